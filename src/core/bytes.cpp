@@ -1,0 +1,27 @@
+#include "core/bytes.hpp"
+
+#include <xxhash.h>
+
+#include "core/error.hpp"
+
+namespace fractalfarm {
+
+std::uint64_t checksum(ByteView bytes) { return XXH3_64bits(bytes.data(), bytes.size()); }
+
+ByteView ByteReader::take(std::uint64_t size) {
+  if (size > rest_.size()) fail("damaged data: {} bytes are missing", size - rest_.size());
+  const ByteView taken = rest_.first(size);
+  rest_ = rest_.subspan(size);
+  return taken;
+}
+
+std::uint64_t ByteReader::read_count(std::size_t least_element_size) {
+  std::uint64_t count = 0;
+  read(count);
+  if (count > rest_.size() / least_element_size) {
+    fail("damaged data: {} items cannot fit in {} bytes", count, rest_.size());
+  }
+  return count;
+}
+
+}  // namespace fractalfarm

@@ -1,0 +1,206 @@
+#include "core/decimal.hpp"
+
+#include <fmt/format.h>
+
+#include <charconv>
+
+#include "core/big_float.hpp"
+#include "core/error.hpp"
+#include "core/text.hpp"
+
+namespace fractalfarm {
+namespace {
+
+constexpr std::size_t max_exponent_digits = 15;
+
+bool is_digit(char c) { return c >= '0' && c <= '9'; }
+
+/// Walks over a number's text, and reports where it goes wrong.
+class NumberScanner {
+ public:
+  explicit NumberScanner(std::string_view text) : text_(trim(text)) {}
+
+  bool accept(std::string_view choices) {
+    if (at_ == text_.size() || choices.find(text_[at_]) == std::string_view::npos) return false;
+    ++at_;
+    return true;
+  }
+
+  bool accept_sign() {
+    const bool negative = accept("-");
+    if (negative || accept("+")) skip(" ");
+    return negative;
+  }
+
+  /// A long number may be wrapped over lines, but a mere space may as well part two numbers.
+  std::string digits() {
+    std::string found;
+    while (at_ < text_.size()) {
+      if (is_digit(text_[at_])) {
+        found += text_[at_++];
+      } else if (!accept_group_mark() && !accept_line_break()) {
+        break;
+      }
+    }
+    return found;
+  }
+
+  void expect_end() const {
+    if (at_ < text_.size()) stop();
+  }
+
+  [[noreturn]] void stop() const {
+    const std::string shown = excerpt(text_);
+    if (at_ == text_.size()) refuse("'{}' is not a number: it ends too soon", shown);
+    if (text_[at_] == ',') {
+      refuse(
+          "'{}' has a comma at position {}: write a decimal point, as in 1.5, and group digits "
+          "with _",
+          shown, at_ + 1);
+    }
+    refuse("'{}' is not a number: unexpected '{}' at position {}", shown,
+           first_character(text_.substr(at_)), at_ + 1);
+  }
+
+ private:
+  void skip(std::string_view choices) {
+    while (accept(choices)) {
+    }
+  }
+
+  bool accept_group_mark() {
+    return at_ > 0 && at_ + 1 < text_.size() && is_digit(text_[at_ - 1]) &&
+           is_digit(text_[at_ + 1]) && accept("_");
+  }
+
+  bool accept_line_break() {
+    const std::size_t start = at_;
+    skip(" \t\n");
+    if (text_.substr(start, at_ - start).find('\n') != std::string_view::npos) return true;
+    at_ = start;
+    return false;
+  }
+
+  std::string_view text_;
+  std::size_t at_ = 0;
+};
+
+std::int64_t scan_exponent(NumberScanner& scanner) {
+  if (!scanner.accept("eE")) return 0;
+  const bool negative = scanner.accept_sign();
+  std::string digits = scanner.digits();
+  if (digits.empty()) scanner.stop();
+  digits.erase(0, std::min(digits.find_first_not_of('0'), digits.size() - 1));
+  if (digits.size() > max_exponent_digits) {
+    refuse("an exponent may have {} digits, not {}", max_exponent_digits, digits.size());
+  }
+  return negative ? -std::stoll(digits) : std::stoll(digits);
+}
+
+/// Where the sign between the real and the imaginary part stands, or 0 if there is none.
+std::size_t find_parting_sign(std::string_view text) {
+  for (std::size_t at = text.size(); at-- > 1;) {
+    const bool is_sign = text[at] == '+' || text[at] == '-';
+    if (is_sign && text[at - 1] != 'e' && text[at - 1] != 'E') return at;
+  }
+  return 0;
+}
+
+DecimalComplex parse_pair(std::string_view text, std::size_t comma) {
+  const bool between_digits = comma > 0 && comma + 1 < text.size() && is_digit(text[comma - 1]) &&
+                              is_digit(text[comma + 1]);
+  if (between_digits && text.find('.') == std::string_view::npos) {
+    refuse("'{}' may hold a decimal comma: write it as in -0.7+0.3i", excerpt(text));
+  }
+  return {Decimal::parse(text.substr(0, comma)), Decimal::parse(text.substr(comma + 1))};
+}
+
+}  // namespace
+
+Decimal::Decimal(double value) : Decimal(parse(fmt::format("{}", value))) {}
+
+Decimal Decimal::parse(std::string_view text) {
+  const std::string plain = plain_punctuation(text);
+  NumberScanner scanner(plain);
+  const bool negative = scanner.accept_sign();
+  const std::string whole = scanner.digits();
+  const std::string fraction = scanner.accept(".") ? scanner.digits() : "";
+  if (whole.empty() && fraction.empty()) scanner.stop();
+  const std::int64_t exponent = scan_exponent(scanner);
+  scanner.expect_end();
+
+  const std::string digits = whole + fraction;
+  if (digits.size() > max_decimal_digits) {
+    refuse("a number may have {} digits, not {}", max_decimal_digits, digits.size());
+  }
+  Decimal number;
+  const std::size_t first = digits.find_first_not_of('0');
+  if (first == std::string::npos) return number;
+  const std::size_t end = digits.find_last_not_of('0') + 1;
+  number.negative_ = negative;
+  number.digits_ = digits.substr(first, end - first);
+  number.exponent_ = exponent + std::ssize(whole) - static_cast<std::int64_t>(end);
+  return number;
+}
+
+std::string Decimal::text() const {
+  if (is_zero()) return "0";
+  const std::string sign = negative_ ? "-" : "";
+  const std::int64_t point = std::ssize(digits_) + exponent_;  // digits before the point
+  if (point < -6 || exponent_ > 6 || point > 19) {
+    const std::string rest = digits_.size() > 1 ? "." + digits_.substr(1) : "";
+    return fmt::format("{}{}{}e{}", sign, digits_[0], rest, point - 1);
+  }
+  if (is_whole()) return sign + digits_ + std::string(exponent_, '0');
+  if (point <= 0) return sign + "0." + std::string(-point, '0') + digits_;
+  return sign + digits_.substr(0, point) + "." + digits_.substr(point);
+}
+
+double Decimal::to_double() const {
+  const std::string written = text();
+  double value = 0;
+  if (std::from_chars(written.data(), written.data() + written.size(), value).ec != std::errc()) {
+    value = std::ssize(digits_) + exponent_ > 0 ? HUGE_VAL : 0;
+    if (negative_) value = -value;
+  }
+  return value;
+}
+
+Wide Decimal::to_wide() const { return BigFloat(*this, 53).to_wide(); }
+
+std::int64_t Decimal::to_integer() const {
+  if (!is_whole()) refuse("{} is not a whole number", excerpt(text()));
+  if (is_zero()) return 0;
+  std::int64_t value = 0;
+  const std::string written =
+      (negative_ ? "-" : "") + digits_ + std::string(std::min<std::int64_t>(exponent_, 20), '0');
+  if (std::from_chars(written.data(), written.data() + written.size(), value).ec != std::errc()) {
+    refuse("{} does not fit in 64 bits", excerpt(text()));
+  }
+  return value;
+}
+
+Decimal Decimal::operator-() const {
+  Decimal negated = *this;
+  negated.negative_ = !is_zero() && !negative_;
+  return negated;
+}
+
+DecimalComplex DecimalComplex::parse(std::string_view text) {
+  const std::string plain = plain_punctuation(text);
+  std::string_view rest = trim(plain);
+  if (rest.starts_with('(') && rest.ends_with(')')) rest = trim(rest.substr(1, rest.size() - 2));
+  if (!rest.ends_with('i') && !rest.ends_with('j') && !rest.ends_with('I')) {
+    const std::size_t comma = rest.find(',');
+    if (comma != std::string_view::npos) return parse_pair(rest, comma);
+    return {Decimal::parse(rest), {}};
+  }
+  rest = trim(rest.substr(0, rest.size() - 1));
+  if (rest.ends_with('*')) rest.remove_suffix(1);
+  const std::size_t sign = find_parting_sign(rest);
+  std::string imaginary(trim(rest.substr(sign)));
+  if (imaginary.empty() || imaginary == "+" || imaginary == "-") imaginary += '1';
+  return {sign == 0 ? Decimal() : Decimal::parse(rest.substr(0, sign)), Decimal::parse(imaginary)};
+}
+
+}  // namespace fractalfarm
