@@ -1,0 +1,72 @@
+#include "escape/big_orbit.hpp"
+
+#include <bit>
+
+namespace fractalfarm {
+
+BigOrbit::BigOrbit(const Formula& formula, const DecimalComplex& start, const DecimalComplex& c,
+                   std::int64_t most_bits)
+    : power_(formula.power),
+      conjugate_(formula.conjugate),
+      exact_cx_(c.re, most_bits),
+      exact_cy_(c.im, most_bits),
+      x_(start.re, most_bits),
+      y_(start.im, most_bits) {}
+
+void BigOrbit::step(std::int64_t bits) {
+  // One bit short of whole limbs is where MPFR has its fastest routines.
+  set_precision(bits | (GMP_NUMB_BITS - 1));
+  const auto power = static_cast<unsigned>(power_);
+  if (!std::has_single_bit(power)) {
+    mpfr_set(base_x_.get(), x_.get(), MPFR_RNDN);
+    mpfr_set(base_y_.get(), y_.get(), MPFR_RNDN);
+  }
+  for (unsigned bit = std::bit_floor(power) >> 1; bit != 0; bit >>= 1) {
+    square();
+    if ((power & bit) != 0) multiply_by_base();
+  }
+  mpfr_add(x_.get(), cx_.get(), x_.get(), MPFR_RNDN);
+  (conjugate_ ? mpfr_sub : mpfr_add)(y_.get(), cy_.get(), y_.get(), MPFR_RNDN);
+}
+
+Wide BigOrbit::margin(double radius) const {
+  const BigFloat exact_radius(radius, 128);
+  return (x_ * x_ - exact_radius * exact_radius + y_ * y_).to_wide();
+}
+
+void BigOrbit::restore(const std::vector<std::string>& saved) {
+  x_ = BigFloat::restore(saved.at(0));
+  y_ = BigFloat::restore(saved.at(1));
+  bits_ = 0;
+}
+
+void BigOrbit::set_precision(std::int64_t bits) {
+  if (bits == bits_) return;
+  bits_ = bits;
+  for (BigFloat* kept : {&x_, &y_}) mpfr_prec_round(kept->get(), bits, MPFR_RNDN);
+  for (BigFloat* scratch : {&cx_, &cy_, &base_x_, &base_y_, &sum_, &difference_}) {
+    mpfr_set_prec(scratch->get(), bits);
+  }
+  mpfr_set(cx_.get(), exact_cx_.get(), MPFR_RNDN);
+  mpfr_set(cy_.get(), exact_cy_.get(), MPFR_RNDN);
+}
+
+/// (x + iy)^2 = (x + y)(x - y) + 2ixy: two long multiplications.
+void BigOrbit::square() {
+  mpfr_add(sum_.get(), x_.get(), y_.get(), MPFR_RNDN);
+  mpfr_sub(difference_.get(), x_.get(), y_.get(), MPFR_RNDN);
+  mpfr_mul(y_.get(), x_.get(), y_.get(), MPFR_RNDN);
+  mpfr_mul_2ui(y_.get(), y_.get(), 1, MPFR_RNDN);
+  mpfr_mul(x_.get(), sum_.get(), difference_.get(), MPFR_RNDN);
+}
+
+void BigOrbit::multiply_by_base() {
+  mpfr_mul(sum_.get(), x_.get(), base_y_.get(), MPFR_RNDN);
+  mpfr_mul(difference_.get(), y_.get(), base_y_.get(), MPFR_RNDN);
+  mpfr_mul(x_.get(), x_.get(), base_x_.get(), MPFR_RNDN);
+  mpfr_mul(y_.get(), y_.get(), base_x_.get(), MPFR_RNDN);
+  mpfr_sub(x_.get(), x_.get(), difference_.get(), MPFR_RNDN);
+  mpfr_add(y_.get(), y_.get(), sum_.get(), MPFR_RNDN);
+}
+
+}  // namespace fractalfarm

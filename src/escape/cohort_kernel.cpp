@@ -1,0 +1,249 @@
+#include "escape/cohort_kernel.hpp"
+
+#include "simd/targets.hpp"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "escape/cohort_kernel.cpp"
+#include <hwy/foreach_target.h>
+
+#include "escape/state-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace fractalfarm::HWY_NAMESPACE {
+namespace {
+
+/// A rebased offset this close to an earlier one, relative to its length, is on a cycle. Pixels
+/// that rebase differ by far more than that.
+constexpr double cycle_tolerance = 0x1p-38;
+
+HWY_INLINE double largest_lane(Vector v) { return hn::GetLane(hn::MaxOfLanes(Doubles(), v)); }
+
+/// m p + more
+HWY_INLINE Pair apply(const Matrix& m, Pair p, Pair more) {
+  return {fused(all(m.xx), p.x, fused(all(m.xy), p.y, more.x)),
+          fused(all(m.yx), p.x, fused(all(m.yy), p.y, more.y))};
+}
+
+template <int Count, bool Conjugate, int Ways>
+struct Interpreter {
+  using Group = std::array<State<Count>, Ways>;
+
+  /// a b + c, with the product conjugated if the formula is.
+  static HWY_INLINE Pair turned_plus(Pair a, Pair b, Pair c) {
+    if (!Conjugate) return product_plus(a, b, c);
+    return {fused(a.x, b.x, fused_minus(a.y, b.y, c.x)),
+            fused_minus(a.x, b.y, fused_minus(a.y, b.x, c.y))};
+  }
+
+  static HWY_INLINE void linear(const Operation& operation, Group& group) {
+    const Matrix& b = operation.b;
+#pragma GCC unroll 4
+    for (State<Count>& s : group) {
+      const Pair from_c{fused(all(b.xx), s.c.x, all(b.xy) * s.c.y),
+                        fused(all(b.yx), s.c.x, all(b.yy) * s.c.y)};
+      s.z = apply(operation.a, s.z, from_c);
+      for (int k = 0; k < Count; ++k) {
+        s.dz[k] = apply(operation.a, s.dz[k], all(k == 0 ? Point{b.xx, b.yx} : Point{b.xy, b.yy}));
+      }
+    }
+  }
+
+  static HWY_INLINE void squares(const Operation& operation, Group& group) {
+    std::array<Pair, Ways> c;
+#pragma GCC unroll 4
+    for (int way = 0; way < Ways; ++way) c[way] = all(operation.b.xx) * group[way].c;
+    for (int step = 0; step < operation.count; ++step) {
+      const Pair twice_reference = all(2 * operation.points[step].mantissa());
+#pragma GCC unroll 4
+      for (int way = 0; way < Ways; ++way) {
+        State<Count>& s = group[way];
+        const Pair sum = twice_reference + s.z;
+        for (int k = 0; k < Count; ++k) {
+          s.dz[k] = turned_plus(sum + s.z, s.dz[k], along_axis(k, operation.b.xx));
+        }
+        s.z = turned_plus(sum, s.z, c[way]);
+      }
+    }
+  }
+
+  /// Horner's rule, for the quotient by z and for the slope.
+  static HWY_INLINE void polynomial(const Operation& operation, const Point* coefficients,
+                                    Group& group) {
+#pragma GCC unroll 4
+    for (State<Count>& s : group) {
+      Pair quotient = all(coefficients[0]);
+      Pair slope = quotient;
+      for (int k = 1; k < operation.count; ++k) {
+        quotient = product_plus(quotient, s.z, all(coefficients[k]));
+        if (Count > 0) slope = product_plus(slope, s.z, quotient);
+      }
+      for (int k = 0; k < Count; ++k) {
+        s.dz[k] = turned_plus(slope, s.dz[k], along_axis(k, operation.b.xx));
+      }
+      s.z = turned_plus(quotient, s.z, all(operation.b.xx) * s.c);
+    }
+  }
+
+  static HWY_NOINLINE Vector run(const Program& program, Lanes& lanes, std::size_t at,
+                                 Vector largest) {
+    Group group;
+#pragma GCC unroll 4
+    for (int way = 0; way < Ways; ++way) {
+      group[way] = Cursor(lanes, at + way * lane_count).state<Count>();
+    }
+    for (const Operation& operation : program.operations) {
+      if (operation.kind == Operation::Kind::squares) {
+        squares(operation, group);
+      } else if (operation.kind == Operation::Kind::linear) {
+        linear(operation, group);
+      } else {
+        polynomial(operation, &program.coefficients[operation.first], group);
+      }
+    }
+#pragma GCC unroll 4
+    for (int way = 0; way < Ways; ++way) {
+      Cursor(lanes, at + way * lane_count).put(group[way]);
+      largest = hn::Max(largest, squared_length(group[way].z));
+    }
+    return largest;
+  }
+};
+
+template <int Count, bool Conjugate>
+double run_on_all(const Program& program, Lanes& lanes) {
+  Vector largest = all(0);
+  std::size_t at = 0;
+  for (; at + 2 * lane_count < lanes.size() && at + 4 * lane_count <= lanes.padded_size();
+       at += 4 * lane_count) {
+    largest = Interpreter<Count, Conjugate, 4>::run(program, lanes, at, largest);
+  }
+  for (; at < lanes.size(); at += 2 * lane_count) {
+    largest = Interpreter<Count, Conjugate, 2>::run(program, lanes, at, largest);
+  }
+  return largest_lane(largest);
+}
+
+HWY_INLINE Mask wants_rebase(const Checkpoint& checkpoint, Pair z, Vector size) {
+  if (checkpoint.orbit_ends) return hn::FirstN(Doubles(), lane_count);
+  return hn::Lt(squared_length(all(checkpoint.reference) + z), all(checkpoint.rebase_ratio) * size);
+}
+
+HWY_INLINE Mask real_lanes(const Lanes& lanes, std::size_t at) {
+  return hn::FirstN(Doubles(), std::min(lanes.size() - at, lane_count));
+}
+
+bool most_rebase(const Checkpoint& checkpoint, Lanes& lanes) {
+  std::size_t count = 0;
+  for (std::size_t at = 0; at < lanes.size() && 2 * count < lanes.size(); at += lane_count) {
+    const Pair z = Cursor(lanes, at).pair(Lanes::zx);
+    const Mask rebases = wants_rebase(checkpoint, z, squared_length(z));
+    count += hn::CountTrue(Doubles(), hn::And(rebases, real_lanes(lanes, at)));
+  }
+  return 2 * count >= lanes.size();
+}
+
+/// The lanes of one vector that each Fate but the last would claim; the first claim wins.
+struct Claims {
+  Mask escaped, spent, inside, handed_over, rebased;
+
+  [[nodiscard]] HWY_INLINE Mask finished() const {
+    return hn::Or(hn::Or(escaped, spent), hn::Or(inside, handed_over));
+  }
+
+  HWY_INLINE void note(Mask leaving, std::size_t at, Sorting& sorting) const {
+    if (hn::AllFalse(Doubles(), leaving)) return;
+    const std::array bits{mask_bits(escaped),     mask_bits(spent),   mask_bits(inside),
+                          mask_bits(handed_over), mask_bits(rebased), ~0U};
+    for_each_bit(mask_bits(leaving), [&](int lane) {
+      std::size_t fate = 0;
+      while ((bits[fate] >> lane & 1) == 0) ++fate;
+      sorting.leavers.push_back({static_cast<std::uint32_t>(at + lane), static_cast<Fate>(fate)});
+    });
+  }
+};
+
+HWY_INLINE Claims make_claims(const Checkpoint& checkpoint, Pair z, Vector size,
+                              CountVector count) {
+  const Pair sum = all(checkpoint.twice_reference) + all(checkpoint.unit) * z;
+  return {hn::Gt(fused(sum.x, z.x, fused(sum.y, z.y, all(checkpoint.margin))), all(0)),
+          at_least(count, all_counts(checkpoint.limit)), hn::Lt(size, all(checkpoint.settled_size)),
+          hn::Ge(size, all(checkpoint.handover_size)), wants_rebase(checkpoint, z, size)};
+}
+
+/// Rebases the lanes of one vector that remain, and returns those. `size` follows them.
+HWY_INLINE Mask rebase(const Checkpoint& checkpoint, const Cursor& cursor, int derivatives,
+                       CountVector count, Claims& claims, Vector& size) {
+  const Pair z = cursor.pair(Lanes::zx);
+  const Vector rescale = all(checkpoint.rescale);
+  const Pair moved = all(checkpoint.rebased_reference) + rescale * z;
+  size = squared_length(moved);
+  const Mask fits = hn::And(claims.rebased, hn::And(hn::Ge(size, all(checkpoint.least_size)),
+                                                    hn::Le(size, all(checkpoint.most_size))));
+  const Pair saved = cursor.pair(Lanes::saved_x);
+  const Vector gap = hn::Abs(moved.x - saved.x) + hn::Abs(moved.y - saved.y);
+  const Vector allowed = all(cycle_tolerance) * (hn::Abs(moved.x) + hn::Abs(moved.y));
+  claims.inside = hn::Or(claims.inside, hn::And(fits, hn::Le(gap, allowed)));
+
+  const Mask remaining = hn::AndNot(claims.finished(), fits);
+  cursor.put(Lanes::zx, choose(remaining, moved, z));
+  for (int k = 0; k < derivatives && checkpoint.rescale != 1; ++k) {
+    const Pair dz = cursor.pair(Lanes::first_derivative + 2 * k);
+    cursor.put(Lanes::first_derivative + 2 * k, choose(remaining, rescale * dz, dz));
+  }
+  const CountVector next_save = cursor.counts(Lanes::next_save);
+  const Mask saving = hn::And(remaining, at_least(count, next_save));
+  if (!hn::AllFalse(Doubles(), saving)) {
+    cursor.put(Lanes::saved_x, choose(saving, moved, saved));
+    cursor.put(Lanes::next_save, hn::IfThenElse(hn::RebindMask(Counts(), saving),
+                                                count + hn::ShiftRight<1>(count), next_save));
+  }
+  return remaining;
+}
+
+}  // namespace
+
+double run_on_lanes(const Program& program, Lanes& lanes) {
+  lanes.pad();
+  if (program.conjugate) {
+    return (lanes.derivatives() > 0 ? run_on_all<2, true> : run_on_all<0, true>)(program, lanes);
+  }
+  return (lanes.derivatives() > 0 ? run_on_all<1, false> : run_on_all<0, false>)(program, lanes);
+}
+
+void sort_all(const Checkpoint& given, Lanes& lanes, Sorting& sorting) {
+  const Checkpoint checkpoint = given;  // a copy that no store can alias stays in registers
+  lanes.pad();
+  sorting.leavers.clear();
+  sorting.rebased = most_rebase(checkpoint, lanes);
+  Vector largest = all(0);
+  for (std::size_t at = 0; at < lanes.size(); at += lane_count) {
+    const Cursor cursor(lanes, at);
+    const Pair z = cursor.pair(Lanes::zx);
+    const CountVector count = cursor.counts(Lanes::count) + all_counts(checkpoint.taken);
+    Vector size = squared_length(z);
+    Claims claims = make_claims(checkpoint, z, size, count);
+    const Mask remaining =
+        sorting.rebased ? rebase(checkpoint, cursor, lanes.derivatives(), count, claims, size)
+                        : hn::Not(hn::Or(claims.finished(), claims.rebased));
+    largest = hn::Max(largest, hn::IfThenElseZero(remaining, size));
+    claims.note(hn::AndNot(remaining, real_lanes(lanes, at)), at, sorting);
+  }
+  sorting.largest = largest_lane(largest);
+}
+
+}  // namespace fractalfarm::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace fractalfarm {
+
+double run_program(Isa isa, const Program& program, Lanes& lanes) {
+  return FRACTALFARM_FOR_ISA(isa, run_on_lanes)(program, lanes);
+}
+
+void sort_lanes(Isa isa, const Checkpoint& checkpoint, Lanes& lanes, Sorting& sorting) {
+  FRACTALFARM_FOR_ISA(isa, sort_all)(checkpoint, lanes, sorting);
+}
+
+}  // namespace fractalfarm
+#endif

@@ -1,0 +1,59 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "core/wide.hpp"
+
+namespace fractalfarm {
+
+/// A reference orbit Z_0 .. Z_last, rounded from MPFR.
+struct ReferenceOrbit {
+  enum class Ending : std::uint8_t {
+    open,       ///< it has not ended, only reached a limit
+    escaped,    ///< it left the escape radius
+    returned,   ///< it came nearer to 0 than the view's pixels are to it: they all rebase here
+    attracted,  ///< it fell into an attracting cycle, and took the pixels near it along
+  };
+
+  /// A point so close to the escape circle that doubles cannot tell on which side it lies.
+  struct Graze {
+    std::int64_t index = 0;
+    Wide margin;  ///< |Z|^2 - radius^2
+
+    template <class Self, class Visit>
+    static void fields(Self& self, Visit& visit) {
+      visit(self.index, self.margin);
+    }
+  };
+
+  /// How near to the escape circle, as a share of its radius, a point must be to graze it.
+  static constexpr double graze_width = 0x1p-20;
+
+  std::vector<WideComplex> points;
+  std::vector<Graze> grazes;  ///< in order
+  Ending ending = Ending::open;
+
+  [[nodiscard]] std::int64_t last() const { return std::ssize(points) - 1; }
+
+  /// |Z_index|^2 - radius^2
+  [[nodiscard]] Wide margin(std::int64_t index, double radius) const {
+    const auto graze = std::ranges::lower_bound(grazes, index, {}, &Graze::index);
+    if (graze != grazes.end() && graze->index == index) return graze->margin;
+    const Point z = points[index].at_scale();
+    return dot(z, z) - radius * radius;
+  }
+
+  template <class Self, class Visit>
+  static void fields(Self& self, Visit& visit) {
+    visit(self.points, self.grazes, self.ending);
+  }
+};
+
+/// The orbits that serve one centre.
+struct ReferenceOrbits {
+  ReferenceOrbit critical;  ///< from 0; what pixels rebase onto
+  ReferenceOrbit start;     ///< for a Julia set, from the view's centre
+};
+
+}  // namespace fractalfarm

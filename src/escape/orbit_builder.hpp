@@ -1,0 +1,51 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+
+#include "core/bytes.hpp"
+#include "core/view.hpp"
+#include "escape/formula.hpp"
+#include "escape/orbit.hpp"
+
+namespace fractalfarm {
+
+/// Whether plain doubles are too coarse for the view.
+bool needs_reference(const Formula& formula, const View& view);
+
+/// Throws InputError, with the size, if no orbit for so deep a view could fit in memory.
+void check_depth_fits(const Formula& formula, const View& view);
+
+/// Computes the reference orbits for a view and all wider views of the same centre. The orbits
+/// depend on neither the steps in which they are extended nor on checkpoints.
+class OrbitBuilder {
+ public:
+  /// Hears the steps taken so far, many times a second. It may throw, or take a checkpoint.
+  using Progress = std::function<void(std::int64_t steps)>;
+
+  OrbitBuilder(Formula formula, View view);
+  OrbitBuilder(const OrbitBuilder&) = delete;
+  OrbitBuilder& operator=(const OrbitBuilder&) = delete;
+  ~OrbitBuilder();
+
+  /// The orbits up to their end or `limit` steps. Throws RunError if they outgrow the memory.
+  ReferenceOrbits build(std::int64_t limit, const Progress& progress);
+
+  /// What has been computed since the last checkpoint.
+  Bytes checkpoint();
+
+  /// Takes back checkpoints, in their order.
+  void restore(ByteView checkpoint);
+
+ private:
+  class Track;
+
+  Track& critical();
+
+  Formula formula_;
+  View view_;
+  std::unique_ptr<Track> start_;
+  std::unique_ptr<Track> critical_;
+};
+
+}  // namespace fractalfarm

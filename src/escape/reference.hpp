@@ -1,0 +1,54 @@
+#pragma once
+
+#include <vector>
+
+#include "core/view.hpp"
+#include "escape/orbit.hpp"
+#include "escape/skip_table.hpp"
+
+namespace fractalfarm {
+
+/// Everything that perturbation needs around one centre. It is immutable, so threads share it.
+class Reference {
+ public:
+  struct Track {
+    ReferenceOrbit orbit;
+    SkipTable skips;
+  };
+
+  /// A close return of the orbit to 0, which may belong to a minibrot of that period.
+  struct Return {
+    std::int64_t period;
+    Skip cycle;  ///< from Z_1 to Z_period
+  };
+
+  /// `view` is the one that the orbits were built for.
+  Reference(Formula formula, const View& view, ReferenceOrbits orbits);
+  Reference(const Reference&) = delete;
+  Reference& operator=(const Reference&) = delete;
+
+  [[nodiscard]] const DecimalComplex& center() const { return center_; }
+  [[nodiscard]] const Formula& formula() const { return formula_; }
+  [[nodiscard]] const Track& critical() const { return critical_; }
+
+  /// Empty unless it is a Julia set's.
+  [[nodiscard]] const Track& own_start() const { return start_; }
+
+  /// The track on which pixels begin.
+  [[nodiscard]] const Track& start() const { return formula_.is_mandelbrot() ? critical_ : start_; }
+
+  [[nodiscard]] const std::vector<Return>& returns() const { return returns_; }
+  [[nodiscard]] double tolerance() const { return tolerance_; }
+
+ private:
+  void find_returns();
+
+  Formula formula_;
+  DecimalComplex center_;
+  double tolerance_;
+  Track critical_;
+  Track start_;
+  std::vector<Return> returns_;
+};
+
+}  // namespace fractalfarm

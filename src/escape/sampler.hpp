@@ -1,0 +1,48 @@
+#pragma once
+
+#include <memory>
+#include <stop_token>
+
+#include "core/samples.hpp"
+#include "core/view.hpp"
+#include "escape/escapes.hpp"
+#include "escape/formula.hpp"
+#include "simd/isa.hpp"
+
+namespace fractalfarm {
+
+class Reference;
+
+/// Iterates points of one view, by whichever method suits it. One thread uses it at a time.
+class Sampler {
+ public:
+  /// `reference` is null for plain doubles. Its centre must be within a few widths of the view.
+  Sampler(Formula formula, const View& view, std::shared_ptr<const Reference> reference,
+          Channels channels, Isa isa, std::stop_token stop = {});
+
+  /// How many points a call should have: few enough for the cache where orbits are short, and
+  /// enough to keep the vectors full where they are long.
+  [[nodiscard]] std::size_t batch_size() const;
+
+  [[nodiscard]] Channels channels() const { return channels_; }
+
+  void sample(const Offsets& offsets, Samples& samples);
+
+ private:
+  Formula formula_;
+  Point center_;
+  Wide spacing_;
+  Matrix screen_to_offset_;
+  std::shared_ptr<const Reference> reference_;
+  Point shift_;  ///< the offset of the view's centre from the reference's
+  Channels channels_;
+  Isa isa_;
+  std::stop_token stop_;
+  Offsets shifted_;
+  Escapes escapes_;
+};
+
+/// The offset of the view's centre from `origin`.
+Point offset_from(const DecimalComplex& origin, const View& view);
+
+}  // namespace fractalfarm

@@ -1,0 +1,95 @@
+// Lanes in vector registers. Included once for each Highway target.
+#if defined(FRACTALFARM_ESCAPE_STATE_INL) == defined(HWY_TARGET_TOGGLE)
+#ifdef FRACTALFARM_ESCAPE_STATE_INL
+#undef FRACTALFARM_ESCAPE_STATE_INL
+#else
+#define FRACTALFARM_ESCAPE_STATE_INL
+#endif
+
+#include "escape/lanes.hpp"
+#include "simd/math-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace fractalfarm::HWY_NAMESPACE {
+
+/// One vector of orbits, with `Count` derivatives.
+template <int Count>
+struct State {
+  Pair z;
+  Pair c;
+  std::array<Pair, Count> dz;
+};
+
+HWY_INLINE Pair all(Point p) { return {all(p.x), all(p.y)}; }
+HWY_INLINE CountVector all_counts(std::int64_t count) { return hn::Set(Counts(), count); }
+
+/// A window on one vector's worth of Lanes.
+class Cursor {
+ public:
+  Cursor(Lanes& lanes, std::size_t at)
+      : first_(lanes.column(0) + at), stride_(lanes.column(1) - lanes.column(0)) {}
+
+  [[nodiscard]] HWY_INLINE Pair pair(int column) const {
+    return {load(cell(column)), load(cell(column + 1))};
+  }
+
+  [[nodiscard]] HWY_INLINE CountVector counts(int column) const {
+    return hn::BitCast(Counts(), load(cell(column)));
+  }
+
+  HWY_INLINE void put(int column, Pair value) const {
+    store(value.x, cell(column));
+    store(value.y, cell(column + 1));
+  }
+
+  HWY_INLINE void put(int column, CountVector value) const {
+    store(hn::BitCast(Doubles(), value), cell(column));
+  }
+
+  template <int Count>
+  [[nodiscard]] HWY_INLINE State<Count> state() const {
+    State<Count> state{pair(Lanes::zx), pair(Lanes::cx), {}};
+    for (int k = 0; k < Count; ++k) state.dz[k] = pair(Lanes::first_derivative + 2 * k);
+    return state;
+  }
+
+  /// Stores z and its derivatives; c never changes.
+  template <int Count>
+  HWY_INLINE void put(const State<Count>& state) const {
+    put(Lanes::zx, state.z);
+    for (int k = 0; k < Count; ++k) put(Lanes::first_derivative + 2 * k, state.dz[k]);
+  }
+
+ private:
+  [[nodiscard]] double* cell(int column) const { return first_ + column * stride_; }
+
+  double* first_;
+  std::ptrdiff_t stride_;
+};
+
+template <int Count>
+HWY_INLINE State<Count> choose(Mask mask, const State<Count>& yes, const State<Count>& no) {
+  State<Count> chosen{choose(mask, yes.z, no.z), no.c, {}};
+  for (int k = 0; k < Count; ++k) chosen.dz[k] = choose(mask, yes.dz[k], no.dz[k]);
+  return chosen;
+}
+
+/// `length` along the x axis for the first derivative, along the y axis for the second.
+HWY_INLINE Pair along_axis(int derivative, double length) {
+  return derivative == 0 ? all(Point{length, 0}) : all(Point{0, length});
+}
+
+HWY_INLINE Mask at_least(CountVector a, CountVector b) {
+  return hn::Not(hn::RebindMask(Doubles(), hn::Lt(a, b)));
+}
+
+/// Calls `visit(lane)` for each set bit.
+template <class Visit>
+HWY_INLINE void for_each_bit(unsigned bits, Visit visit) {
+  for (; bits != 0; bits &= bits - 1) visit(std::countr_zero(bits));
+}
+
+}  // namespace fractalfarm::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif
