@@ -1,0 +1,36 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "core/samples.hpp"
+
+namespace fractalfarm {
+
+/// Fits the palette to the counts of one view: they enter it as (count - origin) / scale.
+struct Anchor {
+  double origin = 0;
+  double scale = 1;
+
+  template <class Self, class Visit>
+  static void fields(Self& self, Visit& visit) {
+    visit(self.origin, self.scale);
+  }
+};
+
+/// The anchors of ever wider views, with falling origins. A count uses the first anchor whose
+/// origin it reaches, so its colour is the same in every frame of a zoom.
+using Anchors = std::vector<Anchor>;
+
+/// The anchor for a view's samples, or nothing if none of them escaped.
+std::optional<Anchor> fit_anchor(const Samples& samples);
+
+/// Adds a wider view's anchor, unless its counts begin where the last one's do.
+void add_anchor(Anchors& anchors, const std::optional<Anchor>& anchor);
+
+/// For an EXR attribute. Text that cannot be read gives no anchors.
+std::string anchors_to_text(const Anchors& anchors);
+Anchors anchors_from_text(std::string_view text);
+
+}  // namespace fractalfarm

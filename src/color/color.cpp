@@ -1,0 +1,108 @@
+#include "color/color.hpp"
+
+#include <array>
+#include <charconv>
+
+#include "core/decimal.hpp"
+#include "core/error.hpp"
+#include "core/stable_math.hpp"
+#include "core/text.hpp"
+
+namespace fractalfarm {
+namespace {
+
+constexpr std::array<std::pair<std::string_view, Color>, 13> named_colors{{
+    {"black", {0, 0, 0}},
+    {"white", {255, 255, 255}},
+    {"grey", {128, 128, 128}},
+    {"gray", {128, 128, 128}},
+    {"red", {255, 0, 0}},
+    {"green", {0, 128, 0}},
+    {"blue", {0, 0, 255}},
+    {"yellow", {255, 255, 0}},
+    {"cyan", {0, 255, 255}},
+    {"magenta", {255, 0, 255}},
+    {"orange", {255, 165, 0}},
+    {"navy", {0, 0, 128}},
+    {"transparent", {0, 0, 0, true}},
+}};
+
+float to_linear(std::uint8_t code) {
+  const double value = code / 255.0;
+  return static_cast<float>(value <= 0.04045 ? value / 12.92
+                                             : stable::pow((value + 0.055) / 1.055, 2.4));
+}
+
+Color parse_map_line(std::string_view line) {
+  const std::vector<std::string_view> words = split_words(line, " \t,;");
+  if (words.size() < 3) refuse("expected red, green and blue, found '{}'", excerpt(line));
+  std::array<std::uint8_t, 3> codes{};
+  for (std::size_t k = 0; k < codes.size(); ++k) {
+    // A comment may follow the last number without a space.
+    const std::size_t end = k == 2 ? words[k].find_first_not_of("0123456789.", 1) : words[k].size();
+    const std::int64_t value = Decimal::parse(words[k].substr(0, end)).to_integer();
+    if (value < 0) refuse("a colour value must be from 0 to 255, not {}", value);
+    codes[k] = static_cast<std::uint8_t>(value);  // Fractint takes larger values modulo 256
+  }
+  return {codes[0], codes[1], codes[2]};
+}
+
+}  // namespace
+
+Color Color::parse(std::string_view text) {
+  const std::string lower = to_lower(trim(text));
+  for (const auto& [name, color] : named_colors) {
+    if (lower == name) return color;
+  }
+  const bool is_short = lower.size() == 4;
+  unsigned value = 0;
+  if ((!is_short && lower.size() != 7) || lower[0] != '#' ||
+      std::from_chars(&lower[1], lower.data() + lower.size(), value, 16).ptr !=
+          lower.data() + lower.size()) {
+    refuse(R"('{}' is not a colour: write it as in "#ff8800", "#f80" or "black")", excerpt(text));
+  }
+  const auto part = [&](int place) {
+    return static_cast<std::uint8_t>(is_short ? (value >> 4 * place & 15) * 17
+                                              : value >> 8 * place);
+  };
+  return {part(2), part(1), part(0)};
+}
+
+std::string Color::text() const {
+  return transparent ? "transparent" : fmt::format("#{:02x}{:02x}{:02x}", red, green, blue);
+}
+
+Rgba Color::linear() const {
+  return transparent ? Rgba{} : Rgba{to_linear(red), to_linear(green), to_linear(blue), 1};
+}
+
+std::vector<Color> parse_color_map(std::string_view text) {
+  constexpr std::size_t most_colors = 256;  // Fractint reads no further
+  const std::string plain = plain_punctuation(text);
+  std::vector<Color> colors;
+  int number = 0;
+  for (const std::string_view whole_line : split(plain, '\n')) {
+    ++number;
+    const std::string_view line = trim(whole_line);
+    if (line.empty() || line[0] == ';' || line[0] == '#') continue;
+    try {
+      colors.push_back(parse_map_line(line));
+    } catch (const InputError& error) {
+      refuse("{}: {}", number, error.what());
+    }
+    if (colors.size() == most_colors) break;
+  }
+  if (colors.empty()) refuse("1: there are no colours; each line should hold red, green and blue");
+  return colors;
+}
+
+std::vector<Color> read_color_map(const Path& path) {
+  const std::string text = read_text_file(path);
+  try {
+    return parse_color_map(text);
+  } catch (const InputError& error) {
+    refuse("{}:{}", path.string(), error.what());
+  }
+}
+
+}  // namespace fractalfarm

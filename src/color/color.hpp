@@ -1,0 +1,32 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "core/file.hpp"
+#include "core/rgba.hpp"
+
+namespace fractalfarm {
+
+/// A colour as people write it: 8-bit sRGB.
+struct Color {
+  std::uint8_t red = 0;
+  std::uint8_t green = 0;
+  std::uint8_t blue = 0;
+  bool transparent = false;
+
+  /// Reads "#rrggbb", "#rgb", "transparent" or a basic colour's name. Throws InputError.
+  static Color parse(std::string_view text);
+
+  [[nodiscard]] std::string text() const;
+  [[nodiscard]] Rgba linear() const;
+  bool operator==(const Color&) const = default;
+};
+
+/// Reads a Fractint .map file's text. Throws InputError, whose message starts with the line number.
+std::vector<Color> parse_color_map(std::string_view text);
+std::vector<Color> read_color_map(const Path& path);
+
+}  // namespace fractalfarm

@@ -1,0 +1,41 @@
+#pragma once
+
+#include <span>
+#include <string>
+#include <variant>
+#include <vector>
+
+#include "color/color.hpp"
+
+namespace fractalfarm {
+
+/// A built-in palette's name, or colours that are spread evenly round the cycle.
+using PaletteChoice = std::variant<std::string, std::vector<Color>>;
+
+std::vector<std::string> palette_names();
+
+/// A cycle of colours, blended in Oklab and tabulated in linear light.
+class Palette {
+ public:
+  explicit Palette(const PaletteChoice& choice);
+
+  /// The colours at positions from 0 to 1.
+  void look_up(std::span<const float> positions, Rgba* colors) const;
+
+  /// The colour at any position: the palette repeats.
+  [[nodiscard]] Rgba around(double position) const;
+
+  /// The position at which the palette has shown all its colours, before it returns to the first.
+  [[nodiscard]] double span() const { return span_; }
+
+  /// How many colours a program that picks them by number may assume.
+  [[nodiscard]] std::size_t color_count() const { return color_count_; }
+
+ private:
+  std::vector<Rgba> table_;
+  float steps_ = 0;
+  double span_ = 1;
+  std::size_t color_count_ = 16;
+};
+
+}  // namespace fractalfarm

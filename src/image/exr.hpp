@@ -1,0 +1,18 @@
+#pragma once
+
+#include "image/writer.hpp"
+
+namespace fractalfarm {
+
+/// Fraktaler 3's conventions for the count.
+inline constexpr std::int64_t exr_count_bias = 1024;
+inline constexpr const char* exr_job_attribute = "fractalfarm";
+inline constexpr const char* exr_anchors_attribute = "fractalfarmAnchors";
+
+/// One ZIPS chunk for each row, so that a band may have any height.
+Bytes encode_exr_band(const PictureFormat& format, const Band& band);
+
+std::unique_ptr<PictureWriter> open_exr(const Path& path, const PictureFormat& format,
+                                        const PictureNotes& notes);
+
+}  // namespace fractalfarm

@@ -1,0 +1,40 @@
+#pragma once
+
+#include <memory>
+
+#include "core/file.hpp"
+#include "image/picture.hpp"
+
+namespace fractalfarm {
+
+/// Reads the raw channels of our EXR files, Fraktaler 3's and Kalles Fraktaler's, a band at a time.
+/// Throws InputError, with the file's name, if it is damaged or cut short.
+class ExrReader {
+ public:
+  explicit ExrReader(Path path);
+  ExrReader(const ExrReader&) = delete;
+  ExrReader& operator=(const ExrReader&) = delete;
+  ~ExrReader();
+
+  [[nodiscard]] int width() const;
+  [[nodiscard]] int height() const;
+  [[nodiscard]] PictureNotes notes() const;
+  [[nodiscard]] bool has_channel(const char* name) const;
+
+  /// The file's Iterations attribute, or 0.
+  [[nodiscard]] std::int64_t iterations() const;
+
+  /// Channels that the file lacks come out as 0.
+  [[nodiscard]] Samples read_rows(int first_row, int rows, Channels channels);
+
+ private:
+  struct Source;
+
+  [[nodiscard]] std::string text_attribute(const char* name) const;
+  [[nodiscard]] std::int64_t whole_attribute(const char* name, std::int64_t otherwise) const;
+
+  Path path_;
+  std::unique_ptr<Source> source_;
+};
+
+}  // namespace fractalfarm

@@ -1,0 +1,40 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+
+#include "core/buffer.hpp"
+#include "core/rgba.hpp"
+#include "core/samples.hpp"
+
+namespace fractalfarm {
+
+/// What all the bands of a picture have in common.
+struct PictureFormat {
+  enum class Raw { none, escape, hits };
+
+  int width = 1;
+  int height = 1;
+  bool alpha = false;
+  int png_bits = 8;
+  bool dither = false;
+  Raw raw = Raw::none;
+  std::int64_t iterations = 0;  ///< the limit; 0 for a picture that has none
+};
+
+/// The text that a file carries.
+struct PictureNotes {
+  std::string job;
+  std::string anchors;  ///< lets a raw EXR be coloured again just as it was rendered
+};
+
+/// Some whole rows of a picture, before they are compressed.
+struct Band {
+  int first_row = 0;
+  int rows = 0;
+  Buffer<Rgba> colors;
+  Samples raw;         ///< all channels, for Raw::escape
+  Buffer<float> hits;  ///< for Raw::hits
+};
+
+}  // namespace fractalfarm
