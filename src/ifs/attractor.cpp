@@ -1,0 +1,110 @@
+#include "ifs/attractor.hpp"
+
+#include <algorithm>
+
+#include "core/error.hpp"
+#include "core/random.hpp"
+#include "core/wide.hpp"
+
+namespace fractalfarm {
+namespace {
+
+constexpr int trial_points = 16384;
+
+class MapPicker {
+ public:
+  explicit MapPicker(const std::vector<WeightedMap>& maps) : maps_(maps) {
+    double sum = 0;
+    for (const WeightedMap& map : maps) ends_.push_back(sum += map.probability);
+  }
+
+  const Affine& next() {
+    const auto end = std::upper_bound(ends_.begin(), ends_.end() - 1, random_.uniform());
+    return maps_[end - ends_.begin()].map;
+  }
+
+ private:
+  const std::vector<WeightedMap>& maps_;
+  std::vector<double> ends_;
+  Random random_{1};
+};
+
+/// The bits by which a typical step draws two points together: minus the Lyapunov exponent.
+double contraction_rate(MapPicker& picker, bool is_3d) {
+  const Point3 first{0.6, 0.7, is_3d ? 0.5 : 0};
+  Point3 gap = first;
+  Wide shrinking = 1;
+  for (int step = 0; step < trial_points; ++step) {
+    gap = picker.next().turn(gap);
+    const double size = length(gap);
+    shrinking = shrinking * std::max(size, 0x1p-60);
+    gap = size > 0x1p-60 ? (1 / size) * gap : first;
+  }
+  return -shrinking.log2() / trial_points;
+}
+
+}  // namespace
+
+Point apply(const QuadraticMap& map, Point p) {
+  const auto form = [p](const double* a) {
+    return a[0] + p.x * (a[1] + a[2] * p.x + a[3] * p.y) + p.y * (a[4] + a[5] * p.y);
+  };
+  return {form(map.data()), form(map.data() + 6)};
+}
+
+Attractor::Attractor(const MapList& list) : maps_(weigh_maps(list)), is_3d_(list.is_3d) {
+  MapPicker picker(maps_);
+  const double rate = contraction_rate(picker, is_3d_);
+  if (!(rate > 1e-4)) {
+    refuse(
+        "fractal.maps: the system diverges: on average its maps stretch distances {:.4g} times, "
+        "and that must be below 1",
+        stable::exp2(-rate));
+  }
+  warm_up_ = static_cast<int>(std::max(96 / rate, 200.0));
+  Point3 point;
+  for (int step = -warm_up_; step < trial_points; ++step) {
+    point = picker.next()(point);
+    if (!(length(point) < 1e100))
+      refuse("fractal.maps: the system diverges: its points pass 1e100");
+    if (step >= 0) points_.push_back(point);
+  }
+
+  std::vector<Affine> plain;
+  for (const WeightedMap& map : maps_) plain.push_back(map.map);
+  bounds_ = Bounds::find(plain);
+  if (bounds_) block_ = bounds_->block();
+}
+
+Attractor::Attractor(const QuadraticMap& map) : quadratic_(map) {
+  Point point;
+  for (int step = 0; step < warm_up_ + trial_points; ++step) {
+    point = apply(map, point);
+    if (!(length(point) < 1e6)) {
+      refuse(
+          "the map diverges: the orbit of (0, 0) escapes after {} steps, so there is no attractor "
+          "to draw; fractal.algorithm = \"escape\" draws its escape times",
+          step + 1);
+    }
+    if (step >= warm_up_) points_.push_back({point.x, point.y, 0});
+  }
+}
+
+Box Attractor::frame(const Affine& map) const {
+  if (bounds_) return bounds_->block(map).seen_through({});
+  std::vector<double> xs;
+  std::vector<double> ys;
+  for (const Point3 point : points_) {
+    xs.push_back(map(point).x);
+    ys.push_back(map(point).y);
+  }
+  const std::size_t strays = maps_.empty() ? 0 : points_.size() / 1000;
+  const auto ranked = [](std::vector<double>& values, std::size_t rank) {
+    std::ranges::nth_element(values, values.begin() + static_cast<std::ptrdiff_t>(rank));
+    return values[rank];
+  };
+  const std::size_t last = points_.size() - 1 - strays;
+  return {{ranked(xs, strays), ranked(ys, strays)}, {ranked(xs, last), ranked(ys, last)}};
+}
+
+}  // namespace fractalfarm

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "ifs/affine.hpp"
+
+namespace fractalfarm {
+
+/// Proven limits of the attractor of some maps.
+class Bounds {
+ public:
+  /// A block is this many times as large as what it was found to hold.
+  static constexpr double margin = 1.001;
+
+  /// Nothing if the maps cannot be shown to contract, alone or in short words.
+  static std::optional<Bounds> find(const std::vector<Affine>& maps);
+
+  /// A box that holds the image of the attractor under `map`.
+  [[nodiscard]] Block block(const Affine& map = {}) const;
+
+ private:
+  [[nodiscard]] double farthest_along(Point3 direction) const;
+
+  std::vector<Affine> maps_;
+  Point3 center_;  ///< of a ball that holds the attractor
+  double radius_ = 0;
+};
+
+}  // namespace fractalfarm

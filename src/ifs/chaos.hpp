@@ -1,0 +1,35 @@
+#pragma once
+
+#include <array>
+#include <span>
+#include <stop_token>
+
+#include "core/random.hpp"
+#include "ifs/attractor.hpp"
+#include "ifs/histogram.hpp"
+#include "simd/isa.hpp"
+
+namespace fractalfarm {
+
+/// What a point adds to its bin, for each 256th of the colour range.
+using BinColors = std::array<Bin, 256>;
+
+/// So many points, each sent through `word` to a position in the histogram.
+struct WordRun {
+  WeightedMap word;
+  std::uint64_t points = 0;
+};
+
+struct ChaosGame {
+  const Attractor* attractor;
+  const BinColors* colors;
+  std::span<const WordRun> runs;
+  std::size_t rows;  ///< of the histogram; points further down miss it
+  Random random;
+  std::stop_token stop;
+};
+
+/// Plays 32 orbits whatever the vector width, so the histogram depends on `game` alone.
+void play_chaos_game(Isa isa, const ChaosGame& game, Histogram& histogram);
+
+}  // namespace fractalfarm
