@@ -1,0 +1,61 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "color/color.hpp"
+#include "core/decimal.hpp"
+#include "job/value.hpp"
+
+namespace fractalfarm {
+
+/// What an importer makes of a file. The settings go through the same checks as a job file's.
+struct Imported {
+  explicit Imported(std::string source_name) : source(std::move(source_name)) {}
+
+  std::string source;
+  Settings settings;
+  std::vector<std::string> ignored;  ///< colouring that does not carry over
+  std::vector<std::string> warnings;
+  std::string entry;
+
+  /// Later settings and errors name this line.
+  int line = 1;
+
+  [[nodiscard]] std::string where() const { return source + ":" + std::to_string(line); }
+
+  void set(std::string key, Value value) {
+    settings.push_back({std::move(key), std::move(value), where(), {}});
+  }
+  void set(std::string key, std::string_view text) {
+    set(std::move(key), Value::scalar(std::string(text)));
+  }
+  void set(std::string key, double number);
+  void set(std::string key, const DecimalComplex& z);
+  void set(std::string key, const std::vector<Color>& colors);
+
+  /// Sets the view's rotation, stretch and reflection from its map of (right, up) to the plane, and
+  /// returns by how much that map magnifies lengths on average.
+  double set_orientation(const Matrix& orientation);
+
+  /// Throws InputError that starts with where().
+  [[noreturn]] void stop(const std::string& problem) const;
+
+  /// `name` is the setting's, for the error.
+  [[nodiscard]] Decimal decimal(std::string_view name, std::string_view text) const;
+  [[nodiscard]] double number(std::string_view name, std::string_view text) const;
+};
+
+/// Each reads decoded text. `folder` is where files that it names are looked for.
+Imported import_kalles_fraktaler(std::string_view text, const std::string& source);
+Imported import_fraktaler3(const Settings& settings, const std::string& source);
+Imported import_parameters(std::string_view text, const std::string& source,
+                           const std::string& entry, const Path& folder);
+Imported import_ifs(std::string_view text, const std::string& source, const std::string& entry);
+Imported import_lsystem(std::string_view text, const std::string& source, const std::string& entry);
+
+/// Whether a TOML file's keys are Fraktaler 3's rather than ours.
+bool looks_like_fraktaler3(const Settings& settings);
+
+}  // namespace fractalfarm

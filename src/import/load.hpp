@@ -1,0 +1,22 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "job/job.hpp"
+#include "job/value.hpp"
+
+namespace fractalfarm {
+
+struct LoadedJob {
+  Job job;
+  std::string source;  ///< for errors
+  std::string name;    ///< for a default output
+  std::vector<std::string> warnings;
+};
+
+/// Reads a job file, a picture that carries its job, or another program's file, by its extension.
+/// `entry` picks one from a file of several. Throws InputError.
+LoadedJob load_job(const Path& path, const std::string& entry, const Settings& overrides);
+
+}  // namespace fractalfarm

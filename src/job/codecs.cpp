@@ -1,0 +1,197 @@
+#include "job/codecs.hpp"
+
+#include <algorithm>
+
+#include "core/big_float.hpp"
+#include "core/error.hpp"
+#include "core/text.hpp"
+
+namespace fractalfarm::codec {
+namespace {
+
+constexpr std::size_t most_colors = 4096;
+
+/// Runs a parser whose errors are whole sentences.
+template <class Parse>
+auto parse_text(const Value& value, const std::string& wanted, Parse parse) {
+  const std::string& text = value.as_text(wanted);
+  try {
+    return parse(text);
+  } catch (const InputError& error) {
+    refuse("must be {}: {}", wanted, error.what());
+  }
+}
+
+const std::vector<Value>& as_pair(const Value& value, const std::string& wanted) {
+  const std::vector<Value>& items = value.as_list(wanted);
+  if (items.size() == 2) return items;
+  refuse("must be {}, not {}{}", wanted, value.describe(),
+         items.size() > 2 ? "; is a decimal comma the cause? Write a decimal point" : "");
+}
+
+Decimal read_coordinate(const Value& value, const std::string& wanted) {
+  Decimal number = parse_text(value, wanted, Decimal::parse);
+  if (!(std::abs(number.to_double()) <= 1e30)) refuse("must lie within 1e30 of 0");
+  return number;
+}
+
+}  // namespace
+
+std::string Whole::takes() const {
+  const auto brief = [](std::int64_t number) {
+    return std::abs(number) > 1'000'000'000 ? Decimal(static_cast<double>(number)).text()
+                                            : std::to_string(number);
+  };
+  return most == INT64_MAX
+             ? "a whole number"
+             : fmt::format("a whole number between {} and {}", brief(least), brief(most));
+}
+
+std::int64_t Whole::read(const Value& value) const {
+  // "1.000" may be one or a thousand.
+  const std::string_view text = trim(value.as_text("a whole number"));
+  if (text.size() > 4 && text.size() <= 7 && text.ends_with(".000")) {
+    refuse("must be a whole number: '{}' may have a point between thousands; leave it out", text);
+  }
+  const Decimal number = parse_text(value, "a whole number", Decimal::parse);
+  if (!number.is_whole()) refuse("must be a whole number, not {}", excerpt(text));
+  if (std::abs(number.to_double()) < 0x1p63) {
+    const std::int64_t whole = number.to_integer();
+    if (whole >= least && whole <= most) return whole;
+  }
+  refuse("must be between {} and {}, not {}", least, most, excerpt(text));
+}
+
+std::string Real::takes() const {
+  if (least == Real().least) return "a number";
+  return fmt::format("a number between {} and {}", write(least), write(most));
+}
+
+double Real::read(const Value& value) const {
+  const double number = parse_text(value, "a number", Decimal::parse).to_double();
+  if (number >= least && number <= most) return number;
+  refuse("must be between {} and {}, not {}", write(least), write(most), excerpt(value.text));
+}
+
+bool Flag::read(const Value& value) { return read_choice(value, {"true", "false"}) == 0; }
+
+std::string list_choices(const std::vector<std::string>& names) {
+  return join({names.begin(), names.end() - 1}, ", ") + " or " + names.back();
+}
+
+std::size_t read_choice(const Value& value, const std::vector<std::string>& names) {
+  const std::string text = to_lower(trim(plain_punctuation(value.as_text(list_choices(names)))));
+  const auto found = std::ranges::find(names, text);
+  if (found != names.end()) return found - names.begin();
+  refuse("must be {}, not {}{}", list_choices(names), value.describe(),
+         text.size() > 2 ? suggestion(text, names) : "");
+}
+
+Decimal Zoom::read(const Value& value) {
+  Decimal zoom = parse_text(value, "a positive number", Decimal::parse);
+  if (zoom.is_zero() || zoom.is_negative()) refuse("must be positive, not {}", excerpt(value.text));
+  if (zoom.to_double() < 1e-100) refuse("must be at least 1e-100, not {}", excerpt(value.text));
+  return zoom;
+}
+
+DecimalComplex Complex::read(const Value& value) {
+  if (value.form == Value::Form::scalar) {
+    const DecimalComplex z = parse_text(value, takes(), DecimalComplex::parse);
+    return read(Value::list({Value::scalar(z.re.text()), Value::scalar(z.im.text())}));
+  }
+  const std::vector<Value>& parts = as_pair(value, takes());
+  return {read_coordinate(parts[0], "two numbers"), read_coordinate(parts[1], "two numbers")};
+}
+
+std::string Complex::write(const DecimalComplex& z) {
+  return write_list({in_quotes(z.re.text()), in_quotes(z.im.text())});
+}
+
+Interval Window::read(const Value& value) {
+  const std::vector<Value>& ends = as_pair(value, takes());
+  Interval interval{read_coordinate(ends[0], takes()), read_coordinate(ends[1], takes())};
+  if (!(difference(interval.high, interval.low) > 0)) refuse("must be {}", takes());
+  return interval;
+}
+
+std::string Window::write(const Interval& interval) {
+  return Complex::write({interval.low, interval.high});
+}
+
+Point TwoReals::read(const Value& value) {
+  const std::vector<Value>& parts = as_pair(value, takes());
+  return {Real().read(parts[0]), Real().read(parts[1])};
+}
+
+std::string TwoReals::write(Point pair) {
+  return write_list({Real::write(pair.x), Real::write(pair.y)});
+}
+
+std::string Paint::takes() const {
+  return may_be_transparent ? R"(a colour or "transparent")" : R"(a colour, as in "#ff8800")";
+}
+
+Color Paint::read(const Value& value) const {
+  if (value.form == Value::Form::list && value.items.size() == 3) {
+    const auto part = [&](int k) {
+      return static_cast<std::uint8_t>(Whole{0, 255}.read(value.items[k]));
+    };
+    return {part(0), part(1), part(2)};
+  }
+  const Color color = parse_text(value, "a colour", Color::parse);
+  if (color.transparent && !may_be_transparent) refuse("cannot be transparent");
+  return color;
+}
+
+std::string Colors::takes() {
+  return join(palette_names(), ", ") + ", a list of colours, or a .map file";
+}
+
+PaletteChoice Colors::read(const Value& value) {
+  if (value.form == Value::Form::scalar) {
+    const std::vector<std::string> names = palette_names();
+    const std::string name =
+        to_lower(trim(value.text)) == "gray" ? "grey" : to_lower(trim(value.text));
+    if (std::ranges::find(names, name) != names.end()) return name;
+    refuse("must be {}, not {}{}", takes(), value.describe(), suggestion(name, names));
+  }
+  std::vector<Color> colors;
+  for (const Value& item : value.as_list(takes())) colors.push_back(Paint().read(item));
+  if (colors.empty() || colors.size() > most_colors) {
+    refuse("must have between 1 and {} colours, not {}", most_colors, colors.size());
+  }
+  return colors;
+}
+
+std::string Colors::write(const PaletteChoice& palette) {
+  if (const auto* name = std::get_if<std::string>(&palette)) return in_quotes(*name);
+  std::vector<std::string> items;
+  for (const Color color : std::get<std::vector<Color>>(palette))
+    items.push_back(Paint::write(color));
+  return write_list(items, 8);
+}
+
+std::vector<std::string> Files::read(const Value& value) {
+  if (value.form == Value::Form::scalar) return {value.text};
+  std::vector<std::string> files;
+  for (const Value& item : value.as_list(takes())) files.push_back(item.as_text("a file name"));
+  return files;
+}
+
+std::string Files::write(const std::vector<std::string>& files) {
+  std::vector<std::string> items(files.size());
+  std::ranges::transform(files, items.begin(), in_quotes);
+  return write_list(items);
+}
+
+std::string write_list(const std::vector<std::string>& items, std::size_t per_line) {
+  const std::string line = join(items, ", ");
+  if (line.size() < 76) return "[" + line + "]";
+  std::string text = "[";
+  for (std::size_t k = 0; k < items.size(); ++k) {
+    text += (k % per_line == 0 ? "\n  " : " ") + items[k] + ",";
+  }
+  return text + "\n]";
+}
+
+}  // namespace fractalfarm::codec

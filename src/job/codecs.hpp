@@ -1,0 +1,161 @@
+#pragma once
+
+// A codec reads one kind of value, writes it as TOML, and says what it takes. Its errors are
+// sentences without their subject, the key: "must be between 1 and 5, not 7".
+
+#include <string>
+#include <vector>
+
+#include "job/job.hpp"
+#include "job/value.hpp"
+
+namespace fractalfarm {
+
+/// Sprott's code: a letter for each coefficient, from A = -1.2 to Y = 1.2. Throws InputError.
+QuadraticMap from_letter_code(std::string_view code);
+
+namespace codec {
+
+struct Whole {
+  std::int64_t least;
+  std::int64_t most;
+
+  [[nodiscard]] std::string takes() const;
+  [[nodiscard]] std::int64_t read(const Value& value) const;
+  static std::string write(std::int64_t number) { return std::to_string(number); }
+};
+
+struct Real {
+  double least = -1e15;
+  double most = 1e15;
+
+  [[nodiscard]] std::string takes() const;
+  [[nodiscard]] double read(const Value& value) const;
+  static std::string write(double number) { return Decimal(number).text(); }
+};
+
+struct Flag {
+  static std::string takes() { return "true or false"; }
+  static bool read(const Value& value);
+  static std::string write(bool flag) { return flag ? "true" : "false"; }
+};
+
+/// The place of a value among `names`.
+std::size_t read_choice(const Value& value, const std::vector<std::string>& names);
+std::string list_choices(const std::vector<std::string>& names);
+
+/// `names` are in the order of the enumerators.
+template <class Enum>
+struct Choice {
+  std::vector<std::string> names;
+
+  [[nodiscard]] std::string takes() const { return list_choices(names); }
+  [[nodiscard]] Enum read(const Value& value) const {
+    return static_cast<Enum>(read_choice(value, names));
+  }
+  [[nodiscard]] std::string write(Enum choice) const {
+    return in_quotes(names.at(static_cast<std::size_t>(choice)));
+  }
+};
+
+struct Bits {
+  static std::string takes() { return "8 or 16"; }
+  static int read(const Value& value) { return 8 << read_choice(value, {"8", "16"}); }
+  static std::string write(int bits) { return std::to_string(bits); }
+};
+
+struct Zoom {
+  static std::string takes() { return "a positive number of any size"; }
+  static Decimal read(const Value& value);
+  static std::string write(const Decimal& zoom) { return in_quotes(zoom.text()); }
+};
+
+struct Complex {
+  static std::string takes() { return R"(a point, as in ["-0.7", "0.3"] or "-0.7+0.3i")"; }
+  static DecimalComplex read(const Value& value);
+  static std::string write(const DecimalComplex& z);
+};
+
+struct Window {
+  static std::string takes() { return "two numbers in rising order, as in [-2, 0.7]"; }
+  static Interval read(const Value& value);
+  static std::string write(const Interval& interval);
+};
+
+struct TwoReals {
+  static std::string takes() { return "two numbers, as in [0, 1]"; }
+  static Point read(const Value& value);
+  static std::string write(Point pair);
+};
+
+struct Paint {
+  bool may_be_transparent = false;
+
+  [[nodiscard]] std::string takes() const;
+  [[nodiscard]] Color read(const Value& value) const;
+  static std::string write(Color color) { return in_quotes(color.text()); }
+};
+
+/// A .map file has been replaced by its colours before this sees it.
+struct Colors {
+  static std::string takes();
+  static PaletteChoice read(const Value& value);
+  static std::string write(const PaletteChoice& palette);
+};
+
+struct Files {
+  static std::string takes() { return "a list of file names"; }
+  static std::vector<std::string> read(const Value& value);
+  static std::string write(const std::vector<std::string>& files);
+};
+
+struct Coefficients {
+  static std::string takes() { return R"(twelve numbers, or twelve letters as in "GLXOESFTTPSV")"; }
+  static QuadraticMap read(const Value& value);
+  static std::string write(const QuadraticMap& map);
+};
+
+struct Maps {
+  static std::string takes() {
+    return "a list of maps, each [a, b, c, d, e, f] or [a, b, c, d, e, f, p]";
+  }
+  static MapList read(const Value& value);
+  static std::string write(const MapList& list);
+};
+
+struct StartShape {
+  static std::string takes() {
+    return R"("rectangle", "triangle", "point", or a list of [x, y] corners)";
+  }
+  static Shape read(const Value& value);
+  static std::string write(const Shape& shape);
+};
+
+struct Commands {
+  static std::string takes() { return R"(turtle commands, as in "F++F++F")"; }
+  static std::string read(const Value& value);
+  static std::string write(const std::string& commands) { return in_quotes(commands); }
+};
+
+struct Rules {
+  static std::string takes() {
+    return R"(a table as in { F = "F-F++F-F" }, or a list as in ["F=F-F++F-F"])";
+  }
+  static std::map<char, std::string> read(const Value& value);
+  static std::string write(const std::map<char, std::string>& rules);
+};
+
+struct FrameKeys {
+  static std::string takes() { return "a list of tables, as in [{ frame = 1, rotate = 0 }]"; }
+  static std::vector<FrameKey> read(const Value& value);
+  static std::string write(const std::vector<FrameKey>& keys);
+};
+
+inline constexpr Whole iteration_limits{1, 4'000'000'000'000'000'000};
+inline constexpr std::int64_t most_frames = 10'000'000;
+
+/// Writes items on one line if they fit, and otherwise `per_line` to a line.
+std::string write_list(const std::vector<std::string>& items, std::size_t per_line = 1);
+
+}  // namespace codec
+}  // namespace fractalfarm

@@ -1,0 +1,211 @@
+#include "job/keys.hpp"
+
+#include "job/codecs.hpp"
+
+namespace fractalfarm {
+namespace {
+
+using namespace codec;
+
+bool is_complex(const Job& job) {
+  return job.kind() == Kind::mandelbrot || job.kind() == Kind::julia;
+}
+bool is_drawing(const Job& job) {
+  return job.kind() == Kind::ifs_copies || job.kind() == Kind::lsystem;
+}
+
+constexpr Scope all{"all", [](const Job&) { return true; }};
+constexpr Scope escape{"escape time", [](const Job& job) { return job.is_escape_time(); }};
+constexpr Scope complex{"mandelbrot, julia", is_complex};
+constexpr Scope julia{"julia", [](const Job& job) { return job.kind() == Kind::julia; }};
+constexpr Scope quadratic{
+    "quadratic", [](const Job& job) { return job.fractal.type == FractalType::quadratic; }};
+constexpr Scope ifs{"ifs", [](const Job& job) { return job.fractal.type == FractalType::ifs; }};
+constexpr Scope ifs_3d{"3D ifs", [](const Job& job) { return job.fractal.maps.is_3d; }};
+constexpr Scope two_ways{
+    "quadratic, ifs", [](const Job& job) { return quadratic.includes(job) || ifs.includes(job); }};
+constexpr Scope chaos{"chaos game", [](const Job& job) { return job.is_chaos_game(); }};
+constexpr Scope copies{"deterministic ifs",
+                       [](const Job& job) { return job.kind() == Kind::ifs_copies; }};
+constexpr Scope lsystem{"lsystem", [](const Job& job) { return job.kind() == Kind::lsystem; }};
+constexpr Scope drawing{"deterministic ifs, lsystem", is_drawing};
+constexpr Scope not_escape{"chaos game, deterministic ifs, lsystem",
+                           [](const Job& job) { return !job.is_escape_time(); }};
+constexpr Scope sequence{"sequences",
+                         [](const Job& job) { return job.sequence.frames.has_value(); }};
+
+/// Declares the keys of one table of the file.
+template <class Table>
+struct TableKeys {
+  std::vector<Key>& keys;
+  std::string name;
+  Table Job::*table;
+
+  template <class Codec, class Member>
+  void operator()(const char* key, Member Table::*member, Codec codec, Scope scope,
+                  std::string_view help) const {
+    keys.push_back({field<Job>(name + "." + key, codec, table, member), scope, help});
+  }
+};
+
+void declare_fractal(const TableKeys<FractalKeys>& key) {
+  using F = FractalKeys;
+  key("type", &F::type, Choice<FractalType>{{"mandelbrot", "julia", "quadratic", "ifs", "lsystem"}},
+      all, "The only key that a job must have.");
+  key("algorithm", &F::algorithm, Choice<Algorithm>{{"escape", "chaos", "deterministic"}}, two_ways,
+      "A quadratic map is drawn by escape time or as an attractor (chaos); an ifs by the chaos "
+      "game or deterministically.");
+  key("iterations", &F::iterations, iteration_limits, escape,
+      "A point that has not escaped after this many steps is inside. If absent, a trial of the "
+      "view chooses it.");
+  key("power", &F::power, Whole{2, 32}, complex, "The p of z^p + c.");
+  key("conjugate", &F::conjugate, Flag(), complex, "Iterate conj(z)^p + c: the Mandelbar sets.");
+  key("escape_radius", &F::escape_radius, Real{2, 1e75}, escape,
+      "A point escapes when it is farther than this from 0. A Julia set uses at least the size of "
+      "c. Its p-th power may not pass 1e150.");
+  key("c", &F::c, Complex(), julia, "The constant.");
+  key("coefficients", &F::coefficients, Coefficients(), quadratic,
+      "a to l of x' = a + bx + cx^2 + dxy + ey + fy^2 and y' = g + hx + ix^2 + jxy + ky + ly^2. In "
+      "Sprott's letters A is -1.2 and Y is 1.2.");
+  key("maps", &F::maps, Maps(), ifs,
+      "x' = ax + by + e, y' = cx + dy + f, with the probability p. Without p, the determinants "
+      "decide. A 3D map has nine matrix values by row, three offsets, and p.");
+  key("points", &F::points, Whole{1, 4'000'000'000'000'000}, chaos,
+      "How many points land in the view. If absent, 100 for each pixel.");
+  key("seed", &F::seed, Whole{0, INT64_MAX}, chaos, "Picks the random streams.");
+  key("depth", &F::depth, Whole{0, 1000}, drawing,
+      "Rounds of the maps or rules. If absent, as many as show on a screen.");
+  key("shape", &F::shape, StartShape(), copies,
+      "What the first round starts from. Named shapes fill the box around the attractor; in 3D a "
+      "rectangle is that box.");
+  key("axiom", &F::axiom, Commands(), lsystem, "The string at depth 0.");
+  key("rules", &F::rules, Rules(), lsystem, "What replaces each symbol in a round.");
+  key("angle", &F::angle, Real{-360, 360}, lsystem, "The turn of + and -, in degrees.");
+  key("line_width", &F::line_width, Real{0.01, 1000}, drawing,
+      "Of lines and dots, in pixels. If absent, a 700th of the image's height, and at least 1.");
+}
+
+void declare_view(const TableKeys<ViewKeys>& key) {
+  key("center", &ViewKeys::center, Complex(), all,
+      "The middle of the image, exact to any number of digits. If absent, the whole fractal is "
+      "framed.");
+  key("zoom", &ViewKeys::zoom, Zoom(), all,
+      "The image is 4 / zoom high. If absent, the whole fractal is framed.");
+  key("x", &ViewKeys::x, Window(), all,
+      "With y, a window in place of center and zoom. It is shown whole and centred, with square "
+      "pixels.");
+  key("y", &ViewKeys::y, Window(), all, "See x.");
+  key("rotate", &ViewKeys::rotate, Real(), all,
+      "Turns the view anticlockwise over the plane, in degrees, so the fractal turns clockwise.");
+  key("stretch", &ViewKeys::stretch, Real{1e-6, 1e6}, all,
+      "The view covers this many times more of the plane along stretch_angle, and as many times "
+      "less across it.");
+  key("stretch_angle", &ViewKeys::stretch_angle, Real(), all,
+      "In degrees, anticlockwise from the image's right.");
+  key("reflect", &ViewKeys::reflect, Flag(), all,
+      "Flips the image top to bottom, so the imaginary axis points down.");
+  key("direction", &ViewKeys::direction, TwoReals(), ifs_3d,
+      "Azimuth and elevation of the viewer, in degrees. From [0, 0], x is right and y is up.");
+}
+
+void declare_image(const TableKeys<ImageKeys>& key) {
+  key("width", &ImageKeys::width, Whole{1, 1'000'000}, all, "In pixels.");
+  key("height", &ImageKeys::height, Whole{1, 1'000'000}, all, "In pixels.");
+  key("samples", &ImageKeys::samples, Whole{1, 64}, all,
+      "n x n samples a pixel, averaged in linear light. Lines and shapes take 16n.");
+  key("bits", &ImageKeys::bits, Bits(), all, "For each sample of a PNG.");
+}
+
+void declare_color(const TableKeys<Style>& key) {
+  key("method", &Style::method,
+      Choice<ColorMethod>{{"smooth", "bands", "binary", "distance", "angle"}}, escape,
+      "What picks the colour: the smooth count, the whole count, whether the point escaped, the "
+      "distance estimate, or the last z's angle.");
+  key("palette", &Style::palette, Colors(), all,
+      "A list is spread evenly round a cycle and blended in Oklab. A .map file is found from the "
+      "job file's folder.");
+  key("density", &Style::density, Real{-1e9, 1e9}, all,
+      "How fast the palette runs; if negative, backwards.");
+  key("offset", &Style::offset, Real(), all, "Where in the palette to start; 1 is a whole cycle.");
+  key("transfer", &Style::transfer, Choice<Transfer>{{"log", "root", "linear"}}, escape,
+      "The function of (count - origin) / scale that runs through the palette.");
+  key("origin", &Style::origin, Real{-1e18, 1e18}, escape, "If absent, the view's lowest count.");
+  key("scale", &Style::scale, Real{1e-9, 1e18}, escape,
+      "If absent, how far the view's typical count is above its lowest.");
+  key("inside", &Style::inside, Paint{true}, escape, "Of points that do not escape.");
+  key("sectors", &Style::sectors, Whole{1, 65536}, escape,
+      "For the angle method. 2 shows the sign of Im z.");
+  key("relief", &Style::relief, Real{0, 1000}, escape,
+      "Lights the count as a terrain's height; try 1.");
+  key("light", &Style::light, Real(), escape,
+      "Where the relief's light comes from, in degrees anticlockwise from the right.");
+  key("dither", &Style::dither, Flag(), all,
+      "Adds noise to a PNG, keyed by position, against banding.");
+  key("background", &Style::background, Paint{true}, not_escape, "Behind the fractal.");
+  key("brightness", &Style::brightness, Real{1e-6, 1e6}, chaos,
+      "Multiplies the logarithm of the density.");
+  key("gamma", &Style::gamma, Real{0.1, 20}, chaos, "Higher values bring out thin parts.");
+}
+
+void declare_render(const TableKeys<RenderKeys>& key) {
+  key("trace", &RenderKeys::trace, Flag(), escape, "Boundary tracing: faster, but it guesses.");
+  key("memory", &RenderKeys::memory, Whole{1, 65536}, chaos,
+      "MiB for each thread's histogram, at 32 bytes a sample. A larger image is rendered in "
+      "bands.");
+  key("band_rows", &RenderKeys::band_rows, Whole{1, 4096}, all,
+      "Rows in a task. If absent, it follows from the size and the iterations. Fewer rows keep "
+      "more ranks busy.");
+}
+
+void declare_sequence(const TableKeys<SequenceKeys>& key) {
+  using S = SequenceKeys;
+  key("frames", &S::frames, Whole{1, most_frames}, all,
+      "Makes the job a sequence. Alone, it is a steady zoom to view.zoom.");
+  key("frame", &S::frame, Whole{1, most_frames}, sequence,
+      "Render only this frame. Each frame's file carries its own number here.");
+  key("start_zoom", &S::start_zoom, Zoom(), sequence,
+      "The first frame's zoom. If absent: 1, or for other than escape time the zoom that shows the "
+      "whole fractal.");
+  key("keys", &S::keys, FrameKeys(), sequence,
+      "Each has a frame, any of zoom, center, rotate, iterations, c and offset, and an easing: "
+      "linear, smooth, in or out.");
+  key("cardioid", &S::cardioid, TwoReals(), sequence,
+      "A Julia set's c travels along the main cardioid's edge between these angles, in turns.");
+  key("loop", &S::loop, Flag(), sequence, "The frame after the last would be the first again.");
+  key("reuse", &S::reuse, Flag(), sequence, "Resample a zoom's frames from an exponential map.");
+  key("exponential_map", &S::exponential_map, Flag(), sequence,
+      "Write the map itself, one doubling to a file, deepest first and numbered from 0.");
+  key("fps", &S::fps, Real{0.01, 1000}, sequence, "Frames a second in a video.");
+}
+
+void declare_output(const TableKeys<OutputKeys>& key) {
+  key("files", &OutputKeys::files, Files(), all,
+      ".png, .exr, .mp4, .mkv or .webm; #### is the frame number. If empty, the job's name with "
+      ".png.");
+  key("raw", &OutputKeys::raw, Flag(), all, "EXR files also hold the raw channels.");
+}
+
+}  // namespace
+
+const std::vector<Key>& job_keys() {
+  static const std::vector<Key> keys = [] {
+    std::vector<Key> list;
+    declare_fractal({list, "fractal", &Job::fractal});
+    declare_view({list, "view", &Job::view});
+    declare_image({list, "image", &Job::image});
+    declare_color({list, "color", &Job::color});
+    declare_render({list, "render", &Job::render});
+    declare_sequence({list, "sequence", &Job::sequence});
+    declare_output({list, "output", &Job::output});
+    return list;
+  }();
+  return keys;
+}
+
+const Key* find_key(std::string_view name) {
+  if (name == "fractal.code") name = "fractal.coefficients";  // Sprott's word for the letters
+  const auto found = std::ranges::find(job_keys(), name, &Key::name);
+  return found == job_keys().end() ? nullptr : &*found;
+}
+
+}  // namespace fractalfarm

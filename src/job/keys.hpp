@@ -1,0 +1,28 @@
+#pragma once
+
+#include <string_view>
+#include <vector>
+
+#include "job/field.hpp"
+#include "job/job.hpp"
+
+namespace fractalfarm {
+
+/// The jobs that a key means something for.
+struct Scope {
+  std::string_view name;
+  bool (*includes)(const Job& job);
+};
+
+struct Key : Field<Job> {
+  Scope scope;
+  std::string_view help;
+};
+
+/// Every key of a job, in the order in which they are written.
+const std::vector<Key>& job_keys();
+
+/// Null if there is no such key.
+const Key* find_key(std::string_view name);
+
+}  // namespace fractalfarm

@@ -1,0 +1,181 @@
+#include "job/reader.hpp"
+
+#include <map>
+
+#include "core/big_float.hpp"
+#include "core/error.hpp"
+#include "core/text.hpp"
+#include "job/codecs.hpp"
+#include "job/consistency.hpp"
+#include "job/keys.hpp"
+
+namespace fractalfarm {
+namespace {
+
+/// Replaces the name of a .map file with its colours, so that the job stands alone.
+Value with_files_read(const Setting& setting) {
+  const Value& value = setting.value;
+  if (setting.key != "color.palette" || extension_of(value.text) != ".map") return value;
+  std::vector<Value> colors;
+  try {
+    for (const Color color : read_color_map(setting.folder / value.text))
+      colors.push_back(Value::scalar(color.text()));
+  } catch (const InputError& error) {
+    refuse("names a file that cannot be used: {}", error.what());
+  }
+  return Value::list(colors);
+}
+
+bool is_empty_table(const Setting& setting) {
+  return setting.value.form == Value::Form::table && setting.value.items.empty() &&
+         std::ranges::any_of(
+             job_keys(), [&](const Key& key) { return key.name.starts_with(setting.key + "."); });
+}
+
+class Reader {
+ public:
+  Reader(const std::string& source, std::vector<std::string>& warnings)
+      : source_(source), warnings_(warnings) {}
+
+  Job read(const Settings& file, const Settings& overrides) {
+    // The type comes first, because the other defaults follow from it.
+    apply(file, false);
+    apply(overrides, true);
+    if (!given_.contains("fractal.type")) {
+      refuse("{}: fractal.type is missing; it must be {}", source_,
+             find_key("fractal.type")->takes);
+    }
+    job_ = default_job(job_.fractal.type);
+    apply(file, false);
+    apply(overrides, true);
+
+    choose_algorithm();
+    drop_keys_out_of_scope();
+    place_window();
+    fill_in_defaults();
+    if (const std::optional<Conflict> conflict = find_conflict(job_))
+      stop(conflict->key, conflict->problem);
+    return job_;
+  }
+
+ private:
+  struct Origin {
+    std::string where;
+    bool overrides;
+  };
+
+  void apply(const Settings& settings, bool overrides) {
+    for (const Setting& setting : settings) {
+      if (is_empty_table(setting)) continue;
+      const Key* key = find_key(setting.key);
+      if (key == nullptr) {
+        std::vector<std::string> names;
+        for (const Key& known : job_keys()) names.push_back(known.name);
+        refuse("{}: unknown key '{}'{}", setting.where, excerpt(setting.key),
+               suggestion(setting.key, names));
+      }
+      try {
+        key->read(job_, with_files_read(setting));
+      } catch (const InputError& error) {
+        refuse("{}: {} {}", setting.where, key->name, error.what());
+      }
+      given_[key->name] = {setting.where, overrides};
+    }
+  }
+
+  [[noreturn]] void stop(const std::string& key, const std::string& problem) const {
+    refuse("{}: {} {}", given_.contains(key) ? given_.at(key).where : source_, key, problem);
+  }
+
+  [[nodiscard]] bool is_overridden(const std::string& key) const {
+    return given_.contains(key) && given_.at(key).overrides;
+  }
+
+  /// Keys that only one algorithm has choose it.
+  void choose_algorithm() {
+    if (given_.contains("fractal.algorithm")) return;
+    const FractalType type = job_.fractal.type;
+    if (type == FractalType::ifs && (job_.fractal.depth || given_.contains("fractal.shape"))) {
+      job_.fractal.algorithm = Algorithm::deterministic;
+    }
+    if (type == FractalType::quadratic && job_.fractal.points)
+      job_.fractal.algorithm = Algorithm::chaos;
+  }
+
+  void drop_keys_out_of_scope() {
+    const bool kind_overridden =
+        is_overridden("fractal.type") || is_overridden("fractal.algorithm");
+    for (const auto& [name, origin] : given_) {
+      const Scope scope = find_key(name)->scope;
+      if (scope.includes(job_) || (kind_overridden && !origin.overrides)) continue;
+      if (name.starts_with("sequence.")) stop(name, "needs sequence.frames");
+      if (name.starts_with("fractal."))
+        stop(name, fmt::format("is not for this job; it is for: {}", scope.name));
+      warnings_.push_back(
+          fmt::format("{}: {} has no effect; it is for: {}", origin.where, name, scope.name));
+    }
+  }
+
+  void place_window() {
+    ViewKeys& view = job_.view;
+    if (!view.x && !view.y) return;
+    if (!view.x || !view.y) stop(view.x ? "view.x" : "view.y", "needs both view.x and view.y");
+    const bool window_overrides = is_overridden("view.x") || is_overridden("view.y");
+    for (const char* key : {"view.center", "view.zoom"}) {
+      if (given_.contains(key) && is_overridden(key) == window_overrides) {
+        stop(key, "cannot stand beside a window, view.x and view.y");
+      }
+    }
+    const Wide height =
+        std::max(difference(view.y->high, view.y->low),
+                 difference(view.x->high, view.x->low) * job_.image.height / job_.image.width);
+    if (!is_overridden("view.center"))
+      view.center = {midpoint(view.x->low, view.x->high), midpoint(view.y->low, view.y->high)};
+    if (!is_overridden("view.zoom")) view.zoom = to_decimal(4 / height);
+    view.x = view.y = std::nullopt;
+  }
+
+  void fill_in_defaults() {
+    const bool is_fern = job_.kind() == Kind::ifs_chaos && !given_.contains("fractal.maps");
+    if (!given_.contains("color.palette") && !job_.is_escape_time())
+      job_.color.palette = is_fern ? "leaf" : "glow";
+    if (given_.contains("fractal.axiom") && !given_.contains("fractal.rules"))
+      job_.fractal.rules.clear();
+    if (job_.is_escape_time()) {
+      const bool is_classic =
+          job_.kind() == Kind::mandelbrot && job_.fractal.power == 2 && !job_.fractal.conjugate;
+      const bool is_square = job_.kind() == Kind::julia && job_.fractal.power == 2;
+      // A tall image needs a wider view to hold the same width.
+      const double narrow = std::min(1.0, 0.75 * job_.image.width / job_.image.height);
+      const double zoom = is_classic || is_square                 ? 1.6
+                          : job_.kind() == Kind::quadratic_escape ? 0.9
+                                                                  : 1.2;
+      if (!job_.view.center) job_.view.center = {Decimal(is_classic ? -0.75 : 0), {}};
+      if (!job_.view.zoom) job_.view.zoom = to_decimal(zoom * narrow, 3);
+      if (job_.zooms_steadily() && !job_.sequence.start_zoom) job_.sequence.start_zoom = Decimal(1);
+    }
+    if (const std::optional<Point> path = job_.sequence.cardioid;
+        path && !given_.contains("sequence.loop")) {
+      job_.sequence.loop = std::abs(path->y - path->x) == 1;
+    }
+  }
+
+  const std::string& source_;
+  std::vector<std::string>& warnings_;
+  Job job_;
+  std::map<std::string, Origin> given_;
+};
+
+}  // namespace
+
+Job read_job(const Settings& file, const Settings& overrides, const std::string& source,
+             std::vector<std::string>& warnings) {
+  return Reader(source, warnings).read(file, overrides);
+}
+
+Job parse_job(std::string_view text, const std::string& source) {
+  std::vector<std::string> warnings;
+  return read_job(read_settings(text, source), {}, source, warnings);
+}
+
+}  // namespace fractalfarm

@@ -1,0 +1,178 @@
+#include "job/timeline.hpp"
+
+#include <algorithm>
+
+#include "core/big_float.hpp"
+#include "core/stable_math.hpp"
+
+namespace fractalfarm {
+namespace {
+
+double ease(Easing easing, double t) {
+  switch (easing) {
+    case Easing::smooth:
+      return t * t * (3 - 2 * t);
+    case Easing::in:
+      return t * t;
+    case Easing::out:
+      return t * (2 - t);
+    case Easing::linear:
+      break;
+  }
+  return t;
+}
+
+/// The way of one value from one key to the next, at some frame.
+template <class T>
+struct Leg {
+  T from;
+  T to;
+  std::int64_t from_frame;
+  std::int64_t to_frame;
+  double t;  ///< from 0 to 1, eased
+};
+
+class Timeline {
+ public:
+  explicit Timeline(const Job& job)
+      : job_(job), end_(job.frame_count() + (job.sequence.loop ? 1 : 0)) {}
+
+  /// A value holds before its first key and after its last; in a loop it returns to the first.
+  template <class T>
+  [[nodiscard]] std::optional<Leg<T>> leg(std::optional<T> FrameKey::*member,
+                                          std::int64_t frame) const {
+    const FrameKey* first = nullptr;
+    const FrameKey* before = nullptr;
+    const FrameKey* after = nullptr;
+    for (const FrameKey& key : job_.sequence.keys) {
+      if (!(key.*member)) continue;
+      if (first == nullptr) first = &key;
+      if (key.frame <= frame) before = &key;
+      if (key.frame > frame && after == nullptr) after = &key;
+    }
+    if (first == nullptr) return std::nullopt;
+    if (before == nullptr || (after == nullptr && !job_.sequence.loop)) {
+      const T& held = *((before != nullptr ? before : first)->*member);
+      return Leg<T>{held, held, frame, frame, 0};
+    }
+    const std::int64_t to_frame = after != nullptr ? after->frame : end_;
+    const FrameKey& goal = after != nullptr ? *after : *first;
+    return Leg<T>{*(before->*member), *(goal.*member), before->frame, to_frame,
+                  ease(goal.easing, share(frame, before->frame, to_frame))};
+  }
+
+  [[nodiscard]] Decimal zoom(std::int64_t frame) const {
+    std::optional<Leg<Decimal>> way = leg(&FrameKey::zoom, frame);
+    if (job_.zooms_steadily()) {
+      way = {job_.sequence.start_zoom.value(), job_.view.zoom.value(), 1, end_, progress(frame)};
+    }
+    if (!way) return job_.view.zoom.value();
+    if (way->t == 0 || way->from == way->to) return way->from;
+    if (way->t == 1) return way->to;
+    const Wide from = way->from.to_wide();
+    return to_decimal(from * Wide::exp2(way->t * (way->to.to_wide() / from).log2()));
+  }
+
+  /// The deeper key's centre moves steadily across the screen, however the zoom changes meanwhile.
+  [[nodiscard]] DecimalComplex center(const Leg<DecimalComplex>& way, std::int64_t frame) const {
+    const Wide from_zoom = zoom(way.from_frame).to_wide();
+    const Wide to_zoom = zoom(way.to_frame).to_wide();
+    const Wide shrink = std::min(std::min(from_zoom, to_zoom) / zoom(frame).to_wide(), Wide(1));
+    if (way.t == 0) return way.from;
+    return from_zoom <= to_zoom ? between(way.to, way.from, (1 - way.t) * shrink)
+                                : between(way.from, way.to, way.t * shrink);
+  }
+
+  [[nodiscard]] double progress(std::int64_t frame) const { return share(frame, 1, end_); }
+
+  static DecimalComplex between(const DecimalComplex& a, const DecimalComplex& b, Wide t) {
+    return {move_towards(a.re, b.re, t), move_towards(a.im, b.im, t)};
+  }
+
+ private:
+  static double share(std::int64_t frame, std::int64_t from, std::int64_t to) {
+    return to == from ? 1 : static_cast<double>(frame - from) / static_cast<double>(to - from);
+  }
+
+  const Job& job_;
+  std::int64_t end_;
+};
+
+double blend(const Leg<double>& way) { return way.from + way.t * (way.to - way.from); }
+
+/// c = w/2 - w^2/4, where w is the multiplier of the fixed point, on the unit circle.
+DecimalComplex on_cardioid(double turns) {
+  const Point c = 0.5 * stable::unit(turns) - 0.25 * stable::unit(2 * turns);
+  return {Decimal(c.x), Decimal(c.y)};
+}
+
+}  // namespace
+
+Job frame_job(const Job& job, std::int64_t frame) {
+  Job still = job;
+  still.sequence = {};
+  if (!job.sequence.frames) return still;
+  if (job.sequence.exponential_map) {
+    if (frame > 1)
+      still.view.zoom = to_decimal(job.view.zoom.value().to_wide() * Wide(1, 1 - frame));
+    return still;
+  }
+
+  const Timeline timeline(job);
+  still.view.zoom = timeline.zoom(frame);
+  if (const auto way = timeline.leg(&FrameKey::center, frame))
+    still.view.center = timeline.center(*way, frame);
+  if (const auto way = timeline.leg(&FrameKey::rotate, frame)) still.view.rotate = blend(*way);
+  if (const auto way = timeline.leg(&FrameKey::offset, frame)) still.color.offset = blend(*way);
+  if (const auto way = timeline.leg(&FrameKey::c, frame))
+    still.fractal.c = Timeline::between(way->from, way->to, way->t);
+  if (const auto way = timeline.leg(&FrameKey::iterations, frame)) {
+    still.fractal.iterations =
+        way->from + std::llround(way->t * static_cast<double>(way->to - way->from));
+  }
+  if (const std::optional<Point> path = job.sequence.cardioid) {
+    still.fractal.c = on_cardioid(path->x + timeline.progress(frame) * (path->y - path->x));
+  }
+  return still;
+}
+
+std::vector<std::int64_t> turning_frames(const Job& job) {
+  std::vector<std::int64_t> frames{1};
+  for (const FrameKey& key : job.sequence.keys) {
+    if (key.frame > 1 && key.frame < job.frame_count()) frames.push_back(key.frame);
+  }
+  if (job.frame_count() > 1) frames.push_back(job.frame_count());
+  return frames;
+}
+
+Matrix orientation_of(const ViewKeys& view) {
+  return stable::rotation(view.rotate) * Matrix{1, 0, 0, view.reflect ? -1.0 : 1.0} *
+         stable::stretch(view.stretch, view.stretch_angle);
+}
+
+View view_of(const Job& job) {
+  return {job.view.center.value(), 4 / (job.view.zoom.value().to_wide() * job.image.height),
+          orientation_of(job.view), job.image.width, job.image.height};
+}
+
+Formula formula_of(const Job& job) {
+  const FractalKeys& keys = job.fractal;
+  Formula formula;
+  formula.escape_radius = keys.escape_radius;
+  formula.limit = keys.iterations.value_or(0);
+  if (keys.type == FractalType::quadratic) {
+    formula.family = Formula::Family::quadratic;
+    formula.coefficients = keys.coefficients;
+    return formula;
+  }
+  formula.power = keys.power;
+  formula.conjugate = keys.conjugate;
+  if (keys.type == FractalType::julia) {
+    formula.family = Formula::Family::julia;
+    formula.c = keys.c;
+    formula.escape_radius = std::max(keys.escape_radius, length(keys.c.to_point()));
+  }
+  return formula;
+}
+
+}  // namespace fractalfarm

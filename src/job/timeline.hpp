@@ -1,0 +1,24 @@
+#pragma once
+
+#include "core/view.hpp"
+#include "escape/formula.hpp"
+#include "job/job.hpp"
+
+namespace fractalfarm {
+
+/// The still job of a frame, counted from 1. The job's view must be resolved.
+Job frame_job(const Job& job, std::int64_t frame);
+
+/// The frames at which some value stops changing the way it did: the ends, and the keys.
+std::vector<std::int64_t> turning_frames(const Job& job);
+
+/// For a still job whose view is resolved.
+View view_of(const Job& job);
+
+/// For an escape-time job; the limit is 0 if it has not been chosen.
+Formula formula_of(const Job& job);
+
+/// The part of view_of() that needs no centre or zoom.
+Matrix orientation_of(const ViewKeys& view);
+
+}  // namespace fractalfarm

@@ -1,0 +1,22 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "job/job.hpp"
+
+namespace fractalfarm {
+
+/// The job as TOML, with every key that applies to it. It reads back as the same job.
+std::string write_job(const Job& job);
+
+/// The same without what does not change a picture: output names and the frame rate.
+std::string write_picture_job(Job job);
+
+/// "fractal.iterations is 500 here but 100 there" for the first key in which two job texts differ.
+std::optional<std::string> first_difference(std::string_view here, std::string_view there);
+
+/// Every key with its default, range and help, as Markdown tables.
+std::string write_key_reference();
+
+}  // namespace fractalfarm
