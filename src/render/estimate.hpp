@@ -1,0 +1,11 @@
+#pragma once
+
+#include "render/recipe.hpp"
+
+namespace fractalfarm {
+
+/// The processor seconds that the job's tasks would take here, from timing miniatures of a few
+/// frames. It is rough: within a factor of two or three.
+double estimate_seconds(const PreparedJob& prepared, const TaskContext& context);
+
+}  // namespace fractalfarm

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <map>
+#include <memory>
+#include <mutex>
+#include <stop_token>
+
+#include "core/view.hpp"
+#include "escape/formula.hpp"
+
+namespace fractalfarm {
+
+class Reference;
+
+/// Finds the reference for each frame of a job. The job's own serves all frames that have its
+/// constant and lie near its centre. Any other is computed where it is needed, and kept for the
+/// frame's other bands. Threads may share it.
+class FrameReferences {
+ public:
+  explicit FrameReferences(std::shared_ptr<const Reference> shared) : shared_(std::move(shared)) {}
+
+  /// Null if plain doubles will do.
+  std::shared_ptr<const Reference> find(std::int64_t frame, const Formula& formula,
+                                        const View& view, const std::stop_token& stop);
+
+ private:
+  struct Entry {
+    std::mutex mutex;
+    std::shared_ptr<const Reference> reference;
+  };
+
+  std::shared_ptr<Entry> entry_for(std::int64_t frame);
+
+  std::shared_ptr<const Reference> shared_;
+  std::mutex mutex_;
+  std::map<std::int64_t, std::shared_ptr<Entry>> recent_;
+};
+
+}  // namespace fractalfarm

@@ -1,0 +1,61 @@
+#include "render/recipe.hpp"
+
+#include "escape/reference.hpp"
+#include "job/reader.hpp"
+#include "job/timeline.hpp"
+#include "job/writer.hpp"
+#include "render/picture_plan.hpp"
+#include "render/search.hpp"
+
+namespace fractalfarm {
+
+Bytes encode_recipe(const Recipe& recipe) {
+  if (const auto* search = std::get_if<Search>(&recipe)) return to_bytes(true, *search);
+  const auto& [job, anchors, reference] = std::get<PreparedJob>(recipe);
+  ByteWriter writer;
+  writer(false, write_job(job), anchors);
+  if (reference) writer(reference->critical().orbit, reference->own_start().orbit);
+  return writer.take();
+}
+
+Recipe decode_recipe(ByteView bytes) {
+  ByteReader reader(bytes);
+  bool is_search = false;
+  reader(is_search);
+  if (is_search) {
+    Search search;
+    reader(search);
+    return search;
+  }
+  std::string text;
+  PreparedJob prepared;
+  reader(text, prepared.anchors);
+  prepared.job = parse_job(text);
+  if (!reader.at_end()) {
+    ReferenceOrbits orbits;
+    reader(orbits.critical, orbits.start);
+    const Job deepest = deepest_frame(prepared.job);
+    prepared.reference =
+        std::make_shared<Reference>(formula_of(deepest), view_of(deepest), std::move(orbits));
+  }
+  return prepared;
+}
+
+std::shared_ptr<const Plan> make_plan(const Recipe& recipe) {
+  if (const auto* search = std::get_if<Search>(&recipe)) return make_search_plan(*search);
+  return make_picture_plan(std::get<PreparedJob>(recipe));
+}
+
+Job deepest_frame(const Job& job) {
+  Job deepest = frame_job(job, job.frame_count());
+  std::optional<std::int64_t> limit = deepest.fractal.iterations;
+  for (const std::int64_t frame : turning_frames(job)) {
+    Job still = frame_job(job, frame);
+    limit = std::max(limit, still.fractal.iterations);
+    if (view_of(still).spacing < view_of(deepest).spacing) deepest = std::move(still);
+  }
+  deepest.fractal.iterations = limit;
+  return deepest;
+}
+
+}  // namespace fractalfarm

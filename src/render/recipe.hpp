@@ -1,0 +1,43 @@
+#pragma once
+
+#include <memory>
+#include <variant>
+
+#include "color/anchors.hpp"
+#include "job/job.hpp"
+#include "render/plan.hpp"
+
+namespace fractalfarm {
+
+class Reference;
+
+/// A job with every choice made, and what was computed once for all its tasks.
+struct PreparedJob {
+  Job job;
+  Anchors anchors;
+  std::shared_ptr<const Reference> reference;  ///< for deepest_frame(), if that needs one
+};
+
+/// Sprott and Pickover's search for quadratic maps.
+struct Search {
+  std::uint64_t seed = 1;
+  std::uint64_t tries = 10'000;
+
+  template <class Self, class Visit>
+  static void fields(Self& self, Visit& visit) {
+    visit(self.seed, self.tries);
+  }
+};
+
+/// All that a rank needs to make a plan.
+using Recipe = std::variant<PreparedJob, Search>;
+
+Bytes encode_recipe(const Recipe& recipe);
+Recipe decode_recipe(ByteView bytes);
+
+std::shared_ptr<const Plan> make_plan(const Recipe& recipe);
+
+/// The still job of the frame with the highest zoom, with the highest iteration limit of any.
+Job deepest_frame(const Job& job);
+
+}  // namespace fractalfarm
