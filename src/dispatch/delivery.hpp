@@ -1,0 +1,51 @@
+#pragma once
+
+#include <atomic>
+#include <condition_variable>
+#include <deque>
+#include <functional>
+#include <thread>
+
+#include "dispatch/store.hpp"
+
+namespace fractalfarm {
+
+/// Hands results to a sink in order, on a thread of its own, so that a slow disk or encoder does
+/// not hold up the scheduling. Then it finishes the sink. Results that the sink has made safe are
+/// dropped from the store.
+class Delivery {
+ public:
+  /// `on_end` is called on that thread when it has finished or failed.
+  Delivery(std::unique_ptr<Sink> sink, RangeSet wanted, TaskId first_output, Store& store,
+           std::function<void()> on_end);
+  Delivery(const Delivery&) = delete;
+  Delivery& operator=(const Delivery&) = delete;
+
+  /// Gives up after the current result.
+  ~Delivery();
+
+  /// Queues the results that are next in order and not among the unfinished.
+  void offer(const RangeSet& unfinished);
+
+  /// Whether so much is waiting that no new task should start.
+  [[nodiscard]] bool is_behind() const { return queued_bytes_ > (std::uint64_t{256} << 20); }
+
+  /// Throws what the sink threw.
+  [[nodiscard]] bool is_finished();
+
+ private:
+  void serve(std::unique_ptr<Sink> sink, std::uint64_t count, TaskId first_output);
+
+  RangeSet unoffered_;
+  Store& store_;
+  std::atomic<std::uint64_t> queued_bytes_ = 0;
+  std::mutex mutex_;
+  std::condition_variable changed_;
+  std::deque<TaskId> queue_;
+  bool closing_ = false;
+  bool ended_ = false;
+  std::exception_ptr error_;
+  std::jthread thread_;
+};
+
+}  // namespace fractalfarm

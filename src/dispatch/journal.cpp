@@ -1,0 +1,181 @@
+#include "dispatch/journal.hpp"
+
+#include <algorithm>
+#include <thread>
+
+#include "core/error.hpp"
+
+namespace fractalfarm {
+namespace {
+
+constexpr std::string_view marker = "ffjournl";
+constexpr std::uint64_t least_waste_to_compact = std::uint64_t{64} << 20;
+
+struct Header {
+  static constexpr std::uint64_t size = 56;
+
+  std::uint32_t version = Journal::format_version;
+  Journal::Kind kind = Journal::Kind::job;
+  std::uint64_t id = 0;
+  std::uint64_t fingerprint = 0;
+  std::uint64_t payload_size = 0;
+  std::uint64_t payload_sum = 0;
+
+  [[nodiscard]] Bytes encode() const {
+    Bytes bytes(marker.begin(), marker.end());
+    append(bytes, to_bytes(version, kind, id, fingerprint, payload_size, payload_sum));
+    append(bytes, to_bytes(checksum(bytes)));
+    return bytes;
+  }
+
+  static std::optional<Header> decode(const Bytes& bytes) {
+    if (bytes.size() < size) return std::nullopt;
+    Header h;
+    ByteReader(ByteView(bytes).subspan(marker.size()))(h.version, h.kind, h.id, h.fingerprint,
+                                                       h.payload_size, h.payload_sum);
+    return h.encode() == bytes ? std::optional(h) : std::nullopt;
+  }
+};
+
+/// The offset of the next marker after `from`, or the file's size.
+std::uint64_t find_marker(const File& file, std::uint64_t from) {
+  constexpr std::uint64_t block = 1 << 16;
+  for (std::uint64_t at = from + 1; at < file.size(); at += block) {
+    const std::size_t found = view_text(file.read_at(at, block + marker.size())).find(marker);
+    if (found != std::string_view::npos) return at + found;
+  }
+  return file.size();
+}
+
+Journal::Extent write_record(const File& file, std::uint64_t& end, std::uint64_t fingerprint,
+                             Journal::Key key, ByteView payload) {
+  const Header header{Journal::format_version, key.first,        key.second, fingerprint,
+                      payload.size(),          checksum(payload)};
+  file.write_at(end, header.encode());
+  file.write_at(end + Header::size, payload);
+  end += Header::size + payload.size();
+  return {end - payload.size(), payload.size()};
+}
+
+File lock_journal(const Path& path, const Path& shown) {
+  make_parent_folders(path);
+  // A run that has just been killed may need a moment to let go.
+  for (int attempt = 0; attempt < 20; ++attempt) {
+    if (std::optional<File> file = File::open_locked(path, shown)) return std::move(*file);
+    std::this_thread::sleep_for(std::chrono::milliseconds(25));
+  }
+  refuse("{} is being written by another run, which holds the lock on {}", shown.string(),
+         path.string());
+}
+
+}  // namespace
+
+Journal::Journal(Path path, Path shown, std::string job)
+    : path_(std::move(path)),
+      shown_(std::move(shown)),
+      job_(std::move(job)),
+      fingerprint_(checksum(view_bytes(job_))),
+      file_(lock_journal(path_, shown_)) {}
+
+Journal::~Journal() {
+  if (syncing_.valid()) syncing_.wait();
+  if (!holds_unknown_ && records_.empty()) file_.remove();
+}
+
+std::optional<Journal::Foreign> Journal::load() {
+  Foreign foreign;
+  bool has_foreign_work = false;
+  for (std::uint64_t at = 0; at < file_.size();) {
+    const std::optional<Header> header = Header::decode(file_.read_at(at, Header::size));
+    const Bytes payload = header ? file_.read_at(at + Header::size, header->payload_size) : Bytes();
+    if (!header || payload.size() != header->payload_size ||
+        checksum(payload) != header->payload_sum) {
+      at = find_marker(file_, at);
+      continue;
+    }
+    at += Header::size + payload.size();
+    if (header->version != format_version || header->fingerprint != fingerprint_) {
+      foreign.version = header->version;
+      if (header->kind == Kind::job) foreign.job = view_text(payload);
+      has_foreign_work = has_foreign_work || header->kind != Kind::job;
+    } else if (header->kind != Kind::job) {
+      records_[{header->kind, header->id}] = {at - payload.size(), payload.size()};
+      live_bytes_ += payload.size();
+      end_ = at;
+    }
+  }
+  if (has_foreign_work) return foreign;
+  holds_unknown_ = false;
+  file_.truncate(end_);
+  return std::nullopt;
+}
+
+void Journal::clear() {
+  wait_for_sync();
+  file_.truncate(0);
+  records_.clear();
+  end_ = synced_end_ = live_bytes_ = 0;
+  holds_unknown_ = false;
+}
+
+Bytes Journal::read(Extent extent) const {
+  Bytes bytes = file_.read_at(extent.offset, extent.size);
+  if (bytes.size() != extent.size) fail("{} was cut short while it was in use", path_.string());
+  return bytes;
+}
+
+void Journal::append(Key key, ByteView payload) {
+  if (end_ == 0) write_record(file_, end_, fingerprint_, {Kind::job, 0}, view_bytes(job_));
+  const Extent extent = write_record(file_, end_, fingerprint_, key, payload);
+  records_[key] = extent;
+  live_bytes_ += extent.size;
+}
+
+void Journal::forget(Key first, Key end) {
+  for (auto record = records_.lower_bound(first);
+       record != records_.end() && record->first < end;) {
+    live_bytes_ -= record->second.size;
+    record = records_.erase(record);
+  }
+}
+
+void Journal::tidy() {
+  if (syncing_.valid() && syncing_.wait_for(std::chrono::seconds(0)) != std::future_status::ready)
+    return;
+  wait_for_sync();
+  if (end_ > 4 * live_bytes_ + least_waste_to_compact) compact();
+  if (synced_end_ == end_) return;
+  synced_end_ = end_;
+  syncing_ = std::async(std::launch::async, [this] { file_.sync(); });
+}
+
+void Journal::sync() {
+  wait_for_sync();
+  file_.sync();
+}
+
+void Journal::wait_for_sync() {
+  if (syncing_.valid()) syncing_.get();
+}
+
+/// The new file is locked and whole before it takes the old one's name.
+void Journal::compact() {
+  File fresh = lock_journal(PendingFile::temporary_name(path_), shown_);
+  std::map<Key, Extent> moved;
+  std::uint64_t end = 0;
+  try {
+    fresh.truncate(0);
+    write_record(fresh, end, fingerprint_, {Kind::job, 0}, view_bytes(job_));
+    for (const auto& [key, extent] : records_)
+      moved[key] = write_record(fresh, end, fingerprint_, key, read(extent));
+    fresh.commit_as(path_);
+  } catch (const RunError&) {
+    fresh.remove();
+    throw;
+  }
+  file_ = std::move(fresh);
+  records_ = std::move(moved);
+  end_ = synced_end_ = end;
+}
+
+}  // namespace fractalfarm

@@ -1,0 +1,79 @@
+#pragma once
+
+// The file format is in docs/files.md. Records are only ever appended, and each can be checked and
+// found by itself, so the file is valid after a kill at any instant, and damage costs only the
+// records that it touches.
+
+#include <future>
+#include <map>
+#include <string>
+
+#include "core/file.hpp"
+
+namespace fractalfarm {
+
+class Journal {
+ public:
+  static constexpr std::uint32_t format_version = 1;
+
+  enum class Kind : std::uint32_t { job, checkpoint, result };
+  using Key = std::pair<Kind, std::uint64_t>;
+
+  /// Where a record's payload lies.
+  struct Extent {
+    std::uint64_t offset = 0;
+    std::uint64_t size = 0;
+  };
+
+  /// What an earlier run of another job left in the file.
+  struct Foreign {
+    std::uint32_t version = format_version;
+    std::string job;  ///< empty if it cannot be read
+  };
+
+  /// Opens or creates the journal at `path`, for the output `shown`, and locks it. Throws
+  /// InputError if another run holds it.
+  Journal(Path path, Path shown, std::string job);
+  Journal(const Journal&) = delete;
+  Journal& operator=(const Journal&) = delete;
+
+  /// Deletes the file if it holds no work.
+  ~Journal();
+
+  /// Reads the sound records of this job. If there are another's, nothing may be added until
+  /// clear() has been called.
+  std::optional<Foreign> load();
+  void clear();
+
+  [[nodiscard]] const std::map<Key, Extent>& records() const { return records_; }
+  [[nodiscard]] Bytes read(Extent extent) const;
+
+  void append(Key key, ByteView payload);
+
+  /// The records stay in the file until they outweigh the others.
+  void forget(Key first, Key end);
+
+  /// Drops forgotten records if it is time to, and starts a sync if none is under way.
+  void tidy();
+
+  /// Waits until all records would survive a power cut.
+  void sync();
+
+ private:
+  void compact();
+  void wait_for_sync();
+
+  Path path_;
+  Path shown_;
+  std::string job_;
+  std::uint64_t fingerprint_;
+  File file_;
+  std::map<Key, Extent> records_;
+  std::uint64_t end_ = 0;
+  std::uint64_t synced_end_ = 0;
+  std::uint64_t live_bytes_ = 0;
+  bool holds_unknown_ = true;  ///< the file has not been read, or is another job's
+  std::future<void> syncing_;
+};
+
+}  // namespace fractalfarm

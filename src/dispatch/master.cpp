@@ -1,0 +1,142 @@
+#include "dispatch/master.hpp"
+
+#include <atomic>
+#include <future>
+
+#include "core/error.hpp"
+#include "dispatch/delivery.hpp"
+
+namespace fractalfarm {
+namespace {
+
+class JobRun {
+ public:
+  JobRun(const Commission& commission, Crew& crew, Observer& observer, JobFigures& figures)
+      : commission_(commission),
+        crew_(crew),
+        observer_(observer),
+        figures_(figures),
+        store_(commission.journal) {}
+
+  void run() {
+    try {
+      prepare();
+      start();
+      while (!delivery_->is_finished()) take_turn();
+    } catch (const RunError& error) {
+      fail("{}{}", error.what(),
+           save_work() ? "; finished work is kept, run the same command to go on" : "");
+    } catch (...) {
+      save_work();
+      throw;
+    }
+    delivery_.reset();
+    crew_.end_job();
+    if (commission_.journal != nullptr) commission_.journal->clear();
+  }
+
+ private:
+  /// On another thread, because this one must go on hearing the workers.
+  void prepare() {
+    std::stop_source stop;
+    std::atomic<std::uint64_t> steps = 0;
+    std::atomic<std::uint64_t> limit = 0;
+    std::packaged_task task([&] {
+      recipe_ =
+          commission_.prepare({crew_.isa(), stop.get_token(),
+                               [&](std::int64_t done, std::int64_t most) {
+                                 steps = done;
+                                 limit = most;
+                               },
+                               [&](const Bytes& checkpoint) { store_.add_checkpoint(checkpoint); },
+                               store_.checkpoints()});
+      plan_ = make_plan(recipe_);
+      sink_ = commission_.open_sink(recipe_, *plan_);
+    });
+    std::future<void> prepared = task.get_future();
+    const std::jthread thread([&](const std::stop_token& unwinding) {
+      const std::stop_callback pass_on(unwinding, [&] { stop.request_stop(); });
+      task();
+      crew_.wake();
+    });
+    while (prepared.wait_for(std::chrono::seconds(0)) != std::future_status::ready) {
+      if (observer_.wants_stop()) throw Stopped();
+      crew_.listen();
+      if (store_.is_flush_due()) store_.flush();
+      if (limit > 0) observer_.progress({Progress::Phase::orbit, steps, limit});
+    }
+    prepared.get();
+  }
+
+  void start() {
+    RangeSet wanted = sink_->wanted();
+    RangeSet tasks = tasks_needed_for(*plan_, wanted, store_.tasks());
+    figures_.total = tasks_needed_for(*plan_, sink_->selected(), {}).size();
+    figures_.resumed = figures_.total - std::min(figures_.total, tasks.size());
+    if (figures_.resumed > 0 && !wanted.empty()) {
+      observer_.note(fmt::format("resuming: {} of {} tasks are done already", figures_.resumed,
+                                 figures_.total));
+    }
+    crew_.start_job(recipe_, plan_, std::move(tasks));
+    delivery_ =
+        std::make_unique<Delivery>(std::move(sink_), std::move(wanted),
+                                   plan_->stages().back().begin, store_, [this] { crew_.wake(); });
+  }
+
+  void take_turn() {
+    const Scheduler& scheduler = crew_.scheduler();
+    if (observer_.wants_stop()) throw Stopped();
+    crew_.hand_out_tasks(store_, delivery_->is_behind());
+    delivery_->offer(scheduler.backlog().unfinished());
+    if (store_.is_flush_due()) {
+      for (const Range spent : scheduler.backlog().spent_inputs()) store_.forget(spent);
+      store_.flush();
+    }
+    observer_.progress(
+        {Progress::Phase::tasks, figures_.resumed + figures_.computed, figures_.total});
+
+    for (Outcome& outcome : crew_.listen()) {
+      ++figures_.computed;
+      figures_.pixels_computed += outcome.result.tally.pixels;
+      store_.put(outcome.task, std::move(outcome.result));
+    }
+    figures_.reissued = scheduler.reissued();
+    figures_.tally = store_.tally();
+    if (const std::optional<TaskId> task = scheduler.deadly_task()) {
+      fail(
+          "task {}, {}, was running on each of {} ranks when it was lost; to run it alone, add "
+          "--task {} to the command",
+          *task, plan_->describe(*task), Scheduler::most_deaths, *task);
+    }
+  }
+
+  /// Returns whether there is work to go on from.
+  bool save_work() {
+    delivery_.reset();  // first, since deleting the unfinished files may make room on a full disk
+    crew_.end_job();
+    try {
+      store_.sync();
+    } catch (const RunError& error) {
+      observer_.warn(fmt::format("the last second's work is lost: {}", error.what()));
+    }
+    return commission_.journal != nullptr && !commission_.journal->records().empty();
+  }
+
+  const Commission& commission_;
+  Crew& crew_;
+  Observer& observer_;
+  JobFigures& figures_;
+  Store store_;
+  Recipe recipe_;
+  std::shared_ptr<const Plan> plan_;
+  std::unique_ptr<Sink> sink_;
+  std::unique_ptr<Delivery> delivery_;
+};
+
+}  // namespace
+
+void run_job(const Commission& commission, Crew& crew, Observer& observer, JobFigures& figures) {
+  JobRun(commission, crew, observer, figures).run();
+}
+
+}  // namespace fractalfarm

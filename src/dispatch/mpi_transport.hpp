@@ -1,0 +1,39 @@
+#pragma once
+
+#include <memory>
+
+#include "dispatch/transport.hpp"
+
+namespace fractalfarm {
+
+/// What mpirun or srun says of this process, before MPI is started.
+struct MpiPlace {
+  bool is_launched = false;
+  int rank = 0;
+  bool is_alone = true;
+
+  static MpiPlace from_environment();
+};
+
+class MpiTransport : public Transport {
+ public:
+  /// Starts MPI, which is the only step that waits for the other ranks.
+  MpiTransport();
+  ~MpiTransport() override;
+
+  [[nodiscard]] int rank_count() const override { return rank_count_; }
+  void send(int to, MessageKind kind, SharedBytes body) override;
+  std::optional<Message> poll() override;
+  [[nodiscard]] bool is_busy() const override;
+
+  /// Ends MPI. Every rank must be alive and do the same.
+  static void finalize();
+
+ private:
+  struct Traffic;
+
+  int rank_count_ = 1;
+  std::unique_ptr<Traffic> traffic_;
+};
+
+}  // namespace fractalfarm

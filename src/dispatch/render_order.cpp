@@ -1,0 +1,101 @@
+#include "dispatch/render_order.hpp"
+
+#include <algorithm>
+
+#include "core/error.hpp"
+#include "job/writer.hpp"
+#include "render/assembler.hpp"
+#include "render/outputs.hpp"
+
+namespace fractalfarm {
+namespace {
+
+/// Runs on different frames of one pattern have journals of their own, so they can go side by side.
+Path journal_path(const RenderOrder& order, const std::string& output) {
+  if (order.frame_list.empty() || numbered_path(output, 1) == output) return output + ".journal";
+  return fmt::format("{}.{:08x}.journal", output, checksum(to_bytes(order.frames.ranges())) >> 32);
+}
+
+/// Names may be spelled another way next time; what the results hold depends only on their kinds.
+std::string identity_of(Job job) {
+  for (std::string& file : job.output.files) file = "*" + extension_of(file);
+  std::ranges::sort(job.output.files);
+  return write_job(job);
+}
+
+std::string explain(const Journal::Foreign& foreign, const std::string& identity) {
+  if (foreign.version != Journal::format_version) {
+    return fmt::format("its journal has the format {}, which needs another release of fractalfarm",
+                       foreign.version);
+  }
+  try {
+    return first_difference(identity, foreign.job).value_or("its keys differ");
+  } catch (const InputError&) {
+    return "its keys cannot be read";
+  }
+}
+
+}  // namespace
+
+RenderOrder RenderOrder::make(LoadedJob loaded, const std::vector<std::string>& outputs,
+                              std::string frame_list, Observer& observer) {
+  for (const std::string& warning : loaded.warnings) observer.warn(warning);
+  Job& job = loaded.job;
+  if (!outputs.empty()) job.output.files = outputs;
+  if (job.output.files.empty()) job.output.files = {default_output(job, loaded.name)};
+  try {
+    RenderOrder order{
+        resolve(std::move(job), [&](const std::string& text) { observer.note(text); }),
+        {},
+        std::move(frame_list)};
+    order.frames = select_frames(order.job, order.frame_list);
+    check_output_names(order.job, order.frames);
+    return order;
+  } catch (const InputError& error) {
+    refuse("{}: {}", loaded.source, error.what());
+  }
+}
+
+Claim::Claim(const RenderOrder& order, bool drop_journals) {
+  std::vector<std::string> outputs = order.job.output.files;
+  std::ranges::sort(outputs, {}, [](const Path& file) { return file.filename(); });
+  const std::string identity = identity_of(order.job);
+  for (const std::string& output : outputs) {
+    try {
+      journals_.emplace_back(journal_path(order, output), output, identity);
+    } catch (const RunError& error) {
+      refuse("{}", error.what());
+    }
+    if (drop_journals) journals_.back().clear();
+    if (const std::optional<Journal::Foreign> foreign = journals_.back().load()) {
+      refuse(
+          "{} has unfinished work of another job: {}. Run that job to finish it, or add --restart "
+          "to drop it",
+          output, explain(*foreign, identity));
+    }
+    check_writable(
+        frame_path(order.job, output, static_cast<std::int64_t>(order.frames.first().value())));
+  }
+}
+
+void render_order(const RenderOrder& order, FileTime valid_from, Crew& crew, Observer& observer,
+                  JobFigures& figures) {
+  const auto open_assembler = [&](const Recipe& recipe, const Plan& plan) {
+    return std::make_unique<Assembler>(dynamic_cast<const PicturePlan&>(plan),
+                                       std::get<PreparedJob>(recipe).anchors, order.frames,
+                                       valid_from);
+  };
+  const auto prepare_unless_finished = [&](const PrepareContext& context) -> Recipe {
+    // A job that leaves nothing to choose can be compared with its files without a reference orbit.
+    Recipe bare = PreparedJob{order.job, {}, nullptr};
+    if (order.job.fractal.iterations && open_assembler(bare, *make_plan(bare))->wanted().empty())
+      return bare;
+    return prepare(order.job, context);
+  };
+  Claim claim(order, false);
+  run_job({&claim.journal(), prepare_unless_finished, open_assembler}, crew, observer, figures);
+  for (const std::string& warning : warnings_about(order.job, figures.tally))
+    observer.warn(warning);
+}
+
+}  // namespace fractalfarm

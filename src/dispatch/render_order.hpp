@@ -1,0 +1,38 @@
+#pragma once
+
+#include <list>
+
+#include "dispatch/master.hpp"
+#include "import/load.hpp"
+
+namespace fractalfarm {
+
+/// A job that has passed every check which needs no work and no lock.
+struct RenderOrder {
+  Job job;  ///< resolved, and with its outputs named
+  RangeSet frames;
+  std::string frame_list;  ///< as the user gave it, or empty
+
+  /// `outputs` replace the job's own unless they are empty.
+  static RenderOrder make(LoadedJob loaded, const std::vector<std::string>& outputs,
+                          std::string frame_list, Observer& observer);
+};
+
+/// Holds the locks on an order's outputs, so that no other run takes them, and its journal.
+class Claim {
+ public:
+  /// Throws InputError if an output cannot be written, is locked, or has unfinished work of another
+  /// job, unless `drop_journals`.
+  Claim(const RenderOrder& order, bool drop_journals);
+
+  [[nodiscard]] Journal& journal() { return journals_.front(); }
+
+ private:
+  std::list<Journal> journals_;  ///< one beside each output; all but the first are only locks
+};
+
+/// Renders the order. Files from before `valid_from` are not taken for finished work.
+void render_order(const RenderOrder& order, FileTime valid_from, Crew& crew, Observer& observer,
+                  JobFigures& figures);
+
+}  // namespace fractalfarm

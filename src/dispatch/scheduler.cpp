@@ -1,0 +1,179 @@
+#include "dispatch/scheduler.hpp"
+
+#include <algorithm>
+
+namespace fractalfarm {
+
+template <class Change>
+void Scheduler::change_rank(int rank, Change change) {
+  Rank& state = ranks_[rank];
+  by_load_.erase({state.load(), rank});
+  change(state);
+  if (state.has_room()) by_load_.insert({state.load(), rank});
+}
+
+void Scheduler::add_rank(int rank, int threads, double now) {
+  change_rank(rank, [&](Rank& state) { state = {threads, now, false, {}}; });
+  live_threads_ += threads;
+}
+
+void Scheduler::start_job(const TaskGraph& graph, RangeSet tasks) {
+  end_job();
+  backlog_ = Backlog(graph, std::move(tasks));
+}
+
+void Scheduler::end_job() {
+  for (const auto& entry : ranks_)
+    change_rank(entry.first, [](Rank& state) { state.tasks.clear(); });
+  backlog_ = {};
+  flights_.clear();
+  unrepeated_.clear();
+  orphans_.clear();
+  gatherers_.clear();
+  busy_seconds_ = 0;
+  finished_ = reissued_ = 0;
+  deadly_task_.reset();
+}
+
+bool Scheduler::hear(int rank, double now) {
+  Rank& state = ranks_.at(rank);
+  state.last_heard = now;
+  if (!state.lost) return false;
+  change_rank(rank, [](Rank& back) { back.lost = false; });
+  live_threads_ += state.threads;
+  for (auto& [task, flight] : flights_) std::erase(flight.lost_on, rank);
+  return true;
+}
+
+bool Scheduler::finish(int rank, TaskId task, double busy_seconds) {
+  change_rank(rank, [task](Rank& state) { std::erase(state.tasks, task); });
+  const auto flight = flights_.find(task);
+  if (flight == flights_.end()) return false;
+  unrepeated_.erase({flight->second.since, task});
+  orphans_.erase(task);
+  flights_.erase(flight);
+  busy_seconds_ += busy_seconds;
+  ++finished_;
+  return backlog_.finish(task);
+}
+
+std::vector<int> Scheduler::find_lost(double now) {
+  std::vector<int> lost;
+  if (now < last_check_ + patience_seconds / 16) return lost;
+  // If the master itself was held up, the silence was its own.
+  const bool was_deaf = now > last_check_ + patience_seconds / 2;
+  last_check_ = now;
+  for (auto& [rank, state] : ranks_) {
+    if (was_deaf) state.last_heard = now;
+    if (rank != 0 && !state.lost && now > state.last_heard + patience_seconds) lost.push_back(rank);
+  }
+  for (const int rank : lost) lose(rank);
+  return lost;
+}
+
+void Scheduler::lose(int rank) {
+  const Rank state = ranks_.at(rank);
+  change_rank(rank, [](Rank& gone) {
+    gone.lost = true;
+    gone.tasks.clear();
+  });
+  live_threads_ -= state.threads;
+  gatherers_.erase(rank);
+  for (int place = 0; place < std::ssize(state.tasks); ++place) {
+    const TaskId task = state.tasks[place];
+    if (!flights_.contains(task)) continue;
+    Flight& flight = flights_.at(task);
+    std::erase(flight.runners, rank);
+    if (place < state.threads) flight.lost_on.push_back(rank);
+    if (flight.lost_on.size() >= most_deaths) deadly_task_ = task;
+    if (flight.runners.empty()) {
+      unrepeated_.erase({flight.since, task});
+      orphans_.insert(task);
+    } else {
+      unrepeated_.insert({flight.since, task});
+    }
+  }
+}
+
+void Scheduler::give(int rank, TaskId task, double now, std::vector<Assignment>& assignments) {
+  change_rank(rank, [task](Rank& state) { state.tasks.push_back(task); });
+  const auto [entry, is_new] = flights_.try_emplace(task);
+  Flight& flight = entry->second;
+  unrepeated_.erase({flight.since, task});
+  flight.since = now;
+  flight.runners.push_back(rank);
+  if (flight.runners.size() == 1) unrepeated_.insert({now, task});
+  if (!is_new) ++reissued_;
+  assignments.push_back({rank, task});
+}
+
+std::vector<Scheduler::Assignment> Scheduler::assign(double now, bool paused) {
+  std::vector<Assignment> assignments;
+  assign_orphans(now, assignments);
+  if (!paused) {
+    assign_dependent(now, assignments);
+    assign_free(now, assignments);
+  }
+  repeat_late(now, assignments);
+  return assignments;
+}
+
+void Scheduler::assign_orphans(double now, std::vector<Assignment>& assignments) {
+  // While there are other ranks, the master keeps away from a task that may be the killer.
+  const bool is_alone = live_threads_ == ranks_.at(0).threads;
+  for (auto orphan = orphans_.begin(); orphan != orphans_.end() && !by_load_.empty();) {
+    auto taker = by_load_.begin();
+    if (taker->second == 0 && !is_alone && !flights_.at(*orphan).lost_on.empty()) ++taker;
+    if (taker == by_load_.end()) {
+      ++orphan;
+    } else {
+      give(taker->second, *orphan, now, assignments);
+      orphan = orphans_.erase(orphan);
+    }
+  }
+}
+
+/// Sending a rank the inputs takes about as long as a task, and successive tasks share most of
+/// theirs. So n ready tasks are done soonest by the square root of n ranks.
+void Scheduler::assign_dependent(double now, std::vector<Assignment>& assignments) {
+  while (const std::uint64_t ready = backlog_.dependent_count()) {
+    std::optional<std::pair<double, int>> idlest;
+    for (const int rank : gatherers_) {
+      const Rank& state = ranks_.at(rank);
+      if (state.has_room() && (!idlest || state.load() < idlest->first))
+        idlest = {state.load(), rank};
+    }
+    const bool wants_more = ready > gatherers_.size() * gatherers_.size();
+    if (wants_more && !by_load_.empty() && (!idlest || idlest->first >= 1))
+      idlest = *by_load_.begin();
+    if (!idlest) return;
+    gatherers_.insert(idlest->second);
+    give(idlest->second, backlog_.take_dependent(), now, assignments);
+  }
+}
+
+void Scheduler::assign_free(double now, std::vector<Assignment>& assignments) {
+  while (backlog_.free_count() > 0 && !by_load_.empty()) {
+    const auto [load, rank] = *by_load_.begin();
+    // Near the end a task must not wait behind a slow one while another rank falls idle.
+    if (load >= 1 && backlog_.free_count() < 4 * static_cast<std::uint64_t>(live_threads_)) return;
+    give(rank, backlog_.take_free(), now, assignments);
+  }
+}
+
+void Scheduler::repeat_late(double now, std::vector<Assignment>& assignments) {
+  const double usual = busy_seconds_ / static_cast<double>(std::max<std::uint64_t>(finished_, 1));
+  const double late = now - std::max(1.0, 4 * usual);
+  for (auto next = unrepeated_.begin(); next != unrepeated_.end() && next->first < late;) {
+    const TaskId task = next++->second;
+    const Flight& flight = flights_.at(task);
+    const auto taker = std::ranges::find_if(by_load_, [&](const auto& entry) {
+      return entry.first >= 1 ||
+             (entry.second != flight.runners[0] && (entry.second != 0 || flight.lost_on.empty()));
+    });
+    if (by_load_.empty() || by_load_.begin()->first >= 1) return;
+    if (taker != by_load_.end() && taker->first < 1) give(taker->second, task, now, assignments);
+  }
+}
+
+}  // namespace fractalfarm

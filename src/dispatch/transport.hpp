@@ -1,0 +1,45 @@
+#pragma once
+
+#include <optional>
+
+#include "render/plan.hpp"
+
+namespace fractalfarm {
+
+enum class MessageKind : std::uint8_t {
+  hello,       ///< worker: Hello. Its number and layout are the same in every version.
+  welcome,     ///< master: Welcome
+  recipe,      ///< master: a new job; it ends the one before
+  assignment,  ///< master: Assignment
+  outcome,     ///< worker: Outcome
+  heartbeat,   ///< either; a worker's holds its peak memory
+  dismissal,   ///< master: leave
+  farewell,    ///< worker: its peak memory, and its last word
+};
+
+struct Message {
+  int from = 0;
+  MessageKind kind = MessageKind::heartbeat;
+  Bytes body;
+};
+
+/// Carries messages of any size between ranks, in order for each pair. No call ever waits for
+/// another rank, which may be dead. One thread uses it, and must poll often.
+class Transport {
+ public:
+  virtual ~Transport() = default;
+
+  [[nodiscard]] virtual int rank_count() const = 0;
+  virtual void send(int to, MessageKind kind, SharedBytes body) = 0;
+  virtual std::optional<Message> poll() = 0;
+
+  /// Whether some message is partly sent or received, so that polling speeds it up.
+  [[nodiscard]] virtual bool is_busy() const = 0;
+
+  template <class... Values>
+  void send_values(int to, MessageKind kind, const Values&... values) {
+    send(to, kind, std::make_shared<const Bytes>(to_bytes(values...)));
+  }
+};
+
+}  // namespace fractalfarm

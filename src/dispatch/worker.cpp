@@ -1,0 +1,92 @@
+#include "dispatch/worker.hpp"
+
+#include "core/error.hpp"
+#include "core/machine.hpp"
+#include "dispatch/executor.hpp"
+#include "dispatch/pacer.hpp"
+#include "render/recipe.hpp"
+
+namespace fractalfarm {
+namespace {
+
+constexpr double patience_with_master = 600;
+
+/// A signal usually reaches all ranks, and then the master dismisses us in good order.
+constexpr double seconds_to_leave = 3;
+
+class Worker {
+ public:
+  explicit Worker(Transport& transport) : transport_(transport) {}
+
+  bool run(const std::function<bool()>& must_leave) {
+    transport_.send_values(0, MessageKind::hello, Hello::local());
+    double last_heard = now_seconds();
+    double deadline = HUGE_VAL;
+    while (!dismissed_) {
+      const double before = now_seconds();
+      send_outcomes();
+      if (now_seconds() > last_beat_ + heartbeat_seconds) send_sign_of_life(MessageKind::heartbeat);
+      // Time in which this process was suspended is not the master's silence.
+      if (now_seconds() > before + 1) last_heard = now_seconds();
+      while (std::optional<Message> message = transport_.poll()) {
+        last_heard = now_seconds();
+        handle(std::move(*message));
+      }
+      if (must_leave()) deadline = std::min(deadline, now_seconds() + seconds_to_leave);
+      if (now_seconds() > std::min(deadline, last_heard + patience_with_master)) return false;
+    }
+    if (executor_) executor_->cancel();
+    send_sign_of_life(MessageKind::farewell);
+    for (const double end = now_seconds() + 2; transport_.is_busy() && now_seconds() < end;)
+      transport_.poll();
+    return true;
+  }
+
+ private:
+  void send_outcomes() {
+    const double pause =
+        pacer_.pause(transport_.is_busy(), !executor_ || executor_->is_hungry() ? 0.002 : 0.02);
+    if (!executor_) return std::this_thread::sleep_for(std::chrono::duration<double>(pause));
+    for (const Outcome& outcome : executor_->collect(pause)) {
+      transport_.send_values(0, MessageKind::outcome, outcome);
+      pacer_.note_activity();
+    }
+  }
+
+  void send_sign_of_life(MessageKind kind) {
+    transport_.send_values(0, kind, peak_memory());
+    last_beat_ = now_seconds();
+  }
+
+  void handle(Message message) {
+    if (message.kind == MessageKind::heartbeat) return;
+    pacer_.note_activity();
+    if (message.kind == MessageKind::dismissal) {
+      dismissed_ = true;
+    } else if (message.kind == MessageKind::welcome) {
+      const auto welcome = from_bytes<Welcome>(message.body);
+      executor_ = std::make_unique<Executor>(welcome.threads, choose_isa(welcome.isa));
+    } else if (executor_ && message.kind == MessageKind::recipe) {
+      executor_->start_job(
+          [body = std::move(message.body)] { return make_plan(decode_recipe(body)); });
+    } else if (executor_ && message.kind == MessageKind::assignment) {
+      executor_->submit(Assignment::decode(message.body));
+    } else {
+      fail("the master sent a message of the unexpected kind {}", static_cast<int>(message.kind));
+    }
+  }
+
+  Transport& transport_;
+  std::unique_ptr<Executor> executor_;
+  Pacer pacer_;
+  double last_beat_ = now_seconds();
+  bool dismissed_ = false;
+};
+
+}  // namespace
+
+bool run_worker(Transport& transport, const std::function<bool()>& must_leave) {
+  return Worker(transport).run(must_leave);
+}
+
+}  // namespace fractalfarm

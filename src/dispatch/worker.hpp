@@ -1,0 +1,13 @@
+#pragma once
+
+#include <functional>
+
+#include "dispatch/transport.hpp"
+
+namespace fractalfarm {
+
+/// Does the master's tasks until it is dismissed, and returns true. Returns false if the master
+/// falls silent for minutes, or some seconds after `must_leave` first says so. It touches no file.
+bool run_worker(Transport& transport, const std::function<bool()>& must_leave);
+
+}  // namespace fractalfarm
