@@ -1,0 +1,53 @@
+find_package(PkgConfig REQUIRED)
+find_package(Threads REQUIRED)
+find_package(fmt REQUIRED)
+find_package(ZLIB REQUIRED)
+pkg_check_modules(highway REQUIRED IMPORTED_TARGET GLOBAL libhwy>=1.0)
+pkg_check_modules(mpfr REQUIRED IMPORTED_TARGET GLOBAL mpfr gmp)
+pkg_check_modules(xxhash REQUIRED IMPORTED_TARGET GLOBAL libxxhash>=0.8)
+
+# An object library of whole modules. Each folder's sources are its module.
+function(add_modules target)
+  list(TRANSFORM ARGN APPEND /*.cpp OUTPUT_VARIABLE patterns)
+  file(GLOB sources CONFIGURE_DEPENDS ${patterns})
+  list(FILTER sources EXCLUDE REGEX "/(main|mpi_transport).cpp$")
+  add_library(${target} OBJECT ${sources})
+  target_include_directories(${target} PUBLIC ${PROJECT_SOURCE_DIR}/src ${PROJECT_SOURCE_DIR}/include)
+endfunction()
+
+add_modules(kernel_objects core simd raster color escape ifs lsystem)
+set_source_files_properties(core/version.cpp PROPERTIES
+  COMPILE_DEFINITIONS FRACTALFARM_VERSION="${PROJECT_VERSION}")
+set(kernel_libraries PkgConfig::highway PkgConfig::mpfr PkgConfig::xxhash fmt::fmt Threads::Threads)
+target_link_libraries(kernel_objects PUBLIC ${kernel_libraries})
+if(FRACTALFARM_KERNELS_ONLY)
+  return()
+endif()
+
+set(MPI_CXX_SKIP_MPICXX ON)
+find_package(MPI REQUIRED COMPONENTS CXX)
+find_package(Boost 1.74 CONFIG REQUIRED COMPONENTS program_options)
+find_package(OpenEXR 3.1 REQUIRED)
+find_package(nlohmann_json REQUIRED)
+find_path(TOML_INCLUDE_DIR toml++/toml.h REQUIRED)
+
+add_modules(engine_objects image job import render study dispatch)
+set(engine_libraries OpenEXR::OpenEXR OpenEXR::OpenEXRCore ZLIB::ZLIB)
+target_include_directories(engine_objects SYSTEM PRIVATE ${TOML_INCLUDE_DIR})
+target_link_libraries(engine_objects PUBLIC kernel_objects ${engine_libraries})
+
+add_modules(cli_objects cli)
+target_link_libraries(cli_objects PUBLIC engine_objects Boost::program_options nlohmann_json::nlohmann_json)
+
+add_executable(program cli/main.cpp dispatch/mpi_transport.cpp)
+set_target_properties(program PROPERTIES OUTPUT_NAME fractalfarm)
+target_link_libraries(program PRIVATE cli_objects engine_objects kernel_objects MPI::MPI_CXX)
+
+# The library shows only what its public headers declare, and needs no MPI.
+add_library(fractalfarm SHARED api/fractalfarm.cpp)
+target_link_libraries(fractalfarm PRIVATE engine_objects kernel_objects)
+target_compile_features(fractalfarm INTERFACE cxx_std_17)
+target_include_directories(fractalfarm INTERFACE
+  $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+target_link_options(fractalfarm PRIVATE LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/api/exports.map)
+set_target_properties(fractalfarm PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})

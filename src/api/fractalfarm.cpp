@@ -1,0 +1,57 @@
+#include "fractalfarm/fractalfarm.hpp"
+
+#include "core/text.hpp"
+#include "dispatch/render_order.hpp"
+#include "import/load.hpp"
+#include "job/reader.hpp"
+#include "job/writer.hpp"
+
+namespace fractalfarm {
+namespace {
+
+struct WarningList : Observer {
+  std::vector<std::string> warnings;
+
+  void warn(const std::string& text) override { warnings.push_back(text); }
+};
+
+Settings settings_of(const RenderOptions& options) {
+  Settings settings;
+  for (const std::string& text : options.settings)
+    settings.push_back(parse_assignment(text, "settings"));
+  return settings;
+}
+
+RenderSummary render_loaded(LoadedJob loaded, const RenderOptions& options) {
+  WarningList observer;
+  const RenderOrder order =
+      RenderOrder::make(std::move(loaded), options.outputs, options.frames, observer);
+  if (options.restart) const Claim claim(order, true);
+  Crew crew(nullptr, {.threads = options.threads}, observer);
+  crew.assemble();
+  JobFigures figures;
+  render_order(order, options.restart ? FileTime::max() : FileTime::min(), crew, observer, figures);
+  return {order.job.output.files, observer.warnings, figures.pixels_computed};
+}
+
+}  // namespace
+
+RenderSummary render_file(const std::filesystem::path& job, const RenderOptions& options) {
+  return render_loaded(load_job(job, options.entry, settings_of(options)), options);
+}
+
+RenderSummary render_text(const std::string& toml, const RenderOptions& options) {
+  LoadedJob loaded{{}, "job", "job", {}};
+  loaded.job = read_job(read_settings(decode_text(toml), "job"), settings_of(options), "job",
+                        loaded.warnings);
+  return render_loaded(std::move(loaded), options);
+}
+
+std::string check_file(const std::filesystem::path& job, const RenderOptions& options) {
+  Observer silent;
+  return write_job(RenderOrder::make(load_job(job, options.entry, settings_of(options)),
+                                     options.outputs, options.frames, silent)
+                       .job);
+}
+
+}  // namespace fractalfarm

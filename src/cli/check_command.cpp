@@ -1,0 +1,64 @@
+#include <future>
+
+#include "cli/commands.hpp"
+#include "core/error.hpp"
+#include "core/text.hpp"
+#include "escape/reference.hpp"
+#include "job/writer.hpp"
+#include "render/estimate.hpp"
+#include "render/picture_plan.hpp"
+
+namespace fractalfarm {
+namespace {
+
+/// A deep job's reference orbit alone may take hours.
+constexpr std::chrono::seconds longest_trial{10};
+
+struct Trial {
+  Job job;
+  std::string cost;
+};
+
+void try_job(Trial& trial, bool estimates, Isa isa, const std::stop_token& stop) {
+  const double start = now_seconds();
+  const PreparedJob prepared = prepare(trial.job, {.isa = isa, .stop = stop, .checkpoints = {}});
+  const double preparing = now_seconds() - start;
+  trial.job = prepared.job;
+  if (!estimates) return;
+  const std::string orbit =
+      prepared.reference
+          ? fmt::format(
+                ", after {} for a reference orbit of {} steps", format_duration(preparing),
+                format_count(static_cast<double>(prepared.reference->critical().orbit.last())))
+          : "";
+  trial.cost = fmt::format("about {} on one core like this one, in {}{}",
+                           format_duration(estimate_seconds(prepared, {isa, stop, {}})),
+                           plural(make_plan(prepared)->stages().back().end, "task"), orbit);
+}
+
+}  // namespace
+
+void run_check(const Options& options, Console& console) {
+  if (options.lists_keys) return print(write_key_reference());
+  const Isa isa = choose_isa(options.isa);
+  const std::vector<RenderOrder> orders = load_orders(options, console);
+  for (std::size_t k = 0; k < orders.size(); ++k) {
+    Trial trial{orders[k].job, fmt::format("unknown: a trial was still running after {} s",
+                                           longest_trial.count())};
+    if (!options.quiet || (trial.job.is_escape_time() && !trial.job.fractal.iterations)) {
+      std::stop_source stop;
+      std::future<void> running = std::async(
+          std::launch::async, [&] { try_job(trial, !options.quiet, isa, stop.get_token()); });
+      if (running.wait_for(longest_trial) != std::future_status::ready) stop.request_stop();
+      try {
+        running.get();
+      } catch (const Cancelled&) {  // the job is sound, only costly
+      }
+    }
+    if (orders.size() > 1) print(fmt::format("{}# {}\n", k > 0 ? "\n" : "", options.inputs[k]));
+    print(write_job(trial.job));
+    console.note(fmt::format("{} is sound; estimated cost: {}", options.inputs[k], trial.cost));
+  }
+}
+
+}  // namespace fractalfarm

@@ -1,0 +1,35 @@
+#pragma once
+
+#include "cli/console.hpp"
+#include "cli/options.hpp"
+#include "dispatch/render_order.hpp"
+
+namespace fractalfarm {
+
+// Each command throws InputError, RunError or Stopped if it does not succeed.
+
+/// What the commands that use all ranks work with.
+struct Farm {
+  Crew& crew;
+  Console& console;
+  JobFigures& figures;  ///< the sums over all jobs
+  std::optional<FileTime>
+      restarted_at;  ///< set if a launcher has done --restart's dropping already
+};
+
+/// Reads and checks every job of a command, without touching the disk.
+std::vector<RenderOrder> load_orders(const Options& options, Observer& observer);
+
+/// Checks that every order's outputs can be claimed; with `drop_journals`, drops unfinished work.
+void try_claims(const std::vector<RenderOrder>& orders, bool drop_journals);
+
+void run_render(const Options& options, const Farm& farm);
+void run_search(const Options& options, const Farm& farm);
+
+void run_single_task(const Options& options, Console& console);
+void run_check(const Options& options, Console& console);
+void run_recolor(const Options& options, Console& console);
+void run_orbit(const Options& options);
+void run_dimension(const Options& options, Console& console);
+
+}  // namespace fractalfarm

@@ -1,0 +1,197 @@
+#include "cli/options.hpp"
+
+#include <boost/program_options.hpp>
+#include <sstream>
+
+#include "core/error.hpp"
+#include "core/text.hpp"
+#include "fractalfarm/version.hpp"
+#include "job/codecs.hpp"
+#include "job/field.hpp"
+#include "simd/isa.hpp"
+
+namespace fractalfarm {
+namespace {
+
+namespace po = boost::program_options;
+
+struct VerbHelp {
+  std::string_view name;
+  std::string_view operands;
+  std::string_view summary;
+  std::string_view options;  ///< the long names of those that it takes
+};
+
+/// In the order of Verb.
+constexpr std::array<VerbHelp, 6> verbs{{
+    {"render", "JOB...", "Render jobs, alone or under mpirun or srun.",
+     "output set size entry frames threads isa ranks hostfile restart task report quiet"},
+    {"check", "JOB...", "Check a job, print it with all defaults filled in, and estimate its cost.",
+     "output set size entry frames isa keys quiet"},
+    {"recolor", "FILE.exr", "Colour raw channels again without iterating; #### takes a sequence.",
+     "output set frames threads isa quiet"},
+    {"search", "", "Search for quadratic maps; write a job for each find, and a contact sheet.",
+     "output seed tries threads isa ranks hostfile report quiet"},
+    {"orbit", "--c=C", "Follow one orbit of z^2 + c.", "c start iterations show"},
+    {"dimension", "JOB", "Measure the box-counting dimension.", "set entry isa quiet"},
+}};
+
+std::string overview() {
+  std::string text = "fractalfarm renders fractals on all the cores of one machine or many.\n\n";
+  for (const VerbHelp& verb : verbs)
+    text +=
+        fmt::format("  {:<18} {}\n", fmt::format("{} {}", verb.name, verb.operands), verb.summary);
+  return text +
+         "\nA JOB is a .toml, .kfr, .f3.toml, .par, .ifs or .l file, or a picture that fractalfarm "
+         "wrote.\n"
+         "'fractalfarm COMMAND --help' lists a command's options, and 'fractalfarm check --keys' a "
+         "job's keys.\n"
+         "Exit codes: 0 all outputs are whole; 1 the run failed; 2 bad job or command line; 75 "
+         "stopped on\n"
+         "request, and the same command goes on from there.\n";
+}
+
+template <class T>
+auto* whole(T& target, const char* option, std::int64_t least, std::int64_t most) {
+  return po::value<std::string>()->value_name("N")->notifier(
+      [&target, option, least, most](const std::string& text) {
+        try {
+          target = static_cast<typename WithoutOptional<T>::Type>(
+              codec::Whole{least, most}.read(Value::scalar(text)));
+        } catch (const InputError& error) {
+          refuse("{} {}", option, error.what());
+        }
+      });
+}
+
+Settings size_settings(const std::string& size) {
+  std::string plain = to_lower(size);
+  if (const std::size_t cross = plain.find("\u00d7"); cross != std::string::npos)
+    plain.replace(cross, 2, "x");
+  const std::vector<std::string_view> sides = split(plain, 'x');
+  if (sides.size() != 2) refuse("--size must be as in 1920x1080, not '{}'", excerpt(size));
+  return {{"image.width", Value::scalar(std::string(sides[0])), "--size", {}},
+          {"image.height", Value::scalar(std::string(sides[1])), "--size", {}}};
+}
+
+po::options_description all_options(Options& o, std::vector<std::string>& assignments,
+                                    std::string& size) {
+  const auto text = [](auto& target, const char* name) {
+    return po::value(&target)->value_name(name);
+  };
+  po::options_description all;
+  auto add = all.add_options();
+  add("output,o", text(o.outputs, o.verb == Verb::search ? "FOLDER" : "FILE"),
+      o.verb == Verb::search ? "where the finds go; by default 'finds'"
+                             : "repeatable; .png, .exr, or a video; #### is the frame number");
+  add("set,s", text(assignments, "KEY=VALUE"),
+      "repeatable; any job key, as in fractal.iterations=5000");
+  add("size", text(size, "WxH"), "the image's size in pixels");
+  add("entry", text(o.entry, "NAME"), "which entry of a .par, .ifs or .l file");
+  add("frames", text(o.frames, "LIST"), "1-100, 1-100x5, 3,7,20-30; the first frame is 1");
+  add("seed", whole(o.seed, "--seed", 0, INT64_MAX), "picks the maps; by default 1");
+  add("tries", whole(o.tries, "--tries", 1, 1'000'000'000),
+      "how many maps to try; by default 10000");
+  add("threads", whole(o.threads, "--threads", 1, 4096),
+      "for each rank; by default a host's usable cores are shared among its ranks");
+  add("isa", text(o.isa, "NAME"), "auto, avx512, avx2, neon or portable; all give the same bytes");
+  add("ranks", whole(o.ranks, "--ranks", 1, 1'000'000),
+      "start under mpirun, with the settings that survive faults");
+  add("hostfile", text(o.hostfile, "FILE"), "the same, on these hosts");
+  add("restart", po::bool_switch(&o.restart),
+      "drop earlier work on these outputs, finished or not");
+  add("task", whole(o.task, "--task", 0, INT64_MAX),
+      "run only this task, in this process, and write nothing");
+  add("report", text(o.report, "FILE"), "write the run's figures as JSON");
+  add("keys", po::bool_switch(&o.lists_keys), "list every job key instead");
+  add("quiet,q", po::bool_switch(&o.quiet), "print only warnings and errors");
+  add("c", text(o.c, "C"), "the constant, as in --c=-0.2+0.5i");
+  add("start", text(o.start, "Z"), "the starting point; by default 0");
+  add("iterations", whole(o.iterations, "--iterations", 1, 10'000'000'000),
+      "the most steps to take; by default 1000000");
+  add("show", whole(o.show, "--show", 0, 1'000'000), "how many iterates to print; by default 10");
+  return all;
+}
+
+void check_operands(const Options& options, const VerbHelp& verb) {
+  const bool takes_many = verb.operands.ends_with("...");
+  const bool takes_any = options.verb != Verb::search && options.verb != Verb::orbit;
+  if (options.inputs.size() > (takes_any ? 1U : 0U) && !takes_many) {
+    refuse("{} cannot use '{}'; see fractalfarm {} --help", verb.name, options.inputs.back(),
+           verb.name);
+  }
+  if (options.verb == Verb::orbit ? options.c.empty()
+                                  : takes_any && options.inputs.empty() && !options.lists_keys) {
+    refuse("something is missing: fractalfarm {} {}", verb.name,
+           options.verb == Verb::orbit ? "--c=-0.2+0.5i" : verb.operands);
+  }
+}
+
+Options parse_verb_options(Verb which, const std::vector<std::string>& words) {
+  const VerbHelp& verb = verbs.at(static_cast<std::size_t>(which));
+  Options options;
+  options.verb = which;
+  std::vector<std::string> assignments;
+  std::string size;
+  const po::options_description all = all_options(options, assignments, size);
+  po::options_description shown("Options", 100);
+  const std::vector<std::string_view> names = split_words(verb.options);
+  for (const auto& option : all.options()) {
+    if (std::ranges::find(names, option->long_name()) != names.end()) shown.add(option);
+  }
+  shown.add_options()("help,h", "print this");
+  po::options_description accepted;
+  accepted.add(shown).add_options()("input", po::value(&options.inputs));
+
+  // Abbreviations would stop working whenever an option was added.
+  const int style = po::command_line_style::default_style & ~po::command_line_style::allow_guessing;
+  po::variables_map given;
+  po::store(po::command_line_parser(words)
+                .options(accepted)
+                .style(style)
+                .positional(po::positional_options_description().add("input", -1))
+                .run(),
+            given);
+  if (given.count("help") > 0) {
+    options.answer =
+        fmt::format("Usage: fractalfarm {} {} [options]\n{}\n\n{}", verb.name, verb.operands,
+                    verb.summary, (std::ostringstream() << shown).str());
+    return options;
+  }
+  po::notify(given);
+  check_operands(options, verb);
+  choose_isa(options.isa);
+  for (const std::string& assignment : assignments)
+    options.settings.push_back(parse_assignment(assignment, "--set"));
+  if (given.count("size") > 0)
+    std::ranges::copy(size_settings(size), std::back_inserter(options.settings));
+  if (given.count("frames") > 0 && options.frames.empty())
+    refuse("--frames needs a list, as in 1-100");
+  return options;
+}
+
+}  // namespace
+
+Options parse_options(const std::vector<std::string>& words) {
+  if (words.empty()) refuse("a command is missing\n\n{}", trim(overview()));
+  Options options;
+  if (words[0] == "--help" || words[0] == "-h" || words[0] == "help") options.answer = overview();
+  if (words[0] == "--version") options.answer = fmt::format("fractalfarm {}\n", version());
+  if (!options.answer.empty()) return options;
+
+  const auto* verb = std::ranges::find(verbs, words[0], &VerbHelp::name);
+  if (verb == verbs.end()) {
+    std::vector<std::string> names;
+    for (const VerbHelp& known : verbs) names.emplace_back(known.name);
+    refuse("unknown command '{}'{}; the commands are {}", excerpt(words[0]),
+           suggestion(words[0], names), join(names, ", "));
+  }
+  try {
+    return parse_verb_options(static_cast<Verb>(verb - verbs.begin()),
+                              {words.begin() + 1, words.end()});
+  } catch (const po::error& error) {
+    refuse("{}; see fractalfarm {} --help", error.what(), verb->name);
+  }
+}
+
+}  // namespace fractalfarm

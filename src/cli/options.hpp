@@ -1,0 +1,44 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "job/value.hpp"
+
+namespace fractalfarm {
+
+enum class Verb { render, check, recolor, search, orbit, dimension };
+
+/// A parsed command line. Each command reads only its own members.
+struct Options {
+  Verb verb = Verb::render;
+  std::string answer;  ///< the text for --help or --version; if there is one, nothing else is done
+  std::vector<std::string> inputs;
+  std::vector<std::string> outputs;
+  Settings settings;  ///< from --set and --size
+  std::string entry;
+  std::string frames;
+  int threads = 0;
+  std::string isa = "auto";
+  int ranks = 0;
+  std::string hostfile;
+  bool restart = false;
+  std::optional<std::uint64_t> task;
+  std::string report;
+  bool quiet = false;
+  bool lists_keys = false;
+
+  std::uint64_t seed = 1;
+  std::uint64_t tries = 10'000;
+
+  std::string c;
+  std::string start = "0";
+  std::int64_t iterations = 1'000'000;
+  std::int64_t show = 10;
+};
+
+/// `words` are without the program's name. Throws InputError.
+Options parse_options(const std::vector<std::string>& words);
+
+}  // namespace fractalfarm

@@ -1,0 +1,15 @@
+#pragma once
+
+#include <string>
+
+#include "dispatch/master.hpp"
+
+namespace fractalfarm {
+
+/// "2 ranks (4 threads, avx512)"
+std::string describe_crew(const Crew& crew);
+
+/// The text of --report. docs/commands.md lists its keys.
+std::string report_json(const Crew& crew, const JobFigures& figures, double seconds, int exit_code);
+
+}  // namespace fractalfarm
