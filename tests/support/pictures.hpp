@@ -1,0 +1,53 @@
+#pragma once
+
+// Files as libpng and OpenEXR read them.
+
+#include <map>
+#include <string>
+#include <vector>
+
+#include "core/file.hpp"
+#include "support/scratch.hpp"
+
+namespace fractalfarm::test {
+
+struct Png {
+  int width = 0;
+  int height = 0;
+  int bits = 0;
+  int channels = 0;
+  bool is_srgb = false;
+  std::vector<int> values;
+
+  [[nodiscard]] int at(int x, int y, int channel = 0) const {
+    return values.at((y * width + x) * channels + channel);
+  }
+};
+
+struct Exr {
+  int width = 0;
+  int height = 0;
+  std::map<std::string, std::vector<double>> channels;
+  std::map<std::string, std::string> types;       ///< "half", "float" or "uint"
+  std::map<std::string, std::string> attributes;  ///< ints as "int 5", strings as they are
+
+  [[nodiscard]] double at(const std::string& channel, int x, int y) const {
+    return channels.at(channel).at(y * width + x);
+  }
+  [[nodiscard]] double sum(const std::string& channel) const;
+};
+
+Png read_png(const Path& path);
+Exr read_exr(const Path& path);
+
+/// Renders a job's text through the library, and reads the file back.
+Png render_png(const std::string& job, const std::vector<std::string>& settings = {});
+Exr render_exr(const std::string& job, const std::vector<std::string>& settings = {});
+
+/// The text of a file in jobs/.
+std::string example(const std::string& name);
+
+/// The root of the mean squared difference of R, G and B.
+double distance_between(const Exr& a, const Exr& b);
+
+}  // namespace fractalfarm::test

@@ -1,0 +1,142 @@
+#include "support/sampling.hpp"
+
+#include <algorithm>
+#include <numbers>
+
+#include "core/big_float.hpp"
+#include "core/error.hpp"
+#include "core/text.hpp"
+#include "escape/orbit_builder.hpp"
+#include "escape/reference.hpp"
+#include "escape/sampler.hpp"
+#include "job/reader.hpp"
+#include "job/timeline.hpp"
+#include "support/scratch.hpp"
+
+namespace fractalfarm::test {
+
+Path reference_job(const std::string& name) {
+  return source_folder() / "tests/data/reference" / (name + ".toml");
+}
+
+std::vector<std::string> reference_names() {
+  std::vector<std::string> names;
+  for (const auto& entry : std::filesystem::directory_iterator(reference_job("").parent_path())) {
+    if (entry.path().extension() == ".tsv") names.push_back(entry.path().stem());
+  }
+  std::ranges::sort(names);
+  return names;
+}
+
+std::vector<KnownPixel> known_pixels(const std::string& name) {
+  const std::string text = read_bytes(reference_job(name).replace_extension(".tsv"));
+  std::vector<KnownPixel> pixels;
+  for (const std::string_view line : split_words(text, "\n")) {
+    const std::vector<std::string_view> words = split_words(line);
+    if (words[0] == "column") continue;
+    const auto number = [&](int k) { return Decimal::parse(words[k]).to_double(); };
+    const bool is_inside = words[2] == "inside";
+    pixels.push_back({static_cast<int>(number(0)), static_cast<int>(number(1)),
+                      is_inside ? proven_inside : std::llround(number(2)),
+                      is_inside ? 0 : number(3)});
+  }
+  return pixels;
+}
+
+Job job_with(const std::string& fractal, const std::string& view, const std::string& image) {
+  return parse_job(fmt::format("[fractal]\n{}\n[view]\n{}\n[image]\n{}\n", fractal, view, image));
+}
+
+std::vector<Samples> sample_positions(const Job& job, const std::vector<Point>& positions,
+                                      const std::vector<Isa>& isas, Channels channels) {
+  const View view = view_of(job);
+  const Formula formula = formula_of(job);
+  std::shared_ptr<const Reference> reference;
+  if (needs_reference(formula, view)) {
+    reference = std::make_shared<Reference>(
+        formula, view, OrbitBuilder(formula, view).build(formula.limit, [](auto) {}));
+  }
+  Offsets offsets;
+  offsets.resize(positions.size());
+  for (std::size_t k = 0; k < positions.size(); ++k)
+    offsets.set(k, view.screen_to_offset() * (positions[k] - view.middle()));
+  std::vector<Samples> results;
+  for (const Isa isa : isas)
+    Sampler(formula, view, reference, channels, isa).sample(offsets, results.emplace_back());
+  return results;
+}
+
+Samples sample_positions(const Job& job, const std::vector<Point>& positions, Channels channels) {
+  return sample_positions(job, positions, {choose_isa("auto")}, channels)[0];
+}
+
+std::vector<Point> all_pixels(const Job& job) {
+  std::vector<Point> positions;
+  for (int row = 0; row < job.image.height; ++row) {
+    for (int column = 0; column < job.image.width; ++column)
+      positions.push_back({column + 0.5, row + 0.5});
+  }
+  return positions;
+}
+
+bool are_identical(const Samples& a, const Samples& b) {
+  const auto same = [&](auto member) {
+    return std::ranges::equal(std::as_bytes(std::span(a.*member)),
+                              std::as_bytes(std::span(b.*member)));
+  };
+  return same(&Samples::count) && same(&Samples::fraction) && same(&Samples::angle) &&
+         same(&Samples::distance_x) && same(&Samples::distance_y);
+}
+
+ExactEscape iterate_exactly(const Job& job, Point position) {
+  const FractalKeys& keys = job.fractal;
+  const bool is_julia = keys.type == FractalType::julia;
+  const Decimal& zoom = job.view.zoom.value();
+  const std::int64_t bits =
+      (is_julia ? keys.power : 1) * (std::max<std::int64_t>(zoom.to_wide().exponent(), 0) + 20) +
+      128;
+  const BigFloat spacing(4 / (zoom.to_wide() * job.image.height), bits);
+  const double angle = job.view.rotate * std::numbers::pi / 180;
+  const Point offset =
+      Matrix::times({std::cos(angle), std::sin(angle)}) *
+      Point{position.x - job.image.width / 2.0, job.image.height / 2.0 - position.y};
+  const BigFloat pixel_x =
+      BigFloat(job.view.center.value().re, bits) + spacing * BigFloat(offset.x, bits);
+  const BigFloat pixel_y =
+      BigFloat(job.view.center.value().im, bits) + spacing * BigFloat(offset.y, bits);
+  const BigFloat cx = is_julia ? BigFloat(keys.c.re, bits) : pixel_x;
+  const BigFloat cy = is_julia ? BigFloat(keys.c.im, bits) : pixel_y;
+  BigFloat x = is_julia ? pixel_x : BigFloat(bits);
+  BigFloat y = is_julia ? pixel_y : BigFloat(bits);
+  const double radius = keys.escape_radius;
+
+  for (std::int64_t count = 0; count <= keys.iterations.value(); ++count) {
+    const Point z{x.to_wide().at_scale(), y.to_wide().at_scale()};
+    if (length(z) > 0.99 * radius &&
+        (x * x + y * y - BigFloat(radius * radius, bits)).to_wide() > 0) {
+      const double turns = std::atan2(z.y, z.x) / (2 * std::numbers::pi);
+      return {count,
+              static_cast<double>(count) + 1 -
+                  std::log(std::log(length(z)) / std::log(radius)) / std::log(keys.power),
+              turns - std::floor(turns)};
+    }
+    BigFloat power_x = x;
+    BigFloat power_y = y;
+    for (int k = 1; k < keys.power; ++k) {
+      BigFloat next_x = power_x * x - power_y * y;
+      power_y = power_x * y + power_y * x;
+      power_x = std::move(next_x);
+    }
+    x = cx + power_x;
+    y = keys.conjugate ? cy - power_y : cy + power_y;
+  }
+  return {};
+}
+
+bool is_stable(const Job& job, Point position, std::int64_t count) {
+  return std::ranges::all_of(
+      std::array{Point{1, 0}, Point{-1, 0}, Point{0, 1}, Point{0, -1}},
+      [&](Point side) { return iterate_exactly(job, position + 0.001 * side).count == count; });
+}
+
+}  // namespace fractalfarm::test

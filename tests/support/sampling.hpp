@@ -1,0 +1,55 @@
+#pragma once
+
+#include <vector>
+
+#include "core/samples.hpp"
+#include "job/job.hpp"
+#include "simd/isa.hpp"
+
+namespace fractalfarm::test {
+
+/// A line of a file in tests/data/reference.
+struct KnownPixel {
+  int column = 0;
+  int row = 0;
+  std::int64_t count = 0;  ///< negative inside
+  double smooth = 0;
+
+  [[nodiscard]] Point position() const { return {column + 0.5, row + 0.5}; }
+};
+
+std::vector<std::string> reference_names();
+std::vector<KnownPixel> known_pixels(const std::string& name);
+Path reference_job(const std::string& name);
+
+/// A job of these keys of [fractal], [view] and [image], each a line or several.
+Job job_with(const std::string& fractal, const std::string& view = "",
+             const std::string& image = "");
+
+/// The kernels' results at positions of a still job's image, on each of the targets.
+std::vector<Samples> sample_positions(const Job& job, const std::vector<Point>& positions,
+                                      const std::vector<Isa>& isas, Channels channels = {});
+
+/// The same on the fastest.
+Samples sample_positions(const Job& job, const std::vector<Point>& positions,
+                         Channels channels = {});
+
+std::vector<Point> all_pixels(const Job& job);
+
+/// Whether every channel has the same bits.
+bool are_identical(const Samples& a, const Samples& b);
+
+struct ExactEscape {
+  std::int64_t count = reached_limit;
+  double smooth = 0;
+  double turns = 0;
+};
+
+/// Plain iteration in MPFR, by the job's definitions, with bits to spare. It shares no code with
+/// the kernels or the reference orbit.
+ExactEscape iterate_exactly(const Job& job, Point position);
+
+/// Whether the count is the same a thousandth of a pixel away on four sides.
+bool is_stable(const Job& job, Point position, std::int64_t count);
+
+}  // namespace fractalfarm::test

@@ -1,0 +1,40 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "core/file.hpp"
+
+namespace fractalfarm::test {
+
+inline Path source_folder() { return FRACTALFARM_SOURCE_DIR; }
+
+std::string read_bytes(const Path& path);
+
+/// A folder that is deleted with this object. Its name has a space and an accent.
+class Scratch {
+ public:
+  Scratch();
+  Scratch(const Scratch&) = delete;
+  Scratch& operator=(const Scratch&) = delete;
+  ~Scratch();
+
+  [[nodiscard]] const Path& folder() const { return folder_; }
+  std::string operator/(const std::string& name) const { return folder_ / name; }
+
+  /// Returns the file's path.
+  std::string write(const std::string& name,
+                    std::string_view bytes) const;  // NOLINT(modernize-use-nodiscard)
+  [[nodiscard]] std::string read(const std::string& name) const {
+    return read_bytes(folder_ / name);
+  }
+  [[nodiscard]] bool has(const std::string& name) const { return exists(folder_ / name); }
+
+  /// The names in a folder below it, sorted.
+  [[nodiscard]] std::vector<std::string> names(const std::string& below = ".") const;
+
+ private:
+  Path folder_;
+};
+
+}  // namespace fractalfarm::test
