@@ -70,9 +70,7 @@ Attractor::Attractor(const MapList& list) : maps_(weigh_maps(list)), is_3d_(list
     if (step >= 0) points_.push_back(point);
   }
 
-  std::vector<Affine> plain;
-  for (const WeightedMap& map : maps_) plain.push_back(map.map);
-  bounds_ = Bounds::find(plain);
+  bounds_ = Bounds::find(maps_);
   if (bounds_) block_ = bounds_->block();
 }
 

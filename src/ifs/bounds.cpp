@@ -30,7 +30,9 @@ std::optional<std::vector<Affine>> contracting_words(const std::vector<Affine>& 
 
 }  // namespace
 
-std::optional<Bounds> Bounds::find(const std::vector<Affine>& maps) {
+std::optional<Bounds> Bounds::find(const std::vector<WeightedMap>& system) {
+  std::vector<Affine> maps(system.size());
+  std::ranges::transform(system, maps.begin(), &WeightedMap::map);
   std::optional<std::vector<Affine>> words = contracting_words(maps, 0.95);
   if (!words) words = contracting_words(maps, 0.9999);
   if (!words) return std::nullopt;
@@ -82,7 +84,7 @@ Block Bounds::block(const Affine& map) const {
   const Point3 high{farthest_along(map.x), farthest_along(map.y), farthest_along(map.z)};
   const Point3 low{-farthest_along(-1 * map.x), -farthest_along(-1 * map.y),
                    -farthest_along(-1 * map.z)};
-  return {0.5 * (high + low) + map.shift, margin / 2 * (high - low)};
+  return {0.5 * (high + low) + map.shift, 0.5005 * (high - low)};
 }
 
 }  // namespace fractalfarm

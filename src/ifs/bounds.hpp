@@ -3,20 +3,17 @@
 #include <optional>
 #include <vector>
 
-#include "ifs/affine.hpp"
+#include "ifs/system.hpp"
 
 namespace fractalfarm {
 
 /// Proven limits of the attractor of some maps.
 class Bounds {
  public:
-  /// A block is this many times as large as what it was found to hold.
-  static constexpr double margin = 1.001;
-
   /// Nothing if the maps cannot be shown to contract, alone or in short words.
-  static std::optional<Bounds> find(const std::vector<Affine>& maps);
+  static std::optional<Bounds> find(const std::vector<WeightedMap>& system);
 
-  /// A box that holds the image of the attractor under `map`.
+  /// A box that holds the image of the attractor under `map`, with a little to spare.
   [[nodiscard]] Block block(const Affine& map = {}) const;
 
  private:

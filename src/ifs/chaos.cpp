@@ -194,10 +194,11 @@ class Player {
         const Vector z = load(in[2] + at);
         to = {fused(all(map.x.z), z, to.x), fused(all(map.y.z), z, to.y)};
       }
+      // A bin holds its left and bottom edges, as the cells of the plane do.
       const Mask hits = hn::And(hn::And(hn::Ge(to.x, all(0)), hn::Lt(to.x, width)),
-                                hn::And(hn::Ge(to.y, all(0)), hn::Lt(to.y, rows)));
+                                hn::And(hn::Gt(to.y, all(0)), hn::Le(to.y, rows)));
       const Vector bin =
-          fused(hn::Floor(to.y), stride, fused(hn::Floor(to.x), all(bin_size), whole));
+          fused(hn::Ceil(to.y) - all(1), stride, fused(hn::Floor(to.x), all(bin_size), whole));
       const Vector color =
           fused(load(in[3] + at), all(word.color_keep * top), all(word.color_add * top)) + whole;
       const auto color_offset = hn::ShiftLeft<56>(hn::BitCast(Words(), color));

@@ -28,12 +28,26 @@ Block block_around(const std::vector<Point3>& points) {
           0.5 * Point3{flat.size().x, flat.size().y, upright.size().y}};
 }
 
-/// The box of the attractor without its margin, so that copies which should abut do.
-Block tight_block(const std::vector<Affine>& maps) {
+Block block_after(const Block& block, const std::vector<WeightedMap>& maps) {
+  std::vector<Point3> images;
+  for (const Point3 corner : corners_of(block)) {
+    for (const WeightedMap& map : maps) images.push_back(map.map(corner));
+  }
+  return block_around(images);
+}
+
+/// The box around the attractor. For maps that keep boxes upright, more rounds make it exact, so
+/// that copies which should abut do.
+Block tight_block(const std::vector<WeightedMap>& maps) {
   const std::optional<Bounds> bounds = Bounds::find(maps);
   if (!bounds) return {{0.5, 0.5, 0}, {0.5, 0.5, 0}};
-  const Block block = bounds->block();
-  return {block.center, (1 / Bounds::margin) * block.reach};
+  Block block = bounds->block();
+  for (int round = 0; round < 40; ++round) {
+    const Block next = block_after(block, maps);
+    if (length(next.reach) >= length(block.reach)) break;
+    block = next;
+  }
+  return block;
 }
 
 double power_of(double base, int exponent) {
@@ -62,11 +76,7 @@ Copies::Copies(const MapList& list, const Shape& shape, int depth)
   place_shape(shape);
   blocks_.push_back(block_around(corners_));
   for (int round = 0; round < depth; ++round) {
-    std::vector<Point3> images;
-    for (const Point3 corner : corners_of(blocks_.back())) {
-      for (const WeightedMap& map : maps_) images.push_back(map.map(corner));
-    }
-    blocks_.push_back(block_around(images));
+    blocks_.push_back(block_after(blocks_.back(), maps_));
     if (!(length(blocks_.back().reach) + length(blocks_.back().center) < 1e100)) {
       refuse("fractal.maps: the system diverges: its copies pass 1e100");
     }
@@ -74,12 +84,10 @@ Copies::Copies(const MapList& list, const Shape& shape, int depth)
 }
 
 void Copies::place_shape(const Shape& shape) {
-  std::vector<Affine> plain;
-  for (const WeightedMap& map : maps_) plain.push_back(map.map);
-  if (std::ranges::all_of(plain, [](const Affine& map) { return map.norm() >= 1; })) {
+  if (std::ranges::all_of(maps_, [](const WeightedMap& m) { return m.map.norm() >= 1; })) {
     refuse("fractal.maps: the system diverges: none of its maps is a contraction");
   }
-  Block block = tight_block(plain);
+  Block block = tight_block(maps_);
   // An attractor on a line has no height of its own to give the shape.
   const double least = std::max(length(block.reach), 1e-3) / 50;
   block.reach = {std::max(block.reach.x, least), std::max(block.reach.y, least), block.reach.z};
@@ -92,7 +100,7 @@ void Copies::place_shape(const Shape& shape) {
     case Shape::Kind::triangle: {
       // It points the way the attractor does: away from the side that more of the maps are on.
       double lean = 0;
-      for (const Affine& map : plain) lean += map(block.center).y - block.center.y;
+      for (const WeightedMap& m : maps_) lean += m.map(block.center).y - block.center.y;
       const std::size_t base = lean > least ? 2 : 0;
       corners_ = {box[base], box[base + 1], 0.5 * (box[2 - base] + box[3 - base])};
       break;

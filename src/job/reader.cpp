@@ -141,15 +141,17 @@ class Reader {
       job_.color.palette = is_fern ? "leaf" : "glow";
     if (given_.contains("fractal.axiom") && !given_.contains("fractal.rules"))
       job_.fractal.rules.clear();
+    if (job_.kind() == Kind::quadratic_escape && !given_.contains("fractal.coefficients")) {
+      job_.fractal.coefficients =
+          from_letter_code("MARHCCNVOVMO");  // the attractor's has a plain outline
+    }
     if (job_.is_escape_time()) {
       const bool is_classic =
           job_.kind() == Kind::mandelbrot && job_.fractal.power == 2 && !job_.fractal.conjugate;
       const bool is_square = job_.kind() == Kind::julia && job_.fractal.power == 2;
       // A tall image needs a wider view to hold the same width.
       const double narrow = std::min(1.0, 0.75 * job_.image.width / job_.image.height);
-      const double zoom = is_classic || is_square                 ? 1.6
-                          : job_.kind() == Kind::quadratic_escape ? 0.9
-                                                                  : 1.2;
+      const double zoom = is_classic || is_square ? 1.6 : 1.2;
       if (!job_.view.center) job_.view.center = {Decimal(is_classic ? -0.75 : 0), {}};
       if (!job_.view.zoom) job_.view.zoom = to_decimal(zoom * narrow, 3);
       if (job_.zooms_steadily() && !job_.sequence.start_zoom) job_.sequence.start_zoom = Decimal(1);

@@ -1,7 +1,6 @@
 #include "raster/canvas.hpp"
 
 #include <algorithm>
-#include <numeric>
 
 #include "core/range_set.hpp"
 
@@ -10,6 +9,15 @@ namespace {
 
 constexpr int tile_width = 16;
 constexpr double full_light = 65535;
+
+/// With a prime number of samples in a lattice, diagonal edges too get that many levels.
+int prime_above(int least) {
+  for (int number = least + 1;; ++number) {
+    int divisor = 2;
+    while (number % divisor != 0) ++divisor;
+    if (divisor == number) return number;
+  }
+}
 
 /// The least whole number at or above x, kept within [low, high].
 int ceiling_within(double x, int low, int high) {
@@ -32,14 +40,13 @@ bool cross_edge(Point a, Point b, double y, double& x) {
 Canvas::Canvas(int width, int first_row, int rows, int samples, std::span<const Rgba> colors)
     : width_(width),
       first_row_(first_row),
-      per_pixel_(samples_per_pixel(samples)),
+      per_pixel_(prime_above(16 * samples)),
       box_{{0, 1.0 * first_row}, {1.0 * width, 1.0 * first_row + rows}},
       colors_(colors),
       tiles_per_row_(divide_rounding_up(width, tile_width)) {
   tiles_.resize(tiles_per_row_ * rows);
   // A lattice whose step is near the golden section spreads the samples most evenly.
-  int step = static_cast<int>(0.382 * per_pixel_);
-  while (std::gcd(step, per_pixel_) != 1) ++step;
+  const int step = static_cast<int>(0.382 * per_pixel_) + 1;
   for (int k = 0; k < per_pixel_; ++k)
     x_offsets_.push_back((k * step % per_pixel_ + 0.5) / per_pixel_);
 }

@@ -26,12 +26,8 @@ class Canvas {
     double at_origin = 0;
   };
 
-  /// `colors` are the palette from position 0 to 1.
+  /// A pixel gets a little over 16 times `samples`. `colors` are the palette from position 0 to 1.
   Canvas(int width, int first_row, int rows, int samples, std::span<const Rgba> colors);
-
-  /// The samples in a pixel for the job's `image.samples`.
-  static int samples_per_pixel(int samples) { return 16 * samples; }
-  static constexpr std::size_t bytes_per_sample = 8;
 
   [[nodiscard]] const Box& box() const { return box_; }
 

@@ -13,7 +13,7 @@
 namespace fractalfarm {
 namespace {
 
-constexpr std::uint64_t least_share_points = 1 << 26;
+constexpr std::uint64_t least_share_points = 1 << 25;
 constexpr std::uint64_t most_shares = 1 << 15;
 
 /// Fewer points than this are not worth a word of their own.

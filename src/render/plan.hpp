@@ -28,7 +28,7 @@ struct Input {
 /// The figures that tasks report.
 struct Tally {
   std::uint64_t pixels = 0;      ///< that were computed rather than filled in or resampled
-  std::uint64_t samples = 0;     ///< that were iterated
+  std::uint64_t samples = 0;     ///< of escape time, iterated or filled in
   std::uint64_t unresolved = 0;  ///< samples that reached the limit
   std::uint64_t drawn = 0;       ///< bands with anything in them
 

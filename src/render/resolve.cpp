@@ -109,10 +109,11 @@ std::vector<std::string> warnings_about(const Job& given, const Tally& tally) {
         "no point of the fractal lies in the view, so the picture is empty; leave out [view] to "
         "see it whole"};
   }
-  // A quadratic map's bounded orbits are often chaotic, and no limit would settle them.
+  // No limit would settle a quadratic map's chaotic orbits, or those that circle for ever within a
+  // Julia set on the cardioid.
+  if (given.kind() == Kind::quadratic_escape || given.sequence.cardioid) return {};
   const std::optional<std::int64_t> limit = deepest_frame(given).fractal.iterations;
-  if (!limit || given.kind() == Kind::quadratic_escape || tally.unresolved * 50 <= tally.samples)
-    return {};
+  if (!limit || tally.unresolved * 50 <= tally.samples) return {};
   return {fmt::format(
       "fractal.iterations = {} is too low: {:.0f}% of the pixels reached it without being shown to "
       "be inside; "

@@ -55,7 +55,8 @@ std::string job_text(std::string_view code) {
   const double height = std::max(2.2 * std::max(box.size().x, box.size().y), 3.0);
   return fmt::format(
       "[fractal]\ntype = \"quadratic\"\ncoefficients = \"{}\"\niterations = 1000\n\n"
-      "[view]\ncenter = [\"{:.2f}\", \"{:.2f}\"]\nzoom = \"{:.3g}\"\n",
+      "[view]\ncenter = [\"{:.2f}\", \"{:.2f}\"]\nzoom = \"{:.3g}\"\n\n"
+      "[image]\nsamples = 2\n\n[color]\ndensity = 0.6\n",
       code, box.center().x, box.center().y, 4 / height);
 }
 

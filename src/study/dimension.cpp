@@ -72,7 +72,11 @@ Grid attractor_grid(const Job& job, std::optional<double> similarity) {
   for (const WeightedMap& map : attractor.maps())
     picks.insert(picks.end(), 1 + std::lround(map.probability * 4096), &map.map);
 
-  Grid grid(attractor.is_3d() ? 256 : 2048, attractor.is_3d());
+  // A thin set has few cells to find, so it can be followed further down.
+  Grid grid(attractor.is_3d()              ? 256
+            : similarity.value_or(2) < 1.6 ? 8192
+                                           : 2048,
+            attractor.is_3d());
   Random random(1);
   Point3 point = attractor.points().back();
   for (int step = 0; step < 50'000'000; ++step) {

@@ -1,0 +1,210 @@
+#!/usr/bin/env bash
+# Measures the figures of docs/speed.md, as ratios within one run. Leave the machine idle.
+# Usage: scripts/benchmark.sh [--fraktaler PROGRAM] [PART...]
+# The parts are plain, easy, poster, chaos, deep, zoom, journal and scale; by default all of them.
+set -euo pipefail
+# shellcheck source=scripts/common.sh
+source "$(dirname "$0")/common.sh"
+export LC_ALL=C
+
+fraktaler=""
+if [ "${1:-}" = --fraktaler ]; then
+  fraktaler=$(realpath "$2")
+  shift 2
+fi
+[ $# -gt 0 ] || set -- plain easy poster chaos deep zoom journal scale
+
+install_packages time flam3-utils
+build_with_tests build
+make_scratch
+cd "$scratch"
+program=$root/build/fractalfarm
+tool=$root/build/benchmark_tool
+views=$root/tests/data/reference
+
+calc() { awk "BEGIN { printf \"${2:-%.6g}\", $1 }"; }
+row() { printf '| %s | %s |\n' "$1" "$2"; }
+
+# best_of RUNS COMMAND...: the least wall time of the whole process.
+best_of() {
+  local runs=$1 start best=1e9
+  shift
+  for _ in $(seq "$runs"); do
+    start=$EPOCHREALTIME
+    "$@" >log 2>&1 || { cat log >&2; exit 1; }
+    best=$(calc "$EPOCHREALTIME - $start < $best ? $EPOCHREALTIME - $start : $best")
+  done
+  echo "$best"
+}
+
+render() { /usr/bin/time -o memory -f %M "$program" render --restart --quiet "$@"; }
+megabytes() { calc "$(cat memory) * 1024 / 1e6" %.0f; }
+seconds() { calc "$1" '%.3g s'; }
+times() { calc "$1" '%.3g times'; }
+
+# The kernel against the core's ceiling, and two ranks against one.
+part_plain() {
+  local valley=("$views/shallow-valley.toml" --size 2560x1440) counts isa ceiling rate one two
+  render "${valley[@]}" -s output.raw=true -o valley.exr
+  counts=$("$tool" counts valley.exr)
+  for isa in avx512 avx2 neon; do
+    ceiling=$("$tool" ceiling "$isa" 2>/dev/null) || continue
+    rate=$(calc "$counts / $(best_of 3 render "${valley[@]}" --threads 1 --isa "$isa" -o a.png)")
+    row "shallow-valley, 2560x1440, one thread, $isa" "$(calc "$rate / 1e9" %.2f) billion iterations/s: $(
+      calc "100 * $rate / $ceiling" %.0f)% of the ceiling, $(times "$rate / $("$tool" textbook)") the textbook loop"
+  done
+  valley=("$views/shallow-valley.toml" --size 5120x2880 --threads 1 -o a.png)
+  one=$(best_of 2 render "${valley[@]}")
+  two=$(best_of 2 render "${valley[@]}" --ranks 2)
+  row "The same at 5120x2880, two ranks against one process" "$(times "$one / $two")"
+}
+
+# Where colouring, deflate and start-up are the cost.
+part_easy() {
+  local whole=$views/shallow-whole-set.toml exact traced ratios
+  row "The whole set, 3840x2160 to PNG, one thread" "$(seconds "$(best_of 7 render "$whole" --size 3840x2160 --threads 1 -o a.png)")"
+  row "A 64x64 job, alone" "$(seconds "$(best_of 9 render "$whole" --size 64x64 -o a.png)")"
+  row "A 64x64 job, with --ranks 2" "$(seconds "$(best_of 5 render "$whole" --size 64x64 --ranks 2 -o a.png)")"
+  read -ra ratios < <("$tool" deflate "$views/deep-4e12.toml" image.width=1920 image.height=1080)
+  row "Our deflate against zlib's fastest mode, deep-4e12" "${ratios[0]} times the speed, ${ratios[1]} times the size"
+  local bands=("$whole" --size 1920x1080 -s color.method=bands -o a.png)
+  render "${bands[@]}" -s render.trace=true --report report.json
+  row "Tracing the whole set, 1920x1080" "$(calc "$(tr -dc 0-9 <<<"$(grep pixels_computed report.json)") / 20736" %.1f)% of the pixels computed"
+  bands+=(-s view.center=0.25000001 -s view.zoom=2e9 -s fractal.iterations=1e6 --threads 1)
+  exact=$(best_of 2 render "${bands[@]}")
+  traced=$(best_of 2 render "${bands[@]}" -s render.trace=true)
+  row "Tracing wide regions of 31,000 iterations, against the exact render" "$(times "$exact / $traced")"
+}
+
+# Time and memory at a gigapixel, and at a tenth of it.
+part_poster() {
+  local whole=$views/shallow-whole-set.toml large small
+  large=$(best_of 1 render "$whole" --size 32768x32768 -o a.png)
+  row "The whole set, 32768x32768 to PNG, all cores" "$(seconds "$large"), $(megabytes) MB"
+  small=$(best_of 2 render "$whole" --size 10362x10362 -o a.png)
+  row "The same with a tenth of the pixels" "$(seconds "$small"), $(megabytes) MB"
+  # Only the rows near the real axis, at the top, have pixels that take long.
+  render "$whole" --size 32768x32768 -s view.center=-0.75-1.24i -s fractal.iterations=1e7 -s render.band_rows=4 -o a.png -o a.exr
+  row "A gigapixel whose first bands are far slower, to PNG and EXR" "$(megabytes) MB"
+  render "$whole" --size 32768x32768 -s output.raw=true -o raw.exr
+  large=$(best_of 1 /usr/bin/time -o memory -f %M "$program" recolor raw.exr -s color.palette=ember -o a.png)
+  row "Recolouring a gigapixel EXR" "$(seconds "$large"), $(megabytes) MB"
+  rm a.png a.exr raw.exr
+}
+
+write_flame() {
+  echo '<flame size="1920 1080" center="0.24 -5" scale="100" oversample="1" filter="0" estimator_radius="0"'
+  echo ' quality="50" brightness="4" gamma="4" palette="15">'
+  echo '<xform weight="0.01" color="0" linear="1" coefs="0 0 0 0.16 0 0"/>'
+  echo '<xform weight="0.85" color="0.33" linear="1" coefs="0.85 0.04 -0.04 0.85 0 -1.6"/>'
+  echo '<xform weight="0.07" color="0.67" linear="1" coefs="0.2 -0.23 0.26 0.22 0 -1.6"/>'
+  echo '<xform weight="0.07" color="1" linear="1" coefs="-0.15 -0.26 -0.28 0.24 0 -0.44"/>'
+  echo '</flame>'
+}
+
+part_chaos() {
+  local fern=("$root/jobs/fern.toml" -s view.rotate=0 -o a.png) flam3 isa rate one two poster
+  write_flame >fern.flame
+  flam3=$(calc "50 * 1920 * 1080 / $(best_of 2 env in=fern.flame out=fern.ppm format=ppm nthreads=1 flam3-render)")
+  for isa in avx2 auto; do
+    "$tool" ceiling "$isa" >/dev/null 2>&1 || continue
+    rate=$(calc "2e9 / $(best_of 2 render "${fern[@]}" -s fractal.points=2e9 --threads 1 --isa "$isa")")
+    row "The fern, 1920x1080, one thread, $isa" "$(calc "$rate / 1e6" %.0f) million points/s: $(times "$rate / $flam3") flam3"
+  done
+  one=$(best_of 1 render "${fern[@]}" -s fractal.points=1e10 --threads 1)
+  two=$(best_of 1 render "${fern[@]}" -s fractal.points=1e10 --threads 1 --ranks 2)
+  row "1e10 points, two ranks against one process" "$(times "$one / $two")"
+  poster=$(best_of 1 render "${fern[@]}" -s fractal.points=2e10 --size 32768x32768 --threads 1 --ranks 2 --report report.json)
+  row "The fern at 32768x32768, 2e10 points" "$(times "$poster / 2 / $two") the cost of a point, $(
+    calc "$(grep peak_memory report.json | tr -dc '0-9\n' | sort -n | tail -n 1) / 1e6" %.0f) MB a rank"
+  one=$(best_of 2 render "$root/jobs/fern-zoom.toml" -s fractal.points=2e9 --frames 900 --threads 1 -o a.png)
+  row "A view a million times inside the fern" "$(times "$one * $rate / 2e9") the cost of a point"
+  for depth in 9 15; do
+    one=$(best_of 1 render "$root/jobs/snowflake.toml" -s fractal.depth=$depth -o a.png)
+    row "The snowflake with $((3 << 2 * depth)) segments" "$(seconds "$one"), $(megabytes) MB"
+  done
+}
+
+# The same view for Fraktaler 3, with its caps lifted.
+write_fraktaler_job() {
+  local job limit center
+  job=$("$program" check --quiet "$1" | tr -d ' \n')
+  limit=$(grep -oP 'iterations=\K[0-9]+' <<<"$job")
+  IFS=, read -ra center <<<"$(grep -oP 'center=\[\K[^]]+' <<<"$job")"
+  printf 'location.%s = %s\n' real "${center[0]}" imag "${center[1]}" zoom "$(grep -oP 'zoom=\K"[^"]+"' <<<"$job")"
+  printf "bailout.%s = $limit\n" iterations maximum_reference_iterations maximum_perturb_iterations maximum_bla_steps
+  printf '%s\n' 'image.width = 640' 'image.height = 360' 'render.filename = "peer"' 'render.save_exr = true'
+}
+
+part_deep() {
+  local view plain distance peer plain_product=1 distance_product=1 low high
+  if [ -n "$fraktaler" ]; then
+    "$fraktaler" -P -w wisdom.toml -W >log 2>&1
+    "$fraktaler" -P -w wisdom.toml -B >log 2>&1
+  else
+    row "Fraktaler 3" "not compared: give its program with --fraktaler"
+  fi
+  for view in 4e12 1e14 1e50 5e113 3e157 5e227 4e533 1e1086 1e5294; do
+    plain=$(best_of 3 render "$views/deep-$view.toml" -o a.png)
+    distance=$(best_of 3 render "$views/deep-$view.toml" -s output.raw=true -o a.exr)
+    if [ -z "$fraktaler" ]; then
+      row "deep-$view" "$(seconds "$plain"); with raw channels $(seconds "$distance")"
+      continue
+    fi
+    write_fraktaler_job "$views/deep-$view.toml" >peer.f3.toml
+    peer=$(best_of 1 "$fraktaler" -P -w wisdom.toml -b peer.f3.toml)
+    row "deep-$view" "$(seconds "$plain"): $(times "$peer / $plain") Fraktaler 3; with raw channels $(times "$peer / $distance")"
+    plain_product=$(calc "$plain_product * $peer / $plain")
+    distance_product=$(calc "$distance_product * $peer / $distance")
+  done
+  [ -z "$fraktaler" ] ||
+    row "Geometric mean" "$(times "$plain_product ^ (1 / 9)"); with raw channels $(times "$distance_product ^ (1 / 9)")"
+  low=$(best_of 5 render "$views/deep-minibrot.toml" -o a.png)
+  high=$(best_of 5 render "$views/deep-minibrot.toml" -s fractal.iterations=5e7 -o a.png)
+  row "deep-minibrot at 50 million iterations against 500,000" "$(times "$high / $low") the time"
+}
+
+# Every 50th frame stands for the direct zoom, which would take most of an hour.
+part_zoom() {
+  local zoom=("$views/deep-1e50.toml" -s sequence.start_zoom=1e40 -o 'frames/####.png') reused direct frames
+  reused=$(best_of 1 render "${zoom[@]}" --size 1920x1080 -s sequence.frames=2000)
+  direct=$(best_of 1 render "${zoom[@]}" --size 1920x1080 -s sequence.frames=2000 -s sequence.reuse=false --frames 25-2000x50)
+  row "2,000 frames of 1920x1080, 1e40 to 1e50" "$(seconds "$reused") with reuse: $(times "50 * $direct / $reused") as fast as without"
+  zoom=("$views/deep-4e12.toml" -s sequence.start_zoom=3.9e12 --size 1920x1080 --threads 1 -o 'frames/####.png')
+  reused=$(calc "$(best_of 1 render "${zoom[@]}" -s sequence.frames=120) - $(best_of 1 render "${zoom[@]}" -s sequence.frames=20)")
+  row "One more reused frame to PNG, one thread" "$(seconds "$reused / 100")"
+  for frames in 200 2000; do
+    render "$views/deep-4e12.toml" -s sequence.frames=$frames -s sequence.start_zoom="$(calc "3.9e12 / 2 ^ ($frames / 50)")" -o 'frames/####.png'
+    row "A zoom of $frames frames at 640x360" "$(megabytes) MB"
+  done
+  rm -r frames
+}
+
+# Runs alternate, so that a drift in the machine's speed favours neither.
+compare_journal() {
+  local name=$1 with=1e9 without=1e9 time
+  shift
+  for _ in 1 2 3 4 5; do
+    time=$(best_of 1 "$tool" journalled "$@")
+    with=$(calc "$time < $with ? $time : $with")
+    time=$(best_of 1 "$tool" unjournalled "$@")
+    without=$(calc "$time < $without ? $time : $without")
+  done
+  row "The journal's cost, $name" "$(calc "100 * ($with / $without - 1)" %+.1f)%"
+}
+
+part_journal() {
+  compare_journal "a still" "$views/shallow-valley.toml" a.png image.width=3840 image.height=2160
+  compare_journal "a zoom" "$views/deep-1e50.toml" 'frames/####.png' sequence.frames=400 sequence.start_zoom=1e48
+  compare_journal "a chaos game" "$root/jobs/fern.toml" a.png fractal.points=5e9
+}
+
+part_scale() {
+  echo
+  "$tool" simulate "$root/build/scaling.svg"
+  echo "The plot is build/scaling.svg."
+}
+
+echo "$(sed -n 's/^model name.*: //p' /proc/cpuinfo | head -n 1), $(nproc) cores"
+printf '\n| Case | Measured |\n|---|---|\n'
+for part in "$@"; do "part_$part"; done

@@ -1,0 +1,43 @@
+#!/usr/bin/env bash
+# Runs clang-format, clang-tidy and shellcheck over the whole tree, and checks the layers.
+set -euo pipefail
+# shellcheck source=scripts/common.sh
+source "$(dirname "$0")/common.sh"
+cd "$root"
+
+install_packages "${build_packages[@]}" catch2 libpng-dev clang-format clang-tidy shellcheck
+configure build -DFRACTALFARM_TESTS=ON
+
+find src include tests -name '*.[ch]pp' -print0 | xargs -0 clang-format --dry-run --Werror
+find scripts tests cluster .ci \( -name '*.sh' -o -name '*.bash' -o -name '*.sbatch' -o -name run \) -print0 |
+  xargs -0 shellcheck --external-sources
+
+# A module includes only those of the layers before its own.
+below=""
+for layer in core "simd raster" "color escape ifs lsystem" "image job" import render study dispatch "api cli"; do
+  for module in $layer; do
+    if grep -rn '^#include "' "src/$module" | grep -Ev "\"(fractalfarm|$module$below)/"; then
+      fail "src/$module includes a module that is not below it"
+    fi
+  done
+  below+="|${layer// /|}"
+done
+
+# Each library stays in its module.
+while read -r header home; do
+  if grep -rlE "^#include <($header)" src | grep -Ev "^src/($home)"; then
+    fail "<$header> belongs in src/$home alone"
+  fi
+done <<'LIBRARIES'
+mpi.h dispatch/mpi_transport
+boost|nlohmann cli/
+toml job/
+Imf|openexr|half|zlib image/
+hwy simd/|color/|escape/|ifs/|image/
+mpfr core/
+LIBRARIES
+
+find src tests -name '*.cpp' ! -name catch_main.cpp ! -path 'tests/package/*' -printf '%s %p\n' | sort -rn | cut -d' ' -f2 |
+  xargs -P "$(nproc)" -n 1 clang-tidy -p build --quiet --extra-arg=-Wno-unknown-warning-option 2>&1 |
+  { grep -v 'warnings\? generated' || true; }
+echo "lint: clean"

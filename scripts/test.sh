@@ -1,0 +1,65 @@
+#!/usr/bin/env bash
+# Installs what is missing, builds, and runs the tests. docs/architecture.md describes each part.
+# Usage: scripts/test.sh [--cluster | --package | --clang | --sanitize | --neon | --fuzz [SECONDS]]
+set -euo pipefail
+# shellcheck source=scripts/common.sh
+source "$(dirname "$0")/common.sh"
+
+run_tests() {
+  ctest --test-dir "$root/$1" --output-on-failure --verbose --parallel 2 | grep -v '^[0-9]*: *$'
+}
+
+install_clang() {
+  install_packages clang
+  install_packages "libclang-rt-$(clang -dumpversion | cut -d. -f1)-dev"
+}
+
+case ${1:-} in
+"")
+  build_with_tests build
+  run_tests build
+  ;;
+--cluster)
+  build_with_tests build
+  install_packages iproute2 slurmctld slurmd slurm-client munge
+  as_root "$root/tests/cluster/hosts.sh"
+  as_root "$root/tests/cluster/slurm.sh"
+  ;;
+--package)
+  build_with_tests build
+  install_packages dpkg-dev file
+  "$root/tests/package/package.sh"
+  ;;
+--clang)
+  install_clang
+  FRACTALFARM_WERROR=ON build_with_tests build-clang -DCMAKE_CXX_COMPILER=clang++
+  run_tests build-clang
+  ;;
+--sanitize)
+  build_with_tests build-address -DFRACTALFARM_SANITIZE=address,undefined -DCMAKE_CXX_FLAGS_RELEASE=-O1
+  "$root/build-address/kernel_tests"
+  "$root/build-address/engine_tests"
+  # Open MPI keeps memory to the end of the process.
+  ASAN_OPTIONS=detect_leaks=0 "$root/build-address/command_tests"
+  configure build-thread -DFRACTALFARM_TESTS=ON -DFRACTALFARM_SANITIZE=thread -DCMAKE_CXX_FLAGS_RELEASE=-O1
+  build build-thread engine_tests
+  # The thread sanitizer needs its own places in the address space.
+  setarch -R "$root/build-thread/engine_tests" "[threads]"
+  ;;
+--neon)
+  install_packages "${build_packages[@]}" catch2 g++-aarch64-linux-gnu qemu-user
+  "$root/tests/neon/neon.sh"
+  ;;
+--fuzz)
+  install_packages "${build_packages[@]}"
+  install_clang
+  configure build-fuzz -DCMAKE_CXX_COMPILER=clang++ -DCMAKE_CXX_FLAGS_RELEASE=-O1 \
+    -DFRACTALFARM_FUZZ=ON -DFRACTALFARM_SANITIZE=address,undefined
+  build build-fuzz fuzzer
+  "$root/tests/fuzz/fuzz.sh" "${2:-120}"
+  ;;
+*)
+  sed -n 's/^# Usage/Usage/p' "$0" >&2
+  exit 2
+  ;;
+esac

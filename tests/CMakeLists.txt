@@ -1,0 +1,58 @@
+if(FRACTALFARM_FUZZ)
+  add_executable(fuzzer fuzz/fuzzer.cpp ../src/cli/hostfile.cpp)
+  target_link_libraries(fuzzer PRIVATE engine_objects kernel_objects -fsanitize=fuzzer)
+  return()
+endif()
+
+find_package(Catch2 REQUIRED)
+
+# What tests and tools share. The kernels' part needs no image library, so it can be cross-compiled.
+add_library(kernel_support OBJECT support/scratch.cpp support/sampling.cpp)
+target_include_directories(kernel_support PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
+target_compile_definitions(kernel_support PUBLIC
+  FRACTALFARM_SOURCE_DIR="${PROJECT_SOURCE_DIR}" FRACTALFARM_CATCH_VERSION=${Catch2_VERSION_MAJOR})
+target_link_libraries(kernel_support PUBLIC kernel_objects)
+
+if(Catch2_VERSION_MAJOR GREATER_EQUAL 3)
+  add_library(catch_main ALIAS Catch2::Catch2WithMain)
+else()
+  add_library(catch_main OBJECT support/catch_main.cpp)
+  target_link_libraries(catch_main PUBLIC Catch2::Catch2)
+  target_compile_options(catch_main PRIVATE -O0)
+endif()
+
+function(add_test_program name)
+  list(TRANSFORM ARGN APPEND /*_test.cpp OUTPUT_VARIABLE patterns)
+  file(GLOB sources CONFIGURE_DEPENDS ${patterns})
+  add_executable(${name} ${sources})
+  target_link_libraries(${name} PRIVATE catch_main kernel_support kernel_objects)
+  # Optimising the tests themselves takes longer than it saves.
+  target_compile_options(${name} PRIVATE -Og)
+  add_test(NAME ${name} COMMAND ${name})
+endfunction()
+
+add_test_program(kernel_tests core color escape ifs lsystem job)
+if(FRACTALFARM_KERNELS_ONLY)
+  return()
+endif()
+
+find_package(PNG REQUIRED)
+add_library(engine_support OBJECT support/pictures.cpp support/command.cpp)
+target_compile_definitions(engine_support PRIVATE FRACTALFARM_PROGRAM="$<TARGET_FILE:program>")
+target_link_libraries(engine_support PUBLIC kernel_support engine_objects PNG::PNG)
+set(engine api_objects engine_support engine_objects)
+
+add_test_program(engine_tests image import render study dispatch)
+target_link_libraries(engine_tests PRIVATE ${engine})
+
+add_test_program(command_tests cli)
+target_link_libraries(command_tests PRIVATE ${engine})
+add_dependencies(command_tests program)
+
+# Without libFuzzer it cannot be linked, but it is compiled and linted with the rest.
+add_library(fuzz_objects OBJECT fuzz/fuzzer.cpp)
+target_link_libraries(fuzz_objects PRIVATE engine_objects kernel_objects)
+
+file(GLOB tool_sources CONFIGURE_DEPENDS tools/*.cpp)
+add_executable(benchmark_tool ${tool_sources})
+target_link_libraries(benchmark_tool PRIVATE ${engine} kernel_support kernel_objects)

@@ -1,0 +1,216 @@
+#include "support/command.hpp"
+
+#include "core/error.hpp"
+#include "core/machine.hpp"
+#include "core/text.hpp"
+#include "simd/isa.hpp"
+#include "support/catch.hpp"
+#include "support/pictures.hpp"
+#include "support/sampling.hpp"
+
+namespace fractalfarm::test {
+namespace {
+
+std::size_t occurrences(const std::string& text, const std::string& part) {
+  std::size_t count = 0;
+  for (std::size_t at = text.find(part); at != std::string::npos; at = text.find(part, at + 1))
+    ++count;
+  return count;
+}
+
+/// One small job of each kind of plan, each writing into out/.
+Words write_jobs(const Scratch& scratch) {
+  const std::string zoom = "\n[sequence]\nframes = 60\nstart_zoom = 1e12\n";
+  const std::map<std::string, std::string> jobs{
+      {"plain", "fractal.type = 'julia'\nimage.samples = 2\nimage.bits = 16\ncolor.relief = 1\n"},
+      {"deep", read_bytes(reference_job("deep-4e533"))},
+      {"cubic", read_bytes(reference_job("deep-power-3"))},
+      {"traced", "fractal.type = 'mandelbrot'\ncolor.method = 'bands'\nrender.trace = true\n"},
+      {"zoom-##", read_bytes(reference_job("deep-1e14")) + zoom},
+      {"fern", "fractal.type = 'ifs'\nfractal.points = 7e7\n"},
+      {"poster", "fractal.type = 'ifs'\nrender.band_rows = 9\nimage.samples = 2\n"},
+      {"plant", example("plant")}};
+  Words names;
+  for (const auto& [name, text] : jobs) {
+    names.push_back("jobs \u00e0/" + name + ".toml");
+    scratch.write(names.back(),
+                  text + fmt::format("[output]\nfiles = ['out/{0}.png', 'out/{0}.exr']\nraw = {1}",
+                                     name, name == "deep"));
+  }
+  return names;
+}
+
+std::map<std::string, std::string> take_outputs(const Scratch& scratch) {
+  std::map<std::string, std::string> files;
+  for (const std::string& name : scratch.names("out")) files[name] = scratch.read("out/" + name);
+  remove_all(scratch.folder() / "out");
+  return files;
+}
+
+}  // namespace
+
+TEST_CASE("files are the same with any ranks, threads and instruction set") {
+  const Scratch scratch;
+  const Words jobs = write_jobs(scratch) + command("--size 96x54");
+  REQUIRE(run(scratch, command("fractalfarm render --threads 1") + jobs).code == 0);
+  CHECK(read_png(scratch / "out/plain.png").bits == 16);
+  CHECK(read_exr(scratch / "out/fern.exr").sum("hits") == 7e7);
+  const auto expected = take_outputs(scratch);
+  REQUIRE(expected.size() == 2 * (7 + 60));
+
+  std::vector<std::string> ways{"mpirun -n 1 fractalfarm render",
+                                "mpirun -n 2 fractalfarm render --threads 3",
+                                "mpirun -n 5 fractalfarm render", "fractalfarm render --ranks 2"};
+  for (const Isa isa : supported_isas())
+    ways.push_back(fmt::format("fractalfarm render --isa {}", isa_name(isa)));
+  for (const std::string& way : ways) {
+    const Ended ended = run(scratch, command(way) + jobs);
+    CAPTURE(way, ended.output);
+    REQUIRE(ended.code == 0);
+    CHECK((take_outputs(scratch) == expected));
+  }
+}
+
+TEST_CASE("the report and the closing line tell how the work was shared") {
+  const Scratch scratch;
+  const Ended ended =
+      run(scratch, command("fractalfarm render -o new/folder/a.png --ranks 2 --threads 1 --isa "
+                           "portable --size 64x64 --report r.json") +
+                       Words{reference_job("shallow-valley")});
+  CHECK_THAT(ended.output,
+             says("wrote new/folder/a.png: 64x64 in") && says("on 2 ranks (2 threads, portable)"));
+  const std::string report = scratch.read("r.json");
+  CHECK_THAT(report, says("\"isa\": \"portable\"") && says("\"host\": \"" + host_name()));
+  for (const auto& [key, value] :
+       std::map<std::string, double>{{"ranks", 2},
+                                     {"threads", 1},
+                                     {"pixels_computed", 4096},
+                                     {"resumed", 0},
+                                     {"computed", report_number(report, "total")}}) {
+    CHECK(report_number(report, key) == value);
+  }
+  for (const char* key : {"rank", "tasks", "busy_seconds", "peak_memory_bytes"})
+    CHECK(report_number(report, key, false) > 0);
+}
+
+TEST_CASE("bad input is refused once, with exit 2, before any work, however it is launched") {
+  const Scratch scratch;
+  scratch.write("good.toml", "fractal.type = 'julia'");
+  scratch.write("bad.toml", "fractal.type = 'julia'\n[view]\nzom = 2");
+  for (const char* way : {"fractalfarm render ", "mpirun -n 3 fractalfarm render ",
+                          "fractalfarm render --ranks 3 "}) {
+    for (const auto& [arguments, message] : std::map<std::string, std::string>{
+             {"good.toml bad.toml", "bad.toml:3: unknown key"},
+             {"good.toml -o bad.toml/a.png", "cannot write bad.toml/a.png"},
+             {"good.toml --colour", "unrecognised option"}}) {
+      const Ended ended = run(scratch, way + arguments);
+      CAPTURE(way, ended.output);
+      CHECK((ended.code == 2 && occurrences(ended.output, message) == 1));
+    }
+  }
+  for (const char* arguments :
+       {"", "draw", "render", "render missing.toml", "render good.toml -o a.gif",
+        "render good.toml --size 9", "render good.toml --isa sse", "render good.toml --threads 0",
+        "render good.toml --frames 2", "render good.toml good.toml",
+        "render good.toml --report bad.toml/r", "orbit --c=1,5"}) {
+    CAPTURE(arguments);
+    CHECK(run(scratch, std::string("fractalfarm ") + arguments).code == 2);
+  }
+  CHECK(scratch.names() == Words{"bad.toml", "good.toml"});
+}
+
+TEST_CASE("a rank that mpirun has pinned says how to get the other cores") {
+  if (allowed_processors().size() < 2) return;
+  const Scratch scratch;
+  scratch.write("a.toml", "fractal.type = 'julia'");
+  CHECK_THAT(
+      run(scratch, "mpirun -n 1 --bind-to hwthread fractalfarm render a.toml --size 8x8").output,
+      says("--bind-to none"));
+  CHECK_THAT(run(scratch, "mpirun -n 1 --bind-to none fractalfarm render a.toml --size 8x8").output,
+             !says("--bind-to none"));
+}
+
+TEST_CASE("check prints a job with its choices made, and estimates its cost") {
+  const Scratch scratch;
+  scratch.write("a.toml", "fractal.type = 'mandelbrot'");
+  CHECK_THAT(run(scratch, "fractalfarm check a.toml").output,
+             says("iterations = ") && says("files = [\"a.png\"]") && says("estimated cost: about"));
+  CHECK(scratch.names() == Words{"a.toml"});
+  CHECK_THAT(run(scratch, "fractalfarm render a.toml --task 3 -s render.band_rows=10").output,
+             says("task 3, rows 30 to 39, ran in"));
+}
+
+TEST_CASE("the search finds the same maps on any ranks, at about the paper's rate") {
+  const Scratch scratch;
+  const Ended alone = run(scratch, "fractalfarm search --tries 12000 --seed 3 -o a");
+  REQUIRE(run(scratch, "fractalfarm search --tries 12000 --seed 3 -o b --ranks 3").code == 0);
+  const Words names = scratch.names("a");
+  REQUIRE(names == scratch.names("b"));
+  CHECK_THAT(alone.output, says(fmt::format("kept {} of 12000", names.size() - 1)));
+  CHECK_THAT(static_cast<double>(names.size()), near(12000.0 / 300, 20));
+  CHECK((scratch.read("a/contact-sheet.png") == scratch.read("b/contact-sheet.png")));
+  CHECK(run(scratch, "fractalfarm render --size 32x32 a/" + names[0]).code == 0);
+}
+
+TEST_CASE("orbit tells the fate, the fixed points and whether the Julia set is connected") {
+  const Scratch scratch;
+  CHECK_THAT(run(scratch, "fractalfarm orbit --c=-0.2+0.5i").output,
+             says("-0.41 + 0.3i") && says("period 1") && says("0.832957: attracting") &&
+                 says("is connected"));
+  CHECK_THAT(run(scratch, "fractalfarm orbit --c=1").output,
+             says("count is 3") && says("not connected"));
+  CHECK_THAT(run(scratch, "fractalfarm orbit --c=0 --start=1.5").output,
+             says("count is 1") && says("is connected"));
+}
+
+TEST_CASE("a numbered sequence is recoloured with the colours that it would be rendered in") {
+  const Scratch scratch;
+  scratch.write("a.toml", read_bytes(reference_job("deep-1e14")) + "[sequence]\nframes = 3\n");
+  REQUIRE(run(scratch, "fractalfarm render a.toml --size 48x27 -s output.raw=true -o raw-##.exr")
+              .code == 0);
+  REQUIRE(run(scratch, "fractalfarm recolor raw-##.exr -s color.palette=jet -o new-#.png").code ==
+          0);
+  REQUIRE(
+      run(scratch, "fractalfarm render a.toml --size 48x27 -s color.palette=jet -o direct-#.png")
+          .code == 0);
+  for (const std::string frame : {"1", "2", "3"})
+    CHECK((scratch.read("new-" + frame + ".png") == scratch.read("direct-" + frame + ".png")));
+}
+
+TEST_CASE("a video has exactly the frames asked for, at its rate and with colour tags") {
+  const Scratch scratch;
+  scratch.write("a.toml",
+                "fractal.type = 'mandelbrot'\nview.zoom = 9\nimage = { width = 64, height = 36 "
+                "}\nsequence = { frames = 300, fps = 24 }");
+  // Names that a shell, or ffmpeg itself, would take for something else.
+  for (const std::string name : {"-i $(x) ?.mp4", "http:a.mkv", "a?b#c/d.webm"}) {
+    const Words render =
+        command("fractalfarm render a.toml --frames 1-250") + Words{"--output=" + name};
+    REQUIRE(run(scratch, render).code == 0);
+    const Ended probe =
+        run(scratch, command("ffprobe -v error -count_frames -show_streams -show_format") +
+                         Words{"file:" + name});
+    CHECK_THAT(probe.output, says("nb_read_frames=250\n") && says("r_frame_rate=24/1") &&
+                                 says("duration=10.41") && says("pix_fmt=yuv420p") &&
+                                 says("color_space=bt709") && says("color_transfer=iec61966-2-1"));
+    CHECK_THAT(run(scratch, render).output, says("nothing left to compute"));
+    CHECK_FALSE(scratch.has(name + ".pieces"));
+  }
+}
+
+TEST_CASE("a missing ffmpeg is refused, and a failing one ends the run with its message") {
+  const Scratch scratch;
+  scratch.write("a.toml",
+                "fractal.type = 'julia'\nimage = { width = 64, height = 36 }\nsequence.frames = 5");
+  const Words render = Words{"env", "PATH=" + scratch.folder().string()} +
+                       command("fractalfarm render a.toml -o a.mp4");
+  const Ended missing = run(scratch, render);
+  CHECK((missing.code == 2 && occurrences(missing.output, "needs ffmpeg") == 1));
+  permissions(Path(scratch.write("ffmpeg", "#!/bin/sh\necho no such encoder >&2\nexit 3\n")),
+              std::filesystem::perms::owner_all);
+  const Ended failed = run(scratch, render);
+  CHECK((failed.code == 1 && occurrences(failed.output, "no such encoder") == 1 &&
+         !scratch.has("a.mp4")));
+}
+
+}  // namespace fractalfarm::test

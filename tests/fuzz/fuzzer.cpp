@@ -1,0 +1,115 @@
+// One libFuzzer target for each parser; FRACTALFARM_FUZZ_TARGET picks it. A parser may refuse its
+// input, but must not crash, hang, or allocate without bound.
+
+#include <unistd.h>
+
+#include <cstdlib>
+#include <fstream>
+#include <map>
+
+#include "cli/hostfile.hpp"
+#include "color/anchors.hpp"
+#include "core/error.hpp"
+#include "core/text.hpp"
+#include "dispatch/journal.hpp"
+#include "dispatch/messages.hpp"
+#include "ifs/histogram.hpp"
+#include "image/png.hpp"
+#include "import/imported.hpp"
+#include "job/reader.hpp"
+#include "job/writer.hpp"
+#include "render/outputs.hpp"
+
+namespace fractalfarm::test {
+namespace {
+
+/// A job that is accepted must read back from its own text.
+void make_job(const Settings& settings) {
+  std::vector<std::string> warnings;
+  const std::string text = write_job(read_job(settings, {}, "fuzz", warnings));
+  try {
+    if (write_job(parse_job(text)) != text) std::abort();
+  } catch (const InputError& error) {
+    throw std::logic_error(error.what());
+  }
+}
+
+Path as_file(std::string_view bytes) {
+  Path path = std::filesystem::temp_directory_path() / fmt::format("fractalfarm-fuzz-{}", getpid());
+  std::ofstream(path, std::ios::binary) << bytes;
+  return path;
+}
+
+void read_message(std::string_view bytes) {
+  if (bytes.empty()) return;
+  const ByteView body = view_bytes(bytes.substr(1));
+  switch (bytes[0] % 5) {
+    case 0:
+      return void(from_bytes<Hello>(body));
+    case 1:
+      return void(from_bytes<Welcome>(body));
+    case 2:
+      return void(from_bytes<Outcome>(body));
+    case 3:
+      return void(Assignment::decode(body));
+    default:
+      return Histogram(40, 30).add_encoded(body);
+  }
+}
+
+void read_words(std::string_view bytes) {
+  if (bytes.empty()) return;
+  const std::string_view text = bytes.substr(1);
+  switch (bytes[0] % 5) {
+    case 0:
+      return void(DecimalComplex::parse(text));
+    case 1:
+      return void(parse_frame_list(text, 1000));
+    case 2:
+      return void(parse_hostfile(text, "fuzz"));
+    case 3:
+      return void(anchors_from_text(text));
+    default:
+      return void(parse_assignment(decode_text(text), "fuzz"));
+  }
+}
+
+using Target = void (*)(std::string_view);
+
+Target choose_target() {
+  using Text = std::string_view;
+  const std::map<std::string, Target> targets{
+      {"toml", [](Text t) { make_job(read_settings(decode_text(t), "fuzz", "/nonexistent")); }},
+      {"kfr", [](Text t) { make_job(import_kalles_fraktaler(decode_text(t), "fuzz").settings); }},
+      {"f3",
+       [](Text t) {
+         make_job(import_fraktaler3(read_settings(decode_text(t), "fuzz"), "fuzz").settings);
+       }},
+      {"par",
+       [](Text t) {
+         make_job(import_parameters(decode_text(t), "fuzz", "", "/nonexistent").settings);
+       }},
+      {"ifs", [](Text t) { make_job(import_ifs(decode_text(t), "fuzz", "").settings); }},
+      {"l", [](Text t) { make_job(import_lsystem(decode_text(t), "fuzz", "").settings); }},
+      {"map", [](Text t) { parse_color_map(decode_text(t)); }},
+      {"png", [](Text t) { read_png_notes(as_file(t)); }},
+      {"journal", [](Text t) { Journal(as_file(t), "fuzz", "job").load(); }},
+      {"message", read_message},
+      {"words", read_words}};
+  const char* name = std::getenv("FRACTALFARM_FUZZ_TARGET");
+  return targets.at(name != nullptr ? name : "toml");
+}
+
+}  // namespace
+}  // namespace fractalfarm::test
+
+// NOLINTNEXTLINE(readability-identifier-naming)
+extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
+  static const auto target = fractalfarm::test::choose_target();
+  try {
+    target(fractalfarm::view_text({data, size}));
+  } catch (const fractalfarm::InputError&) {  // a refusal is a right answer
+  } catch (const fractalfarm::RunError&) {
+  }
+  return 0;
+}

@@ -1,0 +1,212 @@
+#include <algorithm>
+
+#include "core/error.hpp"
+#include "core/text.hpp"
+#include "fractalfarm/fractalfarm.hpp"
+#include "import/entries.hpp"
+#include "import/load.hpp"
+#include "job/timeline.hpp"
+#include "job/writer.hpp"
+#include "support/catch.hpp"
+#include "support/pictures.hpp"
+#include "support/sampling.hpp"
+
+namespace fractalfarm::test {
+namespace {
+
+LoadedJob load(const std::string& name, const std::string& text, const std::string& entry = "") {
+  const Scratch scratch;
+  return load_job(scratch.write(name, text), entry, {});
+}
+
+/// The point of the plane at a position, given as shares of the width and height.
+Point point_at(const Job& job, double right, double down) {
+  const View view = view_of(job);
+  return view.center.to_point() +
+         view.spacing.at_scale() * (view.screen_to_offset() *
+                                    Point{(right - 0.5) * view.width, (down - 0.5) * view.height});
+}
+
+bool is_at(Point p, double x, double y) { return length(p - Point{x, y}) < 1e-9; }
+
+std::string as_windows_saves_it(const std::string& text) {
+  std::string wide = "\xff\xfe";
+  for (const char c : "\n" + text) {
+    for (const char out : c == '\n' ? std::string(" \r\n\r\n") : std::string(1, c))
+      wide += {out, '\0'};
+  }
+  return wide;
+}
+
+/// Other people's sample files, which are not part of the project.
+std::optional<Path> samples_folder() {
+  if (const char* folder = std::getenv("FRACTALFARM_SAMPLES")) return folder;
+  WARN("skipped: FRACTALFARM_SAMPLES does not name a folder of other programs' files");
+  return std::nullopt;
+}
+
+}  // namespace
+
+TEST_CASE("a Kalles Fraktaler location carries its view, formula and palette") {
+  const std::string place =
+      "Re: 1\nIm: 2\nZoom: 1.00e000\nIterations: 500\nPower: 3\nSmoothMethod: 0\n";
+  const Job job =
+      load("a.kfr", place + "Colors: 255,0,0,0,0,255,\nIterDiv: 2\nColorOffset: 256\n").job;
+  CHECK((job.fractal.power == 3 && job.fractal.iterations == 500 &&
+         job.fractal.escape_radius == 10000));
+  CHECK(is_at(point_at(job, 0.5, 0), 1, 0));  // its imaginary axis points down
+  CHECK(std::get<std::vector<Color>>(job.color.palette)[0] == Color{0, 0, 255});
+  CHECK((job.color.offset == 0.25 && job.color.density == 1.0 / 2048));
+  CHECK(is_at(point_at(load("a.kfr", place + "ImagPointsUp: 1\n").job, 0.5, 0), 1, 4));
+  CHECK(is_at(point_at(load("a.kfr", place + "RotateAngle: 90\n").job, 0.5, 0), 3, 2));
+  CHECK(is_at(point_at(load("a.kfr", place + "RotateAngle: 90\nStretchAmount: 1\n").job, 0.5, 0), 5,
+              2));
+  CHECK(load("a.kfr", place + "Colors: 1,2,3\nColorMethod: 7\nMultiColor: 1\n").warnings.size() ==
+        1);
+}
+
+TEST_CASE("a Fraktaler 3 file carries its view and formula, with its own defaults") {
+  const Job job = load("a.f3.toml",
+                       "location.real = \"\"\"\n-0.5\\\n25\n\"\"\"\ntransform.rotate = "
+                       "90\n[[formula]]\nneg_y = true\npower = 3\n")
+                      .job;
+  CHECK((job.fractal.iterations == 1024 && job.image.width == 1024 && job.fractal.conjugate &&
+         job.fractal.power == 3));
+  CHECK(is_at(point_at(job, 0.5, 0), -2.525, 0));
+  CHECK(load("a.f3.toml", "[[formula]]\nopcodes = 'store sqr sqr mul add'").job.fractal.power == 5);
+}
+
+TEST_CASE("a Fractint entry's corners are the image's corners") {
+  const Job skewed =
+      load("a.par", "a { type=julia params=.3/-.6 corners=0/4/0/3\\\n  .5/-1/.25 maxiter=99 }").job;
+  CHECK((is_at(point_at(skewed, 0, 0), 0, 3.5) && is_at(point_at(skewed, 1, 1), 4, 0) &&
+         is_at(point_at(skewed, 0, 1), -1, 0.25)));
+  CHECK((skewed.fractal.c.to_point() == Point{0.3, -0.6} && skewed.fractal.iterations == 99));
+  const Job turned = load("a.par", "a {\ncenter-mag=1/2/0.5/1/90 ; a comment }\n}").job;
+  CHECK(is_at(point_at(turned, 0.5, 0), 3, 2));
+  const Job colored = load("a.par", "a { colors=000z00<1>00z inside=1 }").job;
+  const auto& colors = std::get<std::vector<Color>>(colored.color.palette);
+  CHECK((colors[0] == Color{255, 0, 0} && colors[1] == Color{127, 0, 127} &&
+         colored.color.inside == colors[0]));
+}
+
+TEST_CASE("Fractint's probabilities are a running sum, and the counted form is read too") {
+  const auto weights = [](const std::string& a, const std::string& b) {
+    return load("a.ifs",
+                "x { .5 0 0 .5 0 0 " + a + "\n.5, 0, 0, .5,\n 1, 0, " + b + "\n .5 0 0 .5 0 1 .1 }")
+        .job.fractal.maps.weights;
+  };
+  CHECK(weights(".2", ".3") == std::vector{0.2, 0.3, 0.5});
+  CHECK(weights(".75", ".75") == std::vector{0.75, 0.25, 0.0});
+  CHECK(weights("-.25", ".5") == std::vector{0.0, 0.25, 0.75});
+  CHECK(
+      load("a.ifs", "x (3D) { .5 0 0 0 .5 0 0 0 .5 1 2 3 1 }").job.fractal.maps.maps.at(0).shift ==
+      Point3{1, 2, 3});
+  CHECK(load("a.ifs", "2\n.5 0 0 .5 0 0\n.5 0 0 .5 1 0\n").job.fractal.maps.maps.size() == 2);
+}
+
+TEST_CASE("an L-system's rules join, and a stray line gets a warning") {
+  const LoadedJob loaded =
+      load("a.l", "k {\nangle=6\nAXIOM f++f\nf=F-f\nF=++F\nx=\nwhat is this\n}");
+  CHECK(loaded.job.fractal.rules == std::map<char, std::string>{{'F', "F-F++F"}, {'X', ""}});
+  CHECK(loaded.job.fractal.angle == 60);
+  CHECK_THAT(loaded.warnings.at(0), says("a.l:7"));
+}
+
+TEST_CASE("entries are listed and picked, and a broken one blocks no other") {
+  const std::string text =
+      "comment { prose }\nOne { maxiter=1\ntwo { maxiter=2 }\nTWO { maxiter=3 }\n";
+  CHECK_THROWS_WITH(load("a.par", text), says("3 entries") && says("One\n  two\n  TWO:2"));
+  CHECK_THROWS_WITH(load("a.par", text, "one"), says("no closing }"));
+  CHECK(load("a.par", text, "Two").job.fractal.iterations == 2);
+  CHECK(load("a.par", text, "two:2").job.fractal.iterations == 3);
+}
+
+TEST_CASE("what would change the shape is refused by name") {
+  const std::string place = "Re: 0\nIm: 0\nZoom: 1\n";
+  CHECK_THROWS_WITH(load("a.kfr", place + "FractalType: 1"),
+                    says("a.kfr:4") && says("Burning Ship"));
+  CHECK_THROWS_WITH(load("a.kfr", place + "SeedR: 0.1"), says("perturbed start"));
+  CHECK_THROWS_WITH(
+      load("a.kfr",
+           place + "UseHybridFormula: 1\nHybridFormula: 0/1|1,1,0,0,2,1,0;0,0,0,0,0,0,0;0"),
+      says("hybrid"));
+  CHECK_THROWS_WITH(load("a.kfr", "Re: 0,5\nIm: 0\nZoom: 1"), says("decimal point"));
+  CHECK_THROWS_WITH(load("a.f3.toml", "[[formula]]\n[[formula]]\npower = 3"), says("hybrid of 2"));
+  CHECK_THROWS_WITH(load("a.f3.toml", "[[formula]]\nabs_x = true"), says("abs_x"));
+  CHECK_THROWS_WITH(load("a.par", "a { type=newton }"), says("type=newton"));
+  CHECK_THROWS_WITH(load("a.par", "a { params=0.1/0 }"), says("perturbed start"));
+  CHECK_THROWS_WITH(load("a.par", "a { invert=1/0/0 }"), says("invert"));
+  CHECK_THROWS_WITH(load("a.ifs", "a { 0,5 0 0 0,5 0 0 1 }"), says("decimal point"));
+}
+
+TEST_CASE("every kind of file means the same as Windows saves it") {
+  for (const auto& [extension, text] :
+       std::map<std::string, std::string>{{".toml", example("fern")},
+                                          {".kfr", "Re: -0.5\nIm: 0.1\nZoom: 2\n"},
+                                          {".f3.toml", "[location]\nreal = '-0.5'\n"},
+                                          {".par", "a {\ncorners=-2/1/-1.\\\n5/1\n}"},
+                                          {".ifs", "a {\n.5 0 0 .5 0 0 1\n}"},
+                                          {".l", "a {\nAngle 4\nAxiom F\nF=F+F\n}"}}) {
+    std::string upper = extension;
+    std::ranges::transform(upper, upper.begin(),
+                           [](char c) { return static_cast<char>(std::toupper(c)); });
+    CHECK(write_job(load("a" + upper, as_windows_saves_it(text)).job) ==
+          write_job(load("a" + extension, text).job));
+  }
+}
+
+TEST_CASE("real locations give the counts of their twins") {
+  const std::optional<Path> folder = samples_folder();
+  if (!folder) return;
+  for (const auto& [file, twin] :
+       std::map<std::string, std::string>{{"kfr/1e14.kfr", "deep-1e14"},
+                                          {"kfr/1e50.kfr", "deep-1e50"},
+                                          {"kfr/5e113.kfr", "deep-5e113"},
+                                          {"kfr/4e533.kfr", "deep-4e533"},
+                                          {"kfr/04-seahorse-1e12.kfr", "deep-4e12"},
+                                          {"f3/04-seahorse-1e12.f3.toml", "deep-4e12"}}) {
+    Job job = load_job(*folder / file, "", {}).job;
+    job.image = {640, 360};
+    job.fractal.escape_radius = 625;
+    std::vector<Point> positions;
+    Buffer<std::int64_t> expected;
+    for (const KnownPixel& pixel : known_pixels(twin)) {
+      positions.push_back({pixel.position().x, file.starts_with("kfr") ? 360 - pixel.position().y
+                                                                       : pixel.position().y});
+      expected.push_back(pixel.count);
+    }
+    Samples samples = sample_positions(job, positions);
+    std::ranges::replace(samples.count, reached_limit, proven_inside);
+    CHECK(samples.count == expected);
+  }
+  CHECK(load_job(*folder / "kfr/formula-power3.kfr", "", {}).job.fractal.power == 3);
+  for (const char* file : {"f3/batsign.f3.toml", "f3/hybrid-evolution.f3.toml"})
+    CHECK_THROWS_WITH(load_job(*folder / file, "", {}), says("hybrid"));
+}
+
+TEST_CASE("every entry of the real Fractint files renders, unless it is of another formula") {
+  const std::optional<Path> folder = samples_folder();
+  if (!folder) return;
+  const Scratch scratch;
+  int rendered = 0;
+  for (const char* kind : {"par", "ifs", "lsystem"}) {
+    for (const auto& file : std::filesystem::directory_iterator(*folder / kind)) {
+      for (const Entry& entry : split_entries(read_text_file(file.path()))) {
+        CAPTURE(file.path(), entry.name);
+        try {
+          const RenderOptions options{.outputs = {scratch / "a.png"},
+                                      .settings = {"image.width=64", "image.height=48"},
+                                      .entry = entry.name};
+          CHECK_THAT(join(render_file(file.path(), options).warnings, "\n"), !says("empty"));
+          ++rendered;
+        } catch (const InputError& error) {
+          CHECK_THAT(error.what(), says(".par:") && says("is not supported"));
+        }
+      }
+    }
+  }
+  CHECK(rendered > 150);
+}
+
+}  // namespace fractalfarm::test

@@ -1,0 +1,63 @@
+#include "job/codecs.hpp"
+#include "job/reader.hpp"
+#include "render/prepare.hpp"
+#include "render/search.hpp"
+#include "study/dimension.hpp"
+#include "study/orbit_study.hpp"
+#include "support/catch.hpp"
+#include "support/pictures.hpp"
+
+namespace fractalfarm::test {
+
+TEST_CASE("the textbook's orbit converges to its fixed point") {
+  const OrbitStudy study{{-0.2, 0.5}};
+  CHECK(std::abs(study.iterates(0, 4).at(4) - Complex(-0.24966, 0.43807)) < 1e-5);
+  const Cycle cycle = study.fate(0).cycle.value();
+  REQUIRE(cycle.points.size() == 1);
+  CHECK(std::abs(cycle.points[0] - Complex(-0.249227, 0.333677)) < 1e-6);
+  CHECK_THAT(std::abs(cycle.multiplier), near(0.832957, 1e-6));
+  CHECK(study.fixed_points().at(1).stability() == Stability::repelling);
+}
+
+TEST_CASE("known orbits have their known fates") {
+  const auto cycle_of = [](Complex c) { return OrbitStudy{c}.fate(0).cycle.value(); };
+  CHECK(OrbitStudy{1}.fate(0).escape_count == 3);
+  CHECK(cycle_of({-0.12, 0.75}).points.size() == 3);
+  CHECK_THAT(std::abs(cycle_of({-0.12, 0.75}).multiplier), near(0.06085, 1e-5));
+  CHECK(cycle_of({0, 1}).points.size() == 2);
+  CHECK(cycle_of({0, 1}).stability() == Stability::repelling);
+  CHECK(cycle_of(-2).points == std::vector<Complex>{2});
+  CHECK(cycle_of(-1).stability() == Stability::superattracting);
+  CHECK(cycle_of(0.25).stability() == Stability::neutral);
+  CHECK(cycle_of(-0.74).points.size() == 1);
+}
+
+TEST_CASE("box counting finds the known dimensions to within 0.02") {
+  for (const auto& [name, copies, ratio] : {std::tuple{"gasket", 3, 2},
+                                            {"koch-curve", 4, 3},
+                                            {"carpet", 8, 3},
+                                            {"menger-sponge", 20, 3},
+                                            {"snowflake", 4, 3}}) {
+    const Job job = resolve(parse_job(example(name)));
+    const Dimension dimension = measure_dimension(job, choose_isa("auto"));
+    const double exact = std::log(copies) / std::log(ratio);
+    CAPTURE(name);
+    CHECK_THAT(dimension.slope, near(exact, 0.02));
+    CHECK(dimension.r_squared > 0.999);
+    if (job.fractal.type == FractalType::ifs)
+      CHECK_THAT(dimension.similarity.value(), near(exact, 1e-6));
+  }
+  const Job circle = resolve(parse_job("fractal = { type = 'julia', c = 0, iterations = 100 }"));
+  CHECK_THAT(measure_dimension(circle, choose_isa("auto")).slope, near(1, 0.03));
+}
+
+TEST_CASE("Sprott's bounded map stays in its known box") {
+  const QuadraticMap map = from_letter_code("GLXOESFTTPSV");
+  CHECK(map[0] == -0.6);
+  CHECK(steps_to_escape(map) == 0);
+  const Box box = Attractor(map).frame({});
+  CHECK(length(box.low - Point{-0.87, -0.93}) < 0.02);
+  CHECK(length(box.high - Point{0.89, 0.79}) < 0.02);
+}
+
+}  // namespace fractalfarm::test

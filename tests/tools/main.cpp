@@ -1,0 +1,112 @@
+#include <zlib.h>
+
+#include <cstdio>
+
+#include "core/error.hpp"
+#include "dispatch/render_order.hpp"
+#include "image/deflate.hpp"
+#include "image/exr_reader.hpp"
+#include "image/png_rows.hpp"
+#include "render/assembler.hpp"
+#include "tools/tools.hpp"
+
+namespace fractalfarm::test {
+namespace {
+
+using Words = std::vector<std::string>;
+
+RenderOrder order_of(const Words& words, std::size_t first_setting, const Words& outputs) {
+  Settings settings;
+  for (std::size_t k = first_setting; k < words.size(); ++k)
+    settings.push_back(parse_assignment(words[k], "setting"));
+  Observer silent;
+  return RenderOrder::make(load_job(words.at(1), "", settings), outputs, "", silent);
+}
+
+double sum_of_counts(const Path& path) {
+  ExrReader reader(path);
+  double sum = 0;
+  for (int row = 0; row < reader.height(); ++row) {
+    for (const std::int64_t count : reader.read_rows(row, 1, {}).count)
+      sum += static_cast<double>(std::max<std::int64_t>(count, 0));
+  }
+  return sum;
+}
+
+std::size_t zlib_size(ByteView data) {
+  z_stream stream{};
+  Bytes out(data.size() * 2 + 64);
+  Bytes in(data.begin(), data.end());
+  deflateInit2(&stream, 1, Z_DEFLATED, -15, 8, Z_RLE);
+  stream.next_in = in.data();
+  stream.avail_in = in.size();
+  stream.next_out = out.data();
+  stream.avail_out = out.size();
+  deflate(&stream, Z_SYNC_FLUSH);
+  deflateEnd(&stream);
+  return stream.total_out;
+}
+
+/// Our speed and size over those of zlib's fastest mode, on a job's scanlines.
+void compare_deflate(const Job& job) {
+  const Isa isa = choose_isa("auto");
+  const auto plan = make_picture_plan(prepare(job, {.isa = isa, .stop = {}, .checkpoints = {}}));
+  Point seconds;  // ours, zlib's
+  Point bytes;
+  for (std::uint64_t task = 0; task < plan->layout().count(); ++task) {
+    const BandPlace place = plan->layout().place(task);
+    Band band{place.first_row,
+              place.rows,
+              Buffer<Rgba>(std::size_t{1} * place.rows * job.image.width),
+              {},
+              {}};
+    plan->draw(place, {isa, {}, {}}, band);
+    const Buffer<std::uint8_t> rows = make_png_rows(isa, plan->format(), band);
+    const double start = now_seconds();
+    Bytes packed;
+    deflate_piece(rows, packed);
+    const double middle = now_seconds();
+    bytes = bytes + Point{static_cast<double>(packed.size()), static_cast<double>(zlib_size(rows))};
+    seconds = seconds + Point{middle - start, now_seconds() - middle};
+  }
+  fmt::print("{:.1f} {:.2f}\n", seconds.y / seconds.x, bytes.x / bytes.y);
+}
+
+/// The command has no way to turn the journal off.
+void render_with(const RenderOrder& order, bool journalled) {
+  Observer silent;
+  Crew crew(nullptr, {}, silent);
+  crew.assemble();
+  Claim claim(order, true);
+  JobFigures figures;
+  const auto open_sink = [&](const Recipe& recipe, const Plan& plan) {
+    return std::make_unique<Assembler>(dynamic_cast<const PicturePlan&>(plan),
+                                       std::get<PreparedJob>(recipe).anchors, order.frames,
+                                       FileTime::max());
+  };
+  run_job({journalled ? &claim.journal() : nullptr,
+           [&](const PrepareContext& context) { return prepare(order.job, context); }, open_sink},
+          crew, silent, figures);
+}
+
+void run(const Words& words) {
+  const std::string& verb = words.at(0);
+  if (verb == "ceiling") return fmt::print("{:.4g}\n", measure_ceiling(choose_isa(words.at(1))));
+  if (verb == "textbook") return fmt::print("{:.4g}\n", measure_textbook_loop());
+  if (verb == "counts") return fmt::print("{:.0f}\n", sum_of_counts(words.at(1)));
+  if (verb == "deflate") return compare_deflate(order_of(words, 2, {}).job);
+  if (verb == "journalled" || verb == "unjournalled")
+    return render_with(order_of(words, 3, {words.at(2)}), verb == "journalled");
+  if (verb == "simulate") return simulate_scaling(words.at(1));
+  refuse("unknown measurement '{}'; see scripts/benchmark.sh", verb);
+}
+
+}  // namespace
+}  // namespace fractalfarm::test
+
+int main(int argc, char** argv) try {
+  fractalfarm::test::run({argv + 1, argv + argc});
+} catch (const std::exception& error) {
+  std::fprintf(stderr, "benchmark_tool: %s\n", error.what());
+  return 1;
+}

@@ -1,0 +1,19 @@
+#pragma once
+
+// What scripts/benchmark.sh cannot measure from outside. Each prints its figures on one line.
+
+#include <string>
+#include <vector>
+
+#include "simd/isa.hpp"
+
+namespace fractalfarm::test {
+
+/// Iterations a second of six independent vectors with no escape test, and of the textbook's loop.
+double measure_ceiling(Isa isa);
+double measure_textbook_loop();
+
+/// Prints a table, and writes the plot as SVG.
+void simulate_scaling(const std::string& plot_path);
+
+}  // namespace fractalfarm::test
