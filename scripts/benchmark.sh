@@ -70,10 +70,10 @@ part_easy() {
   local bands=("$whole" --size 1920x1080 -s color.method=bands -o a.png)
   render "${bands[@]}" -s render.trace=true --report report.json
   row "Tracing the whole set, 1920x1080" "$(calc "$(tr -dc 0-9 <<<"$(grep pixels_computed report.json)") / 20736" %.1f)% of the pixels computed"
-  bands+=(-s view.center=0.25000001 -s view.zoom=2e9 -s fractal.iterations=1e6 --threads 1)
+  bands+=(-s view.center=-0.75+0.001i -s view.zoom=1e7 -s fractal.iterations=1e6 --threads 1)
   exact=$(best_of 2 render "${bands[@]}")
   traced=$(best_of 2 render "${bands[@]}" -s render.trace=true)
-  row "Tracing wide regions of 31,000 iterations, against the exact render" "$(times "$exact / $traced")"
+  row "Tracing wide regions of 3,100 iterations, against the exact render" "$(times "$exact / $traced")"
 }
 
 # Time and memory at a gigapixel, and at a tenth of it.
@@ -134,15 +134,19 @@ write_fraktaler_job() {
   printf 'location.%s = %s\n' real "${center[0]}" imag "${center[1]}" zoom "$(grep -oP 'zoom=\K"[^"]+"' <<<"$job")"
   printf "bailout.%s = $limit\n" iterations maximum_reference_iterations maximum_perturb_iterations maximum_bla_steps
   printf '%s\n' 'image.width = 640' 'image.height = 360' 'render.filename = "peer"' 'render.save_exr = true'
+  echo 'render.exr_channels = ["N0", "NF", "T", "DEX", "DEY"]'
 }
 
 part_deep() {
   local view plain distance peer plain_product=1 distance_product=1 low high
-  if [ -n "$fraktaler" ]; then
+  # Fraktaler first times its number types, which takes minutes, so the result is kept.
+  local wisdom=$root/build/fraktaler-wisdom.toml
+  if [ -z "$fraktaler" ]; then
+    row "Fraktaler 3" "not compared: give its program with --fraktaler"
+  elif [ ! -f "$wisdom" ]; then
     "$fraktaler" -P -w wisdom.toml -W >log 2>&1
     "$fraktaler" -P -w wisdom.toml -B >log 2>&1
-  else
-    row "Fraktaler 3" "not compared: give its program with --fraktaler"
+    mv wisdom.toml "$wisdom"
   fi
   for view in 4e12 1e14 1e50 5e113 3e157 5e227 4e533 1e1086 1e5294; do
     plain=$(best_of 3 render "$views/deep-$view.toml" -o a.png)
@@ -152,7 +156,7 @@ part_deep() {
       continue
     fi
     write_fraktaler_job "$views/deep-$view.toml" >peer.f3.toml
-    peer=$(best_of 1 "$fraktaler" -P -w wisdom.toml -b peer.f3.toml)
+    peer=$(best_of 1 "$fraktaler" -P -w "$wisdom" -b peer.f3.toml)
     row "deep-$view" "$(seconds "$plain"): $(times "$peer / $plain") Fraktaler 3; with raw channels $(times "$peer / $distance")"
     plain_product=$(calc "$plain_product * $peer / $plain")
     distance_product=$(calc "$distance_product * $peer / $distance")

@@ -18,6 +18,8 @@ endfunction()
 add_modules(kernel_objects core simd raster color escape ifs lsystem job)
 set_source_files_properties(core/version.cpp PROPERTIES
   COMPILE_DEFINITIONS FRACTALFARM_VERSION="${PROJECT_VERSION}")
+# Packing a lane's scalars into vectors makes each read wait for the separate writes before it.
+set_source_files_properties(escape/perturbation.cpp PROPERTIES COMPILE_OPTIONS -fno-tree-slp-vectorize)
 set(kernel_libraries PkgConfig::highway PkgConfig::mpfr PkgConfig::xxhash fmt::fmt Threads::Threads)
 target_include_directories(kernel_objects SYSTEM PRIVATE ${TOML_INCLUDE_DIR})
 target_link_libraries(kernel_objects PUBLIC ${kernel_libraries})

@@ -45,27 +45,34 @@ class Lanes {
   /// and hold no slow subnormal numbers.
   void pad();
 
-  [[nodiscard]] Lane get(std::size_t at) const {
-    Lane lane{point(zx, at),      point(cx, at),          point(saved_x, at),
-              integer(count, at), integer(next_save, at), integer(index, at)};
-    for (int k = 0; k < derivatives_; ++k) lane.dz[k] = point(first_derivative + 2 * k, at);
-    return lane;
+  /// Both add `more_steps` to the count.
+  [[nodiscard]] Lane get(std::size_t at, std::int64_t more_steps = 0) const {
+    const auto derivative = [&](int k) {
+      return k < derivatives_ ? point(first_derivative + 2 * k, at) : Point();
+    };
+    return {point(zx, at),
+            point(cx, at),
+            point(saved_x, at),
+            integer(count, at) + more_steps,
+            integer(next_save, at),
+            integer(index, at),
+            {derivative(0), derivative(1)}};
   }
 
-  void push(const Lane& lane) {
-    if (size_ == capacity_) reserve(2 * size_ + padding);
+  void push(const Lane& lane, std::int64_t more_steps = 0) {
+    if (size_ == capacity_) reserve(4 * size_ + padding);
     double* cell = data_.data() + size_++;
-    for (const double value :
-         {lane.z.x, lane.z.y, lane.c.x, lane.c.y, lane.saved.x, lane.saved.y,
-          std::bit_cast<double>(lane.count), std::bit_cast<double>(lane.next_save),
-          std::bit_cast<double>(lane.index)}) {
-      *cell = value;
-      cell += stride_;
-    }
-    for (int k = 0; k < derivatives_; ++k, cell += 2 * stride_) {
-      cell[0] = lane.dz[k].x;
-      cell[stride_] = lane.dz[k].y;
-    }
+    const auto put = [cell, stride = stride_](int column, Point p) {
+      cell[column * stride] = p.x;
+      cell[(column + 1) * stride] = p.y;
+    };
+    put(zx, lane.z);
+    put(cx, lane.c);
+    put(saved_x, lane.saved);
+    cell[count * stride_] = std::bit_cast<double>(lane.count + more_steps);
+    cell[next_save * stride_] = std::bit_cast<double>(lane.next_save);
+    cell[index * stride_] = std::bit_cast<double>(lane.index);
+    for (int k = 0; k < derivatives_; ++k) put(first_derivative + 2 * k, lane.dz[k]);
   }
 
   /// Refills the place with the last lane.

@@ -37,16 +37,9 @@ struct Cohort {
   std::int64_t taken = 0;  ///< steps that its lanes' counts leave out
   double largest = 0;      ///< squared length of the largest offset
 
-  void add(Lane lane) {
-    lane.count -= taken;
+  void add(const Lane& lane) {
     largest = std::max(largest, dot(lane.z, lane.z));
-    lanes.push(lane);
-  }
-
-  [[nodiscard]] Lane get(std::size_t at) const {
-    Lane lane = lanes.get(at);
-    lane.count += taken;
-    return lane;
+    lanes.push(lane, -taken);
   }
 };
 
@@ -74,7 +67,8 @@ class Perturbation {
         handed_over_(escapes.derivatives) {
     // Below this class an offset's power is lost beside c, or beside any pixel of a Julia set.
     const std::int64_t depth = run.spacing.exponent() - 64;
-    least_class_ = class_of(Wide(1, formula_.is_mandelbrot() ? depth / formula_.power : 4 * depth));
+    least_class_ = class_of(formula_.is_mandelbrot() ? depth / formula_.power : 4 * depth);
+    handed_over_.reserve(formula_.is_plain_square() ? offsets.size() : 0);
   }
 
   void run() {
@@ -97,8 +91,8 @@ class Perturbation {
  private:
   using Cohorts = std::map<Place, Cohort>;
 
-  static std::int64_t class_of(Wide size) {
-    return (size.exponent() >> std::countr_zero(unsigned{class_bits})) + 1;
+  static std::int64_t class_of(std::int64_t exponent) {
+    return (exponent >> std::countr_zero(unsigned{class_bits})) + 1;
   }
 
   [[nodiscard]] Place place_of_class(std::int64_t size_class) const {
@@ -185,24 +179,22 @@ class Perturbation {
         .orbit_ends = ends,
         .rebased_reference = z.at_scale(rebased.position.scale),
         .rescale = power_of_two(scale - rebased.position.scale),
-        .least_size = place.size_class == least_class_ ? 0 : squared(ceiling * class_depth()),
+        .least_size =
+            place.size_class == least_class_ ? 0 : squared(ceiling * power_of_two(-class_depth_)),
         .most_size = squared(ceiling),
     };
   }
 
-  /// How far below its class a lane may sink before its power is in danger of underflow.
-  [[nodiscard]] double class_depth() const {
-    return power_of_two(-std::max(class_bits, 192 / formula_.power));
-  }
-
   void sort(Cohorts::node_type node) {
+    shelves_.fill({});
     const Place place = node.key();
     const Place rebased = place_of_class(place.size_class);
     Cohort& cohort = node.mapped();
     sort_lanes(run_.isa, checkpoint_at(place, rebased, cohort.taken), cohort.lanes, sorting_);
     // Backwards, so that the lane which refills a place is never one that leaves.
     for (auto leaver = sorting_.leavers.rbegin(); leaver != sorting_.leavers.rend(); ++leaver) {
-      send_off(cohort.get(leaver->at), leaver->fate, place);
+      Lane lane = cohort.lanes.get(leaver->at, cohort.taken);
+      send_off(lane, leaver->fate, place);
       cohort.lanes.remove(leaver->at);
     }
     if (cohort.lanes.empty()) return;
@@ -214,10 +206,11 @@ class Perturbation {
 
   static void merge(Cohort& kept, Cohort& other) {
     if (kept.lanes.size() < other.lanes.size()) std::swap(kept, other);
-    for (std::size_t at = 0; at < other.lanes.size(); ++at) kept.add(other.get(at));
+    for (std::size_t at = 0; at < other.lanes.size(); ++at)
+      kept.add(other.lanes.get(at, other.taken));
   }
 
-  void send_off(Lane lane, Fate fate, const Place& place) {
+  void send_off(Lane& lane, Fate fate, const Place& place) {
     const auto& [track, index, scale] = place.position;
     if (fate == Fate::stayed) return cohort_at(place).add(lane);
     if (fate == Fate::inside || fate == Fate::spent || lane.count > formula_.limit) {
@@ -234,18 +227,24 @@ class Perturbation {
   }
 
   /// Puts a lane at the start of the critical orbit. Its derivatives are at `scale`.
-  void file_rebased(Lane lane, const WideComplex& z, std::int64_t scale, std::int64_t old_class) {
-    const Wide size = abs(z);
-    const Wide ceiling(1, old_class * class_bits);
-    const bool fits = size <= ceiling && size >= ceiling * class_depth();
-    const Place place = place_of_class(fits ? old_class : std::max(class_of(size), least_class_));
-    if (place.size_class != old_class) {
+  void file_rebased(Lane& lane, const WideComplex& z, std::int64_t scale, std::int64_t old_class) {
+    const std::int64_t size =
+        z.exponent() + (binary_exponent(dot(z.mantissa(), z.mantissa())) >> 1);
+    const std::int64_t below_ceiling = old_class * class_bits - size;
+    const bool fits = below_ceiling > 0 && below_ceiling <= class_depth_;
+    const std::int64_t size_class = fits ? old_class : std::max(class_of(size), least_class_);
+    if (size_class != old_class) {
       lane.saved = nothing_saved;
       lane.next_save = 0;
     }
+    auto& [place, cohort] = shelves_[size_class & (shelves_.size() - 1)];
+    if (cohort == nullptr || place.size_class != size_class) {
+      place = place_of_class(size_class);
+      cohort = &cohort_at(place);
+    }
     lane.z = z.at_scale(place.position.scale);
     for (Point& dz : lane.dz) dz = power_of_two(scale - place.position.scale) * dz;
-    cohort_at(place).add(lane);
+    cohort->add(lane);
   }
 
   const DeepRun& run_;
@@ -257,6 +256,12 @@ class Perturbation {
   Planner planner_;
   const Point plain_c_;
   std::int64_t least_class_ = 0;
+
+  /// By how many bits a lane may sink below its class before its power is in danger of underflow.
+  const int class_depth_ = std::max(class_bits, 192 / formula_.power);
+
+  /// The cohorts that rebased lanes last went to, by class.
+  std::array<std::pair<Place, Cohort*>, 8> shelves_{};
   Cohorts cohorts_;
   Sorting sorting_;
   Lanes handed_over_;

@@ -225,9 +225,8 @@ class EscapeLoop {
     for (; !leavers_.empty(); leavers_.pop_back()) {
       const Leaver& leaver = leavers_.back();
       if (leaver.at >= lanes.size()) continue;
-      Lane lane = lanes.get(leaver.at);
+      const Lane lane = lanes.get(leaver.at, taken_);
       lanes.remove(leaver.at);
-      lane.count += taken_;
       if (leaver.escaped) {
         replays_.push(lane);
       } else {

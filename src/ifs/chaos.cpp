@@ -1,5 +1,6 @@
-// Three loops take turns on a block of points: one iterates, one turns points into bin numbers, and
-// one adds them up. The last is scalar, because a vector scatter loses points that collide.
+// A block of points is iterated, turned into bin numbers, and added up. Adding is scalar, because a
+// vector scatter loses points that collide; it is done amid the next block's arithmetic, which
+// leaves the processor's loads and stores idle.
 
 #include "ifs/chaos.hpp"
 
@@ -49,33 +50,58 @@ struct Stream {
   }
 };
 
-/// Reads a table's entries at some indices: from a register if the table fits in one.
-template <bool InRegister>
-class Lookup {
- public:
-  HWY_INLINE explicit Lookup(CountVector indices) : indices_(indices) {}
+/// Adds points to their bins. A place has the number of its bin in its low half, and the offset of
+/// its colour in its high half.
+struct Adder {
+  using Sums = std::uint64_t __attribute__((vector_size(sizeof(Bin)), may_alias));
+  using Half = std::uint32_t __attribute__((may_alias));
 
-  template <class T>
-  HWY_INLINE auto operator()(const T* table) const {
-    const hn::Rebind<T, Doubles> d;
+  Bin* bins;
+  const Bin* colors;
+  const std::uint64_t* places;
+
+  HWY_INLINE void operator()(std::size_t first, std::size_t count) const {
+    const auto* halves = reinterpret_cast<const Half*>(places + first);
+#pragma GCC unroll 8
+    for (std::size_t k = 0; k < count; ++k) {
+      const char* color = reinterpret_cast<const char*>(colors) + halves[2 * k + 1];
+      *reinterpret_cast<Sums*>(bins + halves[2 * k]) += *reinterpret_cast<const Sums*>(color);
+    }
+  }
+};
+
+/// A table that vectors of indices read: from a register, if it fits in one.
+template <class T, bool InRegister>
+class Table {
+ public:
+  Table() = default;
+  HWY_INLINE explicit Table(const std::vector<T>& values)
+      : values_(values.data()), first_(hn::LoadU(Tag(), values_)) {}
+
+  HWY_INLINE auto operator[](CountVector indices) const {
     if constexpr (InRegister) {
-      return hn::TableLookupLanes(hn::LoadU(d, table), hn::IndicesFromVec(d, indices_));
+      return hn::TableLookupLanes(first_, hn::IndicesFromVec(Tag(), indices));
     } else {
-      return hn::GatherIndex(d, table, indices_);
+      return hn::GatherIndex(Tag(), values_, indices);
     }
   }
 
  private:
-  CountVector indices_;
+  using Tag = hn::Rebind<T, Doubles>;
+
+  const T* values_ = nullptr;
+  hn::Vec<Tag> first_;
 };
 
 template <bool Is3d, bool InRegister>
-void iterate_maps(const AliasTable& table, Trail& trail) {
+void iterate_maps(const AliasTable& table, Trail& trail, const Adder add) {
   using Column = AliasTable::Column;
-  std::array<const double*, Column::column_count> columns{};
-  for (std::size_t k = 0; k < columns.size(); ++k) columns[k] = table.columns[k].data();
-  const std::int64_t* entries = table.entries.data();
-  const int slot_shift = 64 - table.bits;
+  std::array<Table<double, InRegister>, Column::column_count> columns;
+#pragma GCC unroll 14
+  for (std::size_t k = 0; k < columns.size(); ++k)
+    columns[k] = Table<double, InRegister>(table.columns[k]);
+  const Table<std::int64_t, InRegister> entries(table.entries);
+  const auto slot_shift = hn::Set(Words(), 63 - table.bits);
   const CountVector alias_mask = hn::Set(Counts(), (std::int64_t{1} << table.bits) - 1);
   const std::array<double*, 4> out{trail.x.data(), trail.y.data(), trail.z.data(),
                                    trail.color.data()};
@@ -85,23 +111,25 @@ void iterate_maps(const AliasTable& table, Trail& trail) {
     Stream stream{hn::LoadU(Words(), streams), hn::LoadU(Words(), streams + orbit_count)};
     std::array<Vector, 4> p;  // x, y, z and colour
     for (std::size_t k = 0; k < 4; ++k) p[k] = load(out[k] + Trail::newest + orbit);
-    for (std::size_t at = orbit; at < block_size; at += orbit_count) {
-      const auto bits = stream.next();
-      const CountVector slot = hn::BitCast(Counts(), hn::ShiftRightSame(bits, slot_shift));
-      const CountVector entry = Lookup<InRegister>(slot)(entries);
-      const auto is_own = hn::Lt(hn::BitCast(Counts(), hn::ShiftRight<1>(bits)), entry);
-      const Lookup<InRegister> pick(hn::IfThenElse(is_own, slot, hn::And(entry, alias_mask)));
+    for (std::size_t step = 0; step < block_steps; ++step) {
+      const std::size_t at = step * orbit_count + orbit;
+      const auto draw = hn::ShiftRight<1>(stream.next());
+      const CountVector slot = hn::BitCast(Counts(), draw >> slot_shift);
+      const CountVector entry = entries[slot];
+      const CountVector map = hn::IfThenElse(hn::Lt(hn::BitCast(Counts(), draw), entry), slot,
+                                             hn::And(entry, alias_mask));
 
       const std::array<Vector, 4> old = p;
 #pragma GCC unroll 3
       for (std::size_t axis = 0; axis < (Is3d ? 3 : 2); ++axis) {
-        const double* const* row = &columns[4 * axis];
-        p[axis] = fused(pick(row[0]), old[0], fused(pick(row[1]), old[1], pick(row[3])));
-        if (Is3d) p[axis] = fused(pick(row[2]), old[2], p[axis]);
+        const auto* row = &columns[4 * axis];
+        p[axis] = fused(row[0][map], old[0], fused(row[1][map], old[1], row[3][map]));
+        if (Is3d) p[axis] = fused(row[2][map], old[2], p[axis]);
         store(p[axis], out[axis] + at);
       }
-      p[3] = fused(pick(columns[Column::color_keep]), p[3], pick(columns[Column::color_add]));
+      p[3] = fused(columns[Column::color_keep][map], p[3], columns[Column::color_add][map]);
       store(p[3], out[3] + at);
+      add(at, lane_count);
     }
     hn::StoreU(stream.first, Words(), streams);
     hn::StoreU(stream.second, Words(), streams + orbit_count);
@@ -109,7 +137,7 @@ void iterate_maps(const AliasTable& table, Trail& trail) {
 }
 
 /// A point's colour is the length of its last step, in units of `reach`.
-void iterate_quadratic(const QuadraticMap& map, double reach, Trail& trail) {
+void iterate_quadratic(const QuadraticMap& map, double reach, Trail& trail, const Adder add) {
   for (std::size_t at = 0; at < block_size; at += lane_count) {
     const std::size_t before = (at + Trail::newest) % block_size;
     const Pair old{load(&trail.x[before]), load(&trail.y[before])};
@@ -118,6 +146,7 @@ void iterate_quadratic(const QuadraticMap& map, double reach, Trail& trail) {
     store(now.x, &trail.x[at]);
     store(now.y, &trail.y[at]);
     store(limited(step * all(1 / reach), all(0), all(1)), &trail.color[at]);
+    add(at, lane_count);
   }
 }
 
@@ -140,8 +169,15 @@ class Player {
   }
 
   void play() {
-    std::size_t used = block_size;
+    std::size_t used = 0;
+    const Box safe{
+        {1, 1}, {static_cast<double>(histogram_.width()) - 1, static_cast<double>(game_.rows) - 1}};
     for (const WordRun& run : game_.runs) {
+      const bool may_miss =
+          !attractor_.block() || !safe.contains(attractor_.block()->seen_through(run.word.map));
+      const auto locator = attractor_.is_3d() ? &Player::locate<true, true>
+                           : may_miss         ? &Player::locate<false, true>
+                                              : &Player::locate<false, false>;
       for (std::uint64_t left = run.points; left > 0;) {
         if (used == block_size) {
           throw_if_stopped(game_.stop);
@@ -149,83 +185,82 @@ class Player {
           used = 0;
         }
         const std::size_t count = std::min<std::uint64_t>(left, block_size - used);
-        attractor_.is_3d() ? locate<true>(run.word, used, count)
-                           : locate<false>(run.word, used, count);
-        add(count);
+        (this->*locator)(run.word, used, count);
         used += count;
         left -= count;
       }
     }
+    add_(0, used);
   }
 
  private:
+  /// Also adds the block before; while warming up, its places are a spare bin.
   void iterate() {
-    if (attractor_.maps().empty()) return iterate_quadratic(attractor_.quadratic(), reach_, trail_);
+    if (attractor_.maps().empty())
+      return iterate_quadratic(attractor_.quadratic(), reach_, trail_, add_);
     if constexpr (lane_count >= 4) {
       if ((std::size_t{1} << table_.bits) <= lane_count) {
-        return (attractor_.is_3d() ? iterate_maps<true, true> : iterate_maps<false, true>)(table_,
-                                                                                           trail_);
+        return (attractor_.is_3d() ? iterate_maps<true, true>
+                                   : iterate_maps<false, true>)(table_, trail_, add_);
       }
     }
-    (attractor_.is_3d() ? iterate_maps<true, false> : iterate_maps<false, false>)(table_, trail_);
+    (attractor_.is_3d() ? iterate_maps<true, false> : iterate_maps<false, false>)(table_, trail_,
+                                                                                  add_);
   }
 
-  /// Makes a word for each point: the number of its colour in the top byte, and below that the
-  /// offset of its bin in bytes.
-  template <bool Is3d>
-  HWY_NOINLINE void locate(const WeightedMap word, std::size_t first, std::size_t count) {
-    constexpr double bin_size = sizeof(Bin);
-    const Vector whole = all(0x1p52);  // adding it leaves a whole number in the low bits
+  /// Finds the places of some of the block's points.
+  template <bool Is3d, bool MayMiss>
+  void locate(const WeightedMap& word, std::size_t first, std::size_t count) {
+    // Adding 2^52 leaves a whole number in the low bits.
+    constexpr double whole = 0x1p52;
     const Vector width = all(static_cast<double>(histogram_.width()));
     const Vector rows = all(static_cast<double>(game_.rows));
-    const Vector stride = all(static_cast<double>(histogram_.stride()) * bin_size);
-    const Vector spare =
-        hn::Iota(Doubles(), static_cast<double>(histogram_.first_spare())) * all(bin_size) + whole;
-    const double top = std::tuple_size_v<BinColors> - 1;
+    const Vector stride = all(static_cast<double>(histogram_.stride()));
+    const Vector above_first_row = all(whole) - stride;
+    const Vector spare = hn::Iota(Doubles(), static_cast<double>(histogram_.first_spare()) + whole);
+    const auto row_of = [](Point3 row, double shift) HWY_ATTR {
+      return std::array{all(row.x), all(row.y), all(row.z), all(shift)};
+    };
+    const auto across = row_of(word.map.x, word.map.shift.x);
+    const auto down = row_of(word.map.y, word.map.shift.y);
+    constexpr double top = std::tuple_size_v<BinColors> - 1;
+    const Vector color_keep = all(word.color_keep * top);
+    const Vector color_add = all(word.color_add * top + color_bias);
     const std::array<const double*, 4> in{&trail_.x[first], &trail_.y[first], &trail_.z[first],
                                           &trail_.color[first]};
-    std::uint64_t* out = places_.data();
+    std::uint64_t* out = &places_[first];
     for (std::size_t at = 0; at < count; at += lane_count) {
       const Pair p{load(in[0] + at), load(in[1] + at)};
-      const Affine& map = word.map;
-      Pair to{fused(all(map.x.x), p.x, fused(all(map.x.y), p.y, all(map.shift.x))),
-              fused(all(map.y.x), p.x, fused(all(map.y.y), p.y, all(map.shift.y)))};
-      if (Is3d) {
-        const Vector z = load(in[2] + at);
-        to = {fused(all(map.x.z), z, to.x), fused(all(map.y.z), z, to.y)};
-      }
+      Pair to{fused(across[0], p.x, fused(across[1], p.y, across[3])),
+              fused(down[0], p.x, fused(down[1], p.y, down[3]))};
+      if (Is3d)
+        to = {fused(across[2], load(in[2] + at), to.x), fused(down[2], load(in[2] + at), to.y)};
       // A bin holds its left and bottom edges, as the cells of the plane do.
-      const Mask hits = hn::And(hn::And(hn::Ge(to.x, all(0)), hn::Lt(to.x, width)),
-                                hn::And(hn::Gt(to.y, all(0)), hn::Le(to.y, rows)));
-      const Vector bin =
-          fused(hn::Ceil(to.y) - all(1), stride, fused(hn::Floor(to.x), all(bin_size), whole));
-      const Vector color =
-          fused(load(in[3] + at), all(word.color_keep * top), all(word.color_add * top)) + whole;
-      const auto color_offset = hn::ShiftLeft<56>(hn::BitCast(Words(), color));
-      const auto bin_offset = hn::Xor(hn::IfThenElse(hits, bin, spare), whole);
-      hn::StoreU(hn::Or(hn::BitCast(Words(), bin_offset), color_offset), Words(), out + at);
+      Vector bin = fused(hn::Ceil(to.y), stride, hn::Floor(to.x) + above_first_row);
+      if (MayMiss) {
+        const Mask hits = hn::And(hn::And(hn::Ge(to.x, all(0)), hn::Lt(to.x, width)),
+                                  hn::And(hn::Gt(to.y, all(0)), hn::Le(to.y, rows)));
+        bin = hn::IfThenElse(hits, bin, spare);
+      }
+      const Vector color = fused(load(in[3] + at), color_keep, color_add);
+      const Vector color_bits =
+          hn::BitCast(Doubles(), hn::Set(Words(), std::uint64_t{255 * sizeof(Bin)} << 32));
+      const Vector place = hn::OrAnd(hn::Xor(bin, all(whole)), color, color_bits);
+      hn::StoreU(hn::BitCast(Words(), place), Words(), out + at);
     }
   }
 
-  HWY_NOINLINE void add(std::size_t count) {
-    auto* bins = reinterpret_cast<char*>(histogram_.bins());
-    using Sums = std::uint64_t __attribute__((vector_size(sizeof(Bin)), may_alias));
-    const auto* colors = reinterpret_cast<const Sums*>(game_.colors->data());
-    const std::uint64_t* places = places_.data();
-#pragma GCC unroll 8
-    for (std::size_t k = 0; k < count; ++k) {
-      *reinterpret_cast<Sums*>(bins + (places[k] & bin_offset_mask)) += colors[places[k] >> 56];
-    }
-  }
-
-  static constexpr std::uint64_t bin_offset_mask = (std::uint64_t{1} << 56) - 1;
+  /// With 2^15 added, a double's units stand at bit 37, which is 32 bytes in the high half of a
+  /// word. The half rounds the colour.
+  static constexpr double color_bias = 0x1p15 + 0.5;
 
   const ChaosGame& game_;
   const Attractor& attractor_;
   Histogram& histogram_;
   AliasTable table_;
   Trail trail_;
-  Buffer<std::uint64_t> places_ = Buffer<std::uint64_t>(block_size);
+  Buffer<std::uint64_t> places_ = Buffer<std::uint64_t>(block_size, histogram_.first_spare());
+  Adder add_{histogram_.bins(), game_.colors->data(), places_.data()};
   double reach_ = 1;
 };
 

@@ -8,7 +8,7 @@ namespace {
 constexpr std::size_t most_words = 1 << 15;
 
 /// The side of a square of bins that stays in a core's own cache.
-constexpr double cached_side = 96;
+constexpr double cached_side = 56;
 
 /// Splits the words in place, a generation at a time, so that neighbours stay together.
 class Cut {

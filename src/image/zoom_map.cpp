@@ -6,43 +6,50 @@
 
 namespace fractalfarm {
 
-ZoomMap::ZoomMap(const View& view, double doublings) : radius(length(view.middle()) + 1) {
+ZoomMap::ZoomMap(const View& view) : radius(length(view.middle()) + 1) {
   // A width that halves evenly, down to 16 to 32 texels.
   const double circumference = 2 * std::numbers::pi * radius;
   while (circumference >= 32 << top_level) ++top_level;
   width = static_cast<int>(std::ceil(circumference / (1 << top_level))) << top_level;
   rows_per_doubling = static_cast<int>(std::ceil(radius * std::numbers::ln2));
-  row_count = rows_read(top_level, doublings).end;
 }
 
 Range ZoomMap::rows_read(int level, double depth) const {
-  const double outer = (depth + level) * rows_per_doubling;
-  const double inner =
-      (depth + (level < top_level ? level + 1 : stable::log2(radius / least_radius))) *
-      rows_per_doubling;
+  const double per_doubling = std::ldexp(rows_per_doubling, -row_shift(level));
+  const double inner = level < top_level ? level + 1 : stable::log2(radius / least_radius);
   const double margin = reach(level) + 2;
-  return {static_cast<std::uint64_t>(std::max(outer - margin, 0.0)),
-          static_cast<std::uint64_t>(inner + margin + 1)};
+  return {static_cast<std::uint64_t>(std::max((depth + level) * per_doubling - margin, 0.0)),
+          static_cast<std::uint64_t>((depth + inner) * per_doubling + margin + reach(level))};
 }
 
-void ZoomMap::add_row(int first_level, const Rgba* colors, std::vector<Bytes>& levels) const {
+std::vector<Bytes> ZoomMap::make_strip(int first_level, Buffer<Rgba> colors) const {
   using Whole = std::int32_t __attribute__((vector_size(16)));
-  std::vector<Rgba> row(colors, colors + (width >> first_level));
+  std::vector<Bytes> levels(top_level + 1);
   for (int level = first_level; level <= top_level; ++level) {
     const std::size_t count = width >> level;
-    const std::size_t start = levels[level].size();
-    levels[level].resize(start + row_size(level));
-    std::uint8_t* texels = &levels[level][start + wrap_before * sizeof(Texel)];
-    for (std::size_t x = 0; x < count; ++x) {
-      const Texel texel =
-          __builtin_convertvector(__builtin_convertvector(row[x] * 65534.9F + 0.5F, Whole), Texel);
-      std::memcpy(texels + x * sizeof texel, &texel, sizeof texel);
+    const std::size_t rows = std::size_t{1} << rows_in_strip_shift(level);
+    levels[level].resize(rows * row_size(level));
+    for (std::size_t y = 0; y < rows; ++y) {
+      std::uint8_t* row = &levels[level][y * row_size(level)];
+      std::uint8_t* texels = row + wrap_before * sizeof(Texel);
+      for (std::size_t x = 0; x < count; ++x) {
+        const Rgba scaled = colors[y * count + x] * 65534.9F + 0.5F;
+        const Texel texel = __builtin_convertvector(__builtin_convertvector(scaled, Whole), Texel);
+        std::memcpy(texels + x * sizeof texel, &texel, sizeof texel);
+      }
+      std::memcpy(row, texels + (count - wrap_before) * sizeof(Texel), wrap_before * sizeof(Texel));
+      std::memcpy(texels + count * sizeof(Texel), texels, wrap_after * sizeof(Texel));
     }
-    std::memcpy(&levels[level][start], texels + (count - wrap_before) * sizeof(Texel),
-                wrap_before * sizeof(Texel));
-    std::memcpy(texels + count * sizeof(Texel), texels, wrap_after * sizeof(Texel));
-    for (std::size_t x = 0; x < count / 2; ++x) row[x] = (row[2 * x] + row[2 * x + 1]) * 0.5F;
+    // Halved in place; a single row is its own partner.
+    for (std::size_t y = 0; y < rows; y += 2) {
+      const Rgba* upper = &colors[y * count];
+      const Rgba* lower = rows > 1 ? upper + count : upper;
+      Rgba* half = &colors[y / 2 * (count / 2)];
+      for (std::size_t x = 0; x + 1 < count; x += 2)
+        half[x / 2] = (upper[x] + upper[x + 1] + lower[x] + lower[x + 1]) * 0.25F;
+    }
   }
+  return levels;
 }
 
 }  // namespace fractalfarm

@@ -45,10 +45,13 @@ class ZoomPlan : public PicturePlan {
         zooms_out_(doublings_of(job()) < 0),
         widest_spacing_(spacing_at(job(), zooms_out_ ? job().frame_count() : 1)),
         doublings_(std::abs(doublings_of(job()))),
-        map_(view_, doublings_),
-        strip_rows_(std::bit_floor<unsigned>(job().render.band_rows.value_or(
-            rows_for_task(job(), map_.width, map_.rows_per_doubling)))),
-        strip_count_(divide_rounding_up(map_.row_count, strip_rows_)) {}
+        map_(view_) {
+    const int rows =
+        job().render.band_rows.value_or(rows_for_task(job(), map_.width, map_.rows_per_doubling));
+    map_.strip_shift = static_cast<int>(std::bit_width<unsigned>(rows)) - 1;
+    for (int level = 0; level <= map_.top_level; ++level)
+      strip_count_ = std::max(strip_count_, strips_read(level, doublings_).end);
+  }
 
   [[nodiscard]] std::vector<Range> stages() const override {
     return {{0, strip_count_}, {strip_count_, strip_count_ + layout().count()}};
@@ -59,7 +62,7 @@ class ZoomPlan : public PicturePlan {
     const double depth = depth_of(spacing_at(job(), layout().place(task - strip_count_).frame));
     std::vector<Input> inputs;
     for (int level = 0; level <= map_.top_level; ++level) {
-      const Range strips = strips_holding(map_.rows_read(level, depth));
+      const Range strips = strips_read(level, depth);
       inputs.push_back(
           {zooms_out_ ? Range{strip_count_ - strips.end, strip_count_ - strips.begin} : strips,
            static_cast<std::uint32_t>(level)});
@@ -74,15 +77,13 @@ class ZoomPlan : public PicturePlan {
     std::size_t first_input = 0;
     for (int level = 0; level <= map_.top_level; ++level) {
       const Range read = map_.rows_read(level, depth);
-      const Range strips = strips_holding(read);
+      const Range strips = strips_read(level, depth);
+      const int shift = map_.rows_in_strip_shift(level);
       for (std::uint64_t row = read.begin; row < read.end; ++row) {
-        const std::uint64_t strip = row / strip_rows_;
+        const std::uint64_t strip = row >> shift;
         const Bytes& bytes = *context.inputs.at(
             first_input + (zooms_out_ ? strips.end - 1 - strip : strip - strips.begin));
-        // A strip that no frame sees closely has fewer rows than it stands for.
-        const std::size_t stored = bytes.size() / map_.row_size(level);
-        rows[level].push_back(
-            &bytes.at(row % strip_rows_ * stored / strip_rows_ * map_.row_size(level)));
+        rows[level].push_back(&bytes.at((row - (strip << shift)) * map_.row_size(level)));
       }
       first_input += strips.size();
     }
@@ -96,24 +97,26 @@ class ZoomPlan : public PicturePlan {
     return std::clamp((widest_spacing_ / spacing).log2(), 0.0, doublings_);
   }
 
-  [[nodiscard]] Range strips_holding(Range rows) const {
-    return {rows.begin / strip_rows_, divide_rounding_up(rows.end, strip_rows_)};
+  [[nodiscard]] Range strips_read(int level, double depth) const {
+    const Range rows = map_.rows_read(level, depth);
+    const int shift = map_.rows_in_strip_shift(level);
+    return {rows.begin >> shift, divide_rounding_up(rows.end, 1U << shift)};
   }
 
   /// Strips are numbered in the order in which the frames need them.
   [[nodiscard]] TaskResult run_early(TaskId task, const TaskContext& context) const override {
     const std::uint64_t strip = zooms_out_ ? strip_count_ - 1 - task : task;
-    const double depth = static_cast<double>(strip * strip_rows_) / map_.rows_per_doubling;
+    const double depth = static_cast<double>(strip << map_.strip_shift) / map_.rows_per_doubling;
     // Inside the deepest frame, a level of detail more than that frame reads is enough.
     const int level = std::clamp(static_cast<int>(depth - doublings_) - 1, 0, map_.top_level);
-    const Rows rows{map_.width >> level, 0, std::max(static_cast<int>(strip_rows_ >> level), 1)};
+    const Rows rows{map_.width >> level, 0, 1 << map_.rows_in_strip_shift(level)};
 
     View view = view_;
     view.spacing = widest_spacing_ * Wide::exp2(-std::min(depth, doublings_));
     PolarProjection projection(
         {.width = rows.width,
          .log_radius = stable::log2(map_.radius) - std::max(depth - doublings_, 0.0),
-         .log_radius_per_row = -1.0 * strip_rows_ / rows.count / map_.rows_per_doubling,
+         .log_radius_per_row = std::ldexp(-1.0, map_.row_shift(level)) / map_.rows_per_doubling,
          .orientation = {}});
     ImageSampler sampler({formula_, view, needs_reference(formula_, view) ? reference_ : nullptr,
                           job().color.channels(), context.isa, context.stop},
@@ -122,10 +125,8 @@ class ZoomPlan : public PicturePlan {
     const int samples = job().image.samples;
     paint(sampler, {rows, samples, &shader_, job().color.offset, context.isa, {}}, colors.data());
 
-    TaskResult result{std::vector<Bytes>(map_.top_level + 1), sampler.tally()};
+    TaskResult result{map_.make_strip(level, std::move(colors)), sampler.tally()};
     result.tally.pixels = rows.pixels();
-    for (std::size_t at = 0; at < colors.size(); at += rows.width)
-      map_.add_row(level, &colors[at], result.parts);
     return result;
   }
 
@@ -138,14 +139,13 @@ class ZoomPlan : public PicturePlan {
   Wide widest_spacing_;
   double doublings_;
   ZoomMap map_;
-  unsigned strip_rows_;
-  std::uint64_t strip_count_;
+  std::uint64_t strip_count_ = 0;
 };
 
 }  // namespace
 
 double share_of_samples_with_reuse(const Job& job) {
-  const ZoomMap map(view_of(job), 0);
+  const ZoomMap map(view_of(job));
   const double doublings = std::abs(doublings_of(job)) + 2.5;  // the deepest frame's own middle
   return doublings * map.width * map.rows_per_doubling / job.image.width / job.image.height /
          static_cast<double>(job.frame_count());

@@ -198,7 +198,8 @@ TEST_CASE("every entry of the real Fractint files renders, unless it is of anoth
           const RenderOptions options{.outputs = {scratch / "a.png"},
                                       .settings = {"image.width=64", "image.height=48"},
                                       .entry = entry.name};
-          CHECK_THAT(join(render_file(file.path(), options).warnings, "\n"), !says("empty"));
+          const RenderSummary summary = render_file(file.path(), options);
+          CHECK_THAT(join(summary.warnings, "\n"), !says("empty"));
           ++rendered;
         } catch (const InputError& error) {
           CHECK_THAT(error.what(), says(".par:") && says("is not supported"));

@@ -52,7 +52,7 @@ TEST_CASE("a reused frame is nearer to 16 samples than one sample is, and shows 
       CAPTURE(frame);
       REQUIRE_THAT(reused.attributes.at("fractalfarm"), says("reuse = true"));
       CHECK(distance_between(reused, fine) < distance_between(coarse, fine));
-      CHECK(worst_ring_bias(reused, fine) < 0.25);
+      CHECK(worst_ring_bias(reused, fine) < worst_ring_bias(coarse, fine));
     }
   }
 }
