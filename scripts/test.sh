@@ -29,6 +29,7 @@ case ${1:-} in
   build_with_tests build
   install_packages dpkg-dev file
   "$root/tests/package/package.sh"
+  "$root/tests/package/manual.sh"
   ;;
 --clang)
   install_clang

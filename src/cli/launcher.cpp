@@ -2,6 +2,7 @@
 
 #include <fcntl.h>
 #include <sys/prctl.h>
+#include <sys/stat.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -43,26 +44,72 @@ std::vector<std::string> open_mpi_settings() {
 
 void nap() { std::this_thread::sleep_for(std::chrono::milliseconds(2)); }
 
-/// A hostfile that lasts as long as this object.
-class TemporaryHostfile {
- public:
-  explicit TemporaryHostfile(const std::vector<Host>& hosts)
-      : path_(std::filesystem::temp_directory_path() / "fractalfarm-hosts-XXXXXX") {
-    const Descriptor file(mkostemp(path_.data(), O_CLOEXEC));
-    std::ofstream out(path_);
-    for (const Host& host : hosts)
-      out << host.line << (host.line.find("slots") == std::string::npos ? " slots=1\n" : "\n");
-    if (!file || !out.flush()) fail("cannot write {}: {}", path_, error_text(errno));
-  }
-  TemporaryHostfile(const TemporaryHostfile&) = delete;
-  TemporaryHostfile& operator=(const TemporaryHostfile&) = delete;
-  ~TemporaryHostfile() { unlink(path_.c_str()); }
+/// If nobody listens, there is nobody to tell of that either.
+void tell(int pipe, int value) {
+  const auto byte = static_cast<std::uint8_t>(value);
+  [[maybe_unused]] const ssize_t written = write(pipe, &byte, 1);
+}
 
-  [[nodiscard]] const std::string& path() const { return path_; }
+/// Holds the hostfiles and the pipe of one launch.
+class TemporaryFolder {
+ public:
+  TemporaryFolder() {
+    std::string name = std::filesystem::temp_directory_path() / "fractalfarm-XXXXXX";
+    if (mkdtemp(name.data()) == nullptr) fail("cannot make {}: {}", name, error_text(errno));
+    path_ = name;
+  }
+  TemporaryFolder(const TemporaryFolder&) = delete;
+  TemporaryFolder& operator=(const TemporaryFolder&) = delete;
+  ~TemporaryFolder() {
+    std::error_code ignored;
+    remove_all(path_, ignored);
+  }
+
+  Path new_name() { return path_ / std::to_string(++count_); }
+
+  std::string write_hostfile(const std::vector<Host>& hosts) {
+    const Path path = new_name();
+    std::ofstream out(path);
+    for (const Host& host : hosts) out << host.line << (host.line.find("slots") == std::string::npos ? " slots=1\n" : "\n");
+    if (!out.flush()) fail("cannot write {}: {}", path.string(), error_text(errno));
+    return path;
+  }
 
  private:
-  std::string path_;
+  Path path_;
+  int count_ = 0;
 };
+
+/// Hears a byte when rank 0 starts, another with its exit code, and the end of the pipe when it goes.
+class Lifeline {
+ public:
+  explicit Lifeline(const Path& path)
+      : pipe_(mkfifo(path.c_str(), 0600) == 0 ? open(path.c_str(), O_RDONLY | O_NONBLOCK | O_CLOEXEC) : -1) {
+    if (!pipe_) fail("cannot make {}: {}", path.string(), error_text(errno));
+  }
+
+  bool has_ended() {
+    std::uint8_t byte = 0;
+    ssize_t count = 0;
+    while ((count = read(pipe_.get(), &byte, 1)) == 1) heard_.push_back(byte);
+    return count == 0 && !heard_.empty();
+  }
+
+  [[nodiscard]] std::optional<int> code() { return has_ended() && heard_.size() > 1 ? std::optional(heard_[1]) : std::nullopt; }
+
+ private:
+  Descriptor pipe_;
+  std::vector<int> heard_;
+};
+
+/// Asks first, and then insists.
+void end_by(Process& mpirun, double deadline) {
+  for (const int signal : {SIGTERM, SIGKILL}) {
+    while (!mpirun.poll() && now_seconds() < deadline) nap();
+    mpirun.send_signal(signal);
+    deadline += 1;
+  }
+}
 
 class Launcher {
  public:
@@ -97,47 +144,40 @@ class Launcher {
 
  private:
   int run_mpirun(FileTime restarted_at) {
-    std::vector<std::string> command{"mpirun",
-                                     "--quiet",
-                                     "--oversubscribe",
-                                     "--bind-to",
-                                     "none",
-                                     "-x",
-                                     fmt::format("{}={}_{}", launch_variable, terminal_columns(),
-                                                 restarted_at.time_since_epoch().count())};
+    const Path pipe = folder_.new_name();
+    Lifeline lifeline(pipe);
+    std::vector<std::string> command{"mpirun", "--quiet", "--oversubscribe", "--bind-to", "none", "-x",
+                                     fmt::format("{}={} {} {}", launch_variable, terminal_columns(), restarted_at.time_since_epoch().count(), pipe.string())};
     int slots = 0;
     for (const Host& host : hosts_) slots += host.slots;
     command.insert(command.end(), {"-n", std::to_string(ranks_ > 0 ? ranks_ : slots), "--map-by",
                                    ranks_ > 0 ? "node" : "slot"});
-    std::optional<TemporaryHostfile> hostfile;
     if (!hosts_.empty())
-      command.insert(command.end(), {"--hostfile", hostfile.emplace(hosts_).path()});
+      command.insert(command.end(), {"--hostfile", folder_.write_hostfile(hosts_)});
     command.push_back(std::filesystem::read_symlink("/proc/self/exe"));
     command.insert(command.end(), words_.begin(), words_.end());
 
-    Process mpirun(command, {.environment = open_mpi_settings(), .folder = {}});
+    Process mpirun(command, {.environment = open_mpi_settings(), .orphan_signal = SIGTERM});
     // It passes USR1 on and waits; after TERM it would soon kill.
-    for (std::optional<double> deadline; !mpirun.poll(); nap()) {
-      if (console_.wants_stop() && !deadline) {
-        mpirun.send_signal(SIGUSR1);
-        deadline = now_seconds() + seconds_to_stop;
-      } else if (deadline && now_seconds() > *deadline) {
-        mpirun.send_signal(SIGTERM);
-        break;
-      }
+    for (double deadline = HUGE_VAL; !mpirun.poll() && !lifeline.has_ended() && now_seconds() < deadline; nap()) {
+      if (!console_.wants_stop() || deadline != HUGE_VAL) continue;
+      mpirun.send_signal(SIGUSR1);
+      deadline = now_seconds() + seconds_to_stop;
     }
-    return mpirun.wait();
+    // With a host lost, it would wait many minutes for that host's farewell.
+    end_by(mpirun, now_seconds() + 2);
+    const int code = mpirun.wait();
+    return lifeline.code().value_or(code - launched_code_base) + launched_code_base;
   }
 
   /// Tries to start something on each other host. Returns whether any was dropped.
   bool drop_lost_hosts() {
     const Descriptor nowhere(open("/dev/null", O_WRONLY | O_CLOEXEC));
-    std::list<TemporaryHostfile> files;
     std::list<Process> trials;
     for (std::size_t k = 1; k < hosts_.size(); ++k) {
       trials.emplace_back(
           std::vector<std::string>{"mpirun", "-n", "1", "--hostfile",
-                                   files.emplace_back(std::vector{hosts_[k]}).path(),
+                                   folder_.write_hostfile({hosts_[k]}),
                                    std::filesystem::read_symlink("/proc/self/exe"), "--version"},
           Process::Options{-1, nowhere.get(), open_mpi_settings(), {}});
     }
@@ -146,13 +186,12 @@ class Launcher {
     hosts_.resize(std::min<std::size_t>(tried.size(), 1));
     std::size_t k = 1;
     for (Process& trial : trials) {
-      while (!trial.poll() && now_seconds() < deadline) nap();
+      end_by(trial, deadline);
       const Host& host = tried[k++];
-      if (trial.poll() == 0) {
+      if (trial.wait() == 0) {
         hosts_.push_back(host);
         continue;
       }
-      trial.send_signal(SIGTERM);
       console_.warn(fmt::format(
           "host {} is lost, or cannot start this program; launching again without it", host.name));
     }
@@ -165,19 +204,28 @@ class Launcher {
   Console& console_;
   int ranks_;
   std::vector<Host> hosts_;
+  TemporaryFolder folder_;
 };
 
 }  // namespace
 
-std::optional<Launch> Launch::from_environment() {
+std::optional<Launch> Launch::from_environment(int rank) {
   const char* text = std::getenv(launch_variable);
   Launch launch;
   FileTime::rep ticks = 0;
-  char separator = 0;
-  if (text == nullptr || !(std::istringstream(text) >> launch.columns >> separator >> ticks))
-    return std::nullopt;
+  std::string pipe;
+  std::istringstream words(text != nullptr ? text : "");
+  if (!std::getline(words >> launch.columns >> ticks >> std::ws, pipe)) return std::nullopt;
   launch.restarted_at = FileTime(FileTime::duration(ticks));
+  if (rank == 0) launch.lifeline = Descriptor(open(pipe.c_str(), O_WRONLY | O_NONBLOCK | O_CLOEXEC));
+  tell(launch.lifeline.get(), 0);
   return launch;
+}
+
+// The code is also in the exit status, for a rank 0 that a scheduler has put on another host.
+void Launch::exit_with(int code) const {
+  tell(lifeline.get(), code);
+  _exit(launched_code_base + code);
 }
 
 int launch(const Options& options, const std::vector<std::string>& words, Console& console) {
@@ -190,7 +238,7 @@ std::function<void()> start_guard() {
   if (child < 0) fail("cannot start a worker: {}", error_text(errno));
   if (child == 0) {
     prctl(PR_SET_PDEATHSIG, SIGKILL);
-    return [ends] { [[maybe_unused]] const ssize_t written = write(ends[1], "", 1); };
+    return [ends] { tell(ends[1], 0); };
   }
   close(ends[1]);
   waitpid(child, nullptr, 0);

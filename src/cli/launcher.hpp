@@ -1,8 +1,8 @@
 #pragma once
 
-// --ranks and --hostfile start this program again under mpirun. mpirun cannot be trusted to end
-// well after a fault, nor to tell its own failures from ours. So rank 0 always ends abruptly, which
-// makes mpirun clear away every rank, with a code that the launcher turns back into the real one.
+// --ranks and --hostfile start this program again under mpirun. After a fault mpirun cannot be
+// trusted to end, nor to tell its own failures from ours. So rank 0 reports to the launcher through
+// a named pipe, and always ends abruptly, which makes mpirun clear away every rank.
 
 #include <functional>
 #include <optional>
@@ -20,13 +20,17 @@ inline constexpr int launched_code_base = 100;
 /// The ranks did not all get through MPI's start.
 inline constexpr int failed_start_code = 3;
 
-/// What the launcher tells its ranks, through the environment.
+/// A rank's side of the launch.
 struct Launch {
   int columns = 0;  ///< of the user's terminal, which mpirun hides
   FileTime restarted_at = FileTime::max();
+  Descriptor lifeline;  ///< rank 0's end of the pipe
 
   /// Nothing unless a launcher started this process.
-  static std::optional<Launch> from_environment();
+  static std::optional<Launch> from_environment(int rank);
+
+  /// Ends rank 0.
+  [[noreturn]] void exit_with(int code) const;
 };
 
 /// Runs the command under mpirun, again without any host that is lost, and returns its exit code.

@@ -61,7 +61,7 @@ std::unique_ptr<MpiTransport> start_mpi_in_time() {
 /// Rank 0, or a lone process.
 class Head {
  public:
-  Head(std::vector<std::string> words, MpiPlace place, std::optional<Launch> launched)
+  Head(std::vector<std::string> words, MpiPlace place, const std::optional<Launch>& launched)
       : words_(std::move(words)), place_(place), launched_(launched) {}
 
   int run() {
@@ -76,7 +76,7 @@ class Head {
       code = std::max(code, exit_code_of([&] { return write_report(code); }));
     console_.reset();
     std::fflush(nullptr);
-    if (launched_) _exit(launched_code_base + code);
+    if (launched_) launched_->exit_with(code);
     if (!all_left) {
       // Under plain mpirun, only a failure clears away a frozen rank.
       if (code == exit_code::whole)
@@ -142,7 +142,7 @@ class Head {
 
   std::vector<std::string> words_;
   MpiPlace place_;
-  std::optional<Launch> launched_;
+  const std::optional<Launch>& launched_;
   double started_ = now_seconds();
   Options options_;
   Observer silent_;
@@ -160,7 +160,7 @@ int run(const std::vector<std::string>& words) {
   mallopt(M_TRIM_THRESHOLD, 64 << 20);
   const MpiPlace place = MpiPlace::from_environment();
   const std::optional<Launch> launched =
-      place.is_launched ? Launch::from_environment() : std::nullopt;
+      place.is_launched ? Launch::from_environment(place.rank) : std::nullopt;
   if (place.is_launched) catch_signals();
   if (place.rank > 0) be_worker(launched);
   return Head(words, place, launched).run();

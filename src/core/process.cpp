@@ -58,7 +58,7 @@ Process::Process(const std::vector<std::string>& arguments, const Options& optio
 
   // Other threads may hold locks: from here on only system calls are safe.
   setpgid(0, 0);
-  prctl(PR_SET_PDEATHSIG, SIGTERM);
+  prctl(PR_SET_PDEATHSIG, options.orphan_signal);
   signal(SIGTTOU, SIG_IGN);
   dup2(options.input >= 0 ? options.input : open("/dev/null", O_RDONLY | O_CLOEXEC), STDIN_FILENO);
   if (options.output >= 0) {

@@ -2,6 +2,7 @@
 
 #include <sys/types.h>
 
+#include <csignal>
 #include <optional>
 #include <string>
 #include <vector>
@@ -14,14 +15,15 @@ namespace fractalfarm {
 std::optional<Path> find_program(const std::string& name);
 
 /// A child process, started without a shell and in a process group of its own, so that a
-/// terminal's Ctrl-C reaches only its parent. It ends when the thread that started it does.
+/// terminal's Ctrl-C reaches only its parent.
 class Process {
  public:
   struct Options {
     int input = -1;                        ///< a descriptor, or -1 for /dev/null
     int output = -1;                       ///< a descriptor for both output streams, or -1 for ours
-    std::vector<std::string> environment;  ///< NAME=value, unless the name is set already
-    Path folder;                           ///< to run in, or empty for ours
+    std::vector<std::string> environment{};  ///< NAME=value, unless the name is set already
+    Path folder{};  ///< to run in, or empty for ours
+    int orphan_signal = SIGKILL;  ///< what it gets when the thread that started it ends
   };
 
   /// The first argument is the program. Throws RunError if it is not on the PATH.

@@ -18,7 +18,7 @@ for prefix in "$scratch/installed" "$scratch/unpacked/usr"; do
     "$prefix"/share/fractalfarm/cluster/render.sbatch >/dev/null
   "$prefix/bin/fractalfarm" render "$prefix/share/fractalfarm/jobs/julia.toml" --size 64x36 --ranks 2 --restart |
     grep 'on 2 ranks' || fail "$prefix does not render over MPI"
-  rm -rf example
+  rm -rf example example.png
   cmake -S "$root/tests/package" -B example -DCMAKE_PREFIX_PATH="$prefix" >/dev/null
   cmake --build example >/dev/null
   output=$(example/example)

@@ -1,0 +1,37 @@
+#!/usr/bin/env bash
+# Makes docs/gallery.md and its pictures from the example jobs.
+set -euo pipefail
+# shellcheck source=scripts/common.sh
+source "$(dirname "$0")/common.sh"
+cd "$root"
+
+install_packages "${build_packages[@]}"
+configure build
+build build program
+make_scratch
+
+shown=(mandelbrot seahorse-valley relief julia julia-spirals quartic mandelbar-4 binary-decomposition
+  deep-flake deep-leaves deep-minibrot quadratic-escape quadratic-attractor fern crystal gasket-steps
+  menger-sponge dragon hilbert plant)
+
+# picture JOB SIZE FILE
+picture() {
+  build/fractalfarm render "jobs/$1.toml" --size "$2" -s image.samples=4 --quiet --restart -o "$scratch/a.png"
+  ffmpeg -nostdin -v error -y -i "$scratch/a.png" -q:v 3 -pix_fmt yuvj444p -bitexact "$3"
+}
+
+rm -rf docs/gallery
+mkdir docs/gallery
+picture julia 1200x600 docs/gallery/title.jpg
+{
+  echo "# Gallery"
+  echo
+  echo "\`scripts/gallery.sh\` makes this page. [jobs/](../jobs) has more, with the animations."
+  echo
+  echo "| Picture | Job |"
+  echo "|---|---|"
+  for name in "${shown[@]}"; do
+    picture "$name" 480x270 "docs/gallery/$name.jpg"
+    echo "| ![$name](gallery/$name.jpg) | [$name.toml](../jobs/$name.toml): $(sed -n '1s/^# //p' "jobs/$name.toml") |"
+  done
+} >docs/gallery.md
