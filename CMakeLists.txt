@@ -3,7 +3,7 @@ project(fractalfarm VERSION 1.0.0 DESCRIPTION "Distributed batch renderer for fr
 
 option(FRACTALFARM_TESTS "Build the tests and the benchmark's tools" OFF)
 option(FRACTALFARM_WERROR "Take warnings for errors" OFF)
-option(FRACTALFARM_FUZZ "Build the libFuzzer targets; needs Clang" OFF)
+option(FRACTALFARM_FUZZ "With the tests, build the libFuzzer targets; needs Clang" OFF)
 option(FRACTALFARM_KERNELS_ONLY "Build only the kernels and their tests, as for a cross build" OFF)
 set(FRACTALFARM_SANITIZE "" CACHE STRING "Sanitizers, as in address,undefined or thread")
 
@@ -38,7 +38,7 @@ add_subdirectory(src)
 if(NOT FRACTALFARM_KERNELS_ONLY)
   include(src/package.cmake)
 endif()
-if(FRACTALFARM_TESTS OR FRACTALFARM_FUZZ)
+if(FRACTALFARM_TESTS)
   enable_testing()
   add_subdirectory(tests)
 endif()

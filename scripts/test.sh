@@ -1,23 +1,22 @@
 #!/usr/bin/env bash
 # Installs what is missing, builds, and runs the tests. docs/architecture.md describes each part.
-# Usage: scripts/test.sh [--cluster | --package | --clang | --sanitize | --neon | --fuzz [SECONDS]]
+# Usage: scripts/test.sh [--cluster | --package | --sanitize | --neon | --fuzz [SECONDS]]
 set -euo pipefail
 # shellcheck source=scripts/common.sh
 source "$(dirname "$0")/common.sh"
 
-run_tests() {
-  ctest --test-dir "$root/$1" --output-on-failure --verbose --parallel 2 | grep -v '^[0-9]*: *$'
-}
-
-install_clang() {
+# One build by Clang, with warnings as errors, serves the sanitizers and the fuzzers.
+build_sanitized() {
   install_packages clang
   install_packages "libclang-rt-$(clang -dumpversion | cut -d. -f1)-dev"
+  FRACTALFARM_WERROR=ON build_with_tests build-address -DCMAKE_CXX_COMPILER=clang++ \
+    -DCMAKE_CXX_FLAGS_RELEASE=-O1 -DFRACTALFARM_SANITIZE=address,undefined -DFRACTALFARM_FUZZ=ON
 }
 
 case ${1:-} in
 "")
   build_with_tests build
-  run_tests build
+  ctest --test-dir "$root/build" --verbose --parallel 2 | grep -v '^[0-9]*: *$'
   ;;
 --cluster)
   build_with_tests build
@@ -31,13 +30,8 @@ case ${1:-} in
   "$root/tests/package/package.sh"
   "$root/tests/package/manual.sh"
   ;;
---clang)
-  install_clang
-  FRACTALFARM_WERROR=ON build_with_tests build-clang -DCMAKE_CXX_COMPILER=clang++
-  run_tests build-clang
-  ;;
 --sanitize)
-  build_with_tests build-address -DFRACTALFARM_SANITIZE=address,undefined -DCMAKE_CXX_FLAGS_RELEASE=-O1
+  build_sanitized
   "$root/build-address/kernel_tests"
   "$root/build-address/engine_tests"
   # Open MPI keeps memory to the end of the process.
@@ -52,11 +46,7 @@ case ${1:-} in
   "$root/tests/neon/neon.sh"
   ;;
 --fuzz)
-  install_packages "${build_packages[@]}"
-  install_clang
-  configure build-fuzz -DCMAKE_CXX_COMPILER=clang++ -DCMAKE_CXX_FLAGS_RELEASE=-O1 \
-    -DFRACTALFARM_FUZZ=ON -DFRACTALFARM_SANITIZE=address,undefined
-  build build-fuzz fuzzer
+  build_sanitized
   "$root/tests/fuzz/fuzz.sh" "${2:-120}"
   ;;
 *)

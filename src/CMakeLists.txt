@@ -20,6 +20,12 @@ set_source_files_properties(core/version.cpp PROPERTIES
   COMPILE_DEFINITIONS FRACTALFARM_VERSION="${PROJECT_VERSION}")
 # Packing a lane's scalars into vectors makes each read wait for the separate writes before it.
 set_source_files_properties(escape/perturbation.cpp PROPERTIES COMPILE_OPTIONS -fno-tree-slp-vectorize)
+if(FRACTALFARM_FUZZ)
+  # Kernels parse nothing, and tracing their every branch would make the tests crawl.
+  file(GLOB kernels escape/*.cpp raster/*.cpp ifs/chaos.cpp color/count_curve.cpp color/shader.cpp
+    image/png_rows.cpp image/deflate.cpp image/resample.cpp image/exr.cpp study/*.cpp)
+  set_property(SOURCE ${kernels} APPEND PROPERTY COMPILE_OPTIONS -fno-sanitize=fuzzer-no-link)
+endif()
 set(kernel_libraries PkgConfig::highway PkgConfig::mpfr PkgConfig::xxhash fmt::fmt Threads::Threads)
 target_include_directories(kernel_objects SYSTEM PRIVATE ${TOML_INCLUDE_DIR})
 target_link_libraries(kernel_objects PUBLIC ${kernel_libraries})

@@ -1,7 +1,6 @@
 if(FRACTALFARM_FUZZ)
   add_executable(fuzzer fuzz/fuzzer.cpp ../src/cli/hostfile.cpp)
   target_link_libraries(fuzzer PRIVATE engine_objects kernel_objects -fsanitize=fuzzer)
-  return()
 endif()
 
 find_package(Catch2 REQUIRED)

@@ -69,7 +69,7 @@ std::string Console::status(const Progress& progress) const {
     return fmt::format("reference orbit: step {} of at most {}", format_count(done),
                        format_count(total));
   }
-  const std::string percent = fmt::format("{:.1f}%", std::floor(1000 * done / total) / 10);
+  std::string percent = fmt::format("{:.1f}%", std::floor(1000 * done / total) / 10);
   if (!(rate > 0)) return percent;
   const std::string speed =
       unit_.empty() ? "" : fmt::format("{} {}/s, ", format_count(rate / total * amount_), unit_);

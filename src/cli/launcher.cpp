@@ -70,7 +70,8 @@ class TemporaryFolder {
   std::string write_hostfile(const std::vector<Host>& hosts) {
     const Path path = new_name();
     std::ofstream out(path);
-    for (const Host& host : hosts) out << host.line << (host.line.find("slots") == std::string::npos ? " slots=1\n" : "\n");
+    for (const Host& host : hosts)
+      out << host.line << (host.line.find("slots") == std::string::npos ? " slots=1\n" : "\n");
     if (!out.flush()) fail("cannot write {}: {}", path.string(), error_text(errno));
     return path;
   }
@@ -80,11 +81,14 @@ class TemporaryFolder {
   int count_ = 0;
 };
 
-/// Hears a byte when rank 0 starts, another with its exit code, and the end of the pipe when it goes.
+/// Hears a byte when rank 0 starts, another with its exit code, and the end of the pipe when it
+/// goes.
 class Lifeline {
  public:
   explicit Lifeline(const Path& path)
-      : pipe_(mkfifo(path.c_str(), 0600) == 0 ? open(path.c_str(), O_RDONLY | O_NONBLOCK | O_CLOEXEC) : -1) {
+      : pipe_(mkfifo(path.c_str(), 0600) == 0
+                  ? open(path.c_str(), O_RDONLY | O_NONBLOCK | O_CLOEXEC)
+                  : -1) {
     if (!pipe_) fail("cannot make {}: {}", path.string(), error_text(errno));
   }
 
@@ -95,7 +99,9 @@ class Lifeline {
     return count == 0 && !heard_.empty();
   }
 
-  [[nodiscard]] std::optional<int> code() { return has_ended() && heard_.size() > 1 ? std::optional(heard_[1]) : std::nullopt; }
+  [[nodiscard]] std::optional<int> code() {
+    return has_ended() && heard_.size() > 1 ? std::optional(heard_[1]) : std::nullopt;
+  }
 
  private:
   Descriptor pipe_;
@@ -146,8 +152,15 @@ class Launcher {
   int run_mpirun(FileTime restarted_at) {
     const Path pipe = folder_.new_name();
     Lifeline lifeline(pipe);
-    std::vector<std::string> command{"mpirun", "--quiet", "--oversubscribe", "--bind-to", "none", "-x",
-                                     fmt::format("{}={} {} {}", launch_variable, terminal_columns(), restarted_at.time_since_epoch().count(), pipe.string())};
+    std::vector<std::string> command{
+        "mpirun",
+        "--quiet",
+        "--oversubscribe",
+        "--bind-to",
+        "none",
+        "-x",
+        fmt::format("{}={} {} {}", launch_variable, terminal_columns(),
+                    restarted_at.time_since_epoch().count(), pipe.string())};
     int slots = 0;
     for (const Host& host : hosts_) slots += host.slots;
     command.insert(command.end(), {"-n", std::to_string(ranks_ > 0 ? ranks_ : slots), "--map-by",
@@ -159,7 +172,8 @@ class Launcher {
 
     Process mpirun(command, {.environment = open_mpi_settings(), .orphan_signal = SIGTERM});
     // It passes USR1 on and waits; after TERM it would soon kill.
-    for (double deadline = HUGE_VAL; !mpirun.poll() && !lifeline.has_ended() && now_seconds() < deadline; nap()) {
+    for (double deadline = HUGE_VAL;
+         !mpirun.poll() && !lifeline.has_ended() && now_seconds() < deadline; nap()) {
       if (!console_.wants_stop() || deadline != HUGE_VAL) continue;
       mpirun.send_signal(SIGUSR1);
       deadline = now_seconds() + seconds_to_stop;
@@ -217,7 +231,8 @@ std::optional<Launch> Launch::from_environment(int rank) {
   std::istringstream words(text != nullptr ? text : "");
   if (!std::getline(words >> launch.columns >> ticks >> std::ws, pipe)) return std::nullopt;
   launch.restarted_at = FileTime(FileTime::duration(ticks));
-  if (rank == 0) launch.lifeline = Descriptor(open(pipe.c_str(), O_WRONLY | O_NONBLOCK | O_CLOEXEC));
+  if (rank == 0)
+    launch.lifeline = Descriptor(open(pipe.c_str(), O_WRONLY | O_NONBLOCK | O_CLOEXEC));
   tell(launch.lifeline.get(), 0);
   return launch;
 }

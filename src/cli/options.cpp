@@ -181,8 +181,8 @@ Options parse_options(const std::vector<std::string>& words) {
 
   const auto* verb = std::ranges::find(verbs, words[0], &VerbHelp::name);
   if (verb == verbs.end()) {
-    std::vector<std::string> names;
-    for (const VerbHelp& known : verbs) names.emplace_back(known.name);
+    std::vector<std::string> names(verbs.size());
+    std::ranges::transform(verbs, names.begin(), &VerbHelp::name);
     refuse("unknown command '{}'{}; the commands are {}", excerpt(words[0]),
            suggestion(words[0], names), join(names, ", "));
   }

@@ -19,11 +19,11 @@ std::optional<Path> find_program(const std::string& name);
 class Process {
  public:
   struct Options {
-    int input = -1;                        ///< a descriptor, or -1 for /dev/null
-    int output = -1;                       ///< a descriptor for both output streams, or -1 for ours
+    int input = -1;   ///< a descriptor, or -1 for /dev/null
+    int output = -1;  ///< a descriptor for both output streams, or -1 for ours
     std::vector<std::string> environment{};  ///< NAME=value, unless the name is set already
-    Path folder{};  ///< to run in, or empty for ours
-    int orphan_signal = SIGKILL;  ///< what it gets when the thread that started it ends
+    Path folder{};                           ///< to run in, or empty for ours
+    int orphan_signal = SIGKILL;             ///< what it gets when the thread that started it ends
   };
 
   /// The first argument is the program. Throws RunError if it is not on the PATH.

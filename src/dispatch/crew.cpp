@@ -11,9 +11,6 @@ namespace {
 
 constexpr double seconds_between_beats = 5;
 
-/// A healthy worker answers within milliseconds, and the outputs are whole by then.
-constexpr double seconds_for_farewells = 2;
-
 void nap() { std::this_thread::sleep_for(std::chrono::microseconds(200)); }
 
 bool holds(const std::vector<Input>& inputs, TaskId task, std::uint32_t part) {
@@ -208,11 +205,11 @@ bool Crew::dismiss() {
     awaited.insert(rank);
   }
   const bool none_lost = std::ssize(awaited) + 1 == transport_->rank_count();
-  for (double deadline = now_seconds() + seconds_for_farewells;
+  for (double deadline = now_seconds() + Scheduler::patience_seconds;
        !awaited.empty() && now_seconds() < deadline;) {
     const std::optional<Message> message = transport_->poll();
     if (!message) nap();
-    if (message) deadline = now_seconds() + seconds_for_farewells;
+    if (message) deadline = now_seconds() + Scheduler::patience_seconds;
     if (!message || message->kind != MessageKind::farewell) continue;
     awaited.erase(message->from);
     if (members_.contains(message->from))

@@ -192,10 +192,11 @@ class Perturbation {
     Cohort& cohort = node.mapped();
     sort_lanes(run_.isa, checkpoint_at(place, rebased, cohort.taken), cohort.lanes, sorting_);
     // Backwards, so that the lane which refills a place is never one that leaves.
-    for (auto leaver = sorting_.leavers.rbegin(); leaver != sorting_.leavers.rend(); ++leaver) {
-      Lane lane = cohort.lanes.get(leaver->at, cohort.taken);
-      send_off(lane, leaver->fate, place);
-      cohort.lanes.remove(leaver->at);
+    for (; !sorting_.leavers.empty(); sorting_.leavers.pop_back()) {
+      const Sorting::Leaver leaver = sorting_.leavers.back();
+      Lane lane = cohort.lanes.get(leaver.at, cohort.taken);
+      send_off(lane, leaver.fate, place);
+      cohort.lanes.remove(leaver.at);
     }
     if (cohort.lanes.empty()) return;
     cohort.largest = sorting_.largest;

@@ -17,7 +17,9 @@ class EntrySplitter {
     while (!trim(text).empty()) {
       const std::size_t brace = text.find_first_of("{}");
       const std::string_view before = trim(text.substr(0, brace));
-      if (brace != std::string_view::npos && text[brace] == '{') {
+      // Within an entry, a brace after more than a name is a slip of the pen.
+      const bool is_name = split_words(before.substr(0, before.find('('))).size() <= 1;
+      if (brace != std::string_view::npos && text[brace] == '{' && (is_name || !is_open_)) {
         begin(before.empty() ? loose_ : std::string(before));
       } else if (is_open_ && !before.empty()) {
         entries_.back().lines.push_back({number_, std::string(before)});

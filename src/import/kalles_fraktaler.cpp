@@ -142,9 +142,10 @@ class KallesFile {
     for (std::size_t k = 0; k < keys.size() * steps; ++k) {
       const double t =
           (1 - stable::unit(static_cast<double>(k % steps) / static_cast<double>(2 * steps)).x) / 2;
+      const Color from = keys[k / steps];
+      const Color to = keys[(k / steps + 1) % keys.size()];
       const auto blend = [&](std::uint8_t Color::*part) {
-        return static_cast<std::uint8_t>(std::lround(
-            keys[k / steps].*part * (1 - t) + keys[(k / steps + 1) % keys.size()].*part * t));
+        return static_cast<std::uint8_t>(std::lround(from.*part * (1 - t) + to.*part * t));
       };
       all.push_back({blend(&Color::red), blend(&Color::green), blend(&Color::blue)});
     }

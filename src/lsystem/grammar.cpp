@@ -51,10 +51,10 @@ std::vector<Command> parse_commands(std::string_view text) {
   while (!text.empty()) {
     Command command{text[0]};
     text.remove_prefix(1);
-    // Without a number, C is an ordinary symbol, and < and > step by nothing.
+    // Without a number, C is an ordinary symbol, and turns and colour steps do nothing.
     const bool number_follows = !text.empty() && digits.find(text[0]) != std::string::npos;
-    const bool is_color = command.symbol == 'C' || command.symbol == '<' || command.symbol == '>';
-    command.has_value = is_color ? number_follows : takes_value(command.symbol);
+    command.has_value = command.symbol == '@' ||
+                        (number_follows && (command.symbol == 'C' || takes_value(command.symbol)));
     if (command.has_value) command.value = take_value(command.symbol, text);
     commands.push_back(command);
   }

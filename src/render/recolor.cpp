@@ -193,6 +193,7 @@ std::vector<Path> recolor(const Recoloring& task) {
   double files_done = 0;
   for (const auto& [number, path] : files) {
     std::vector<Path> outputs;
+    outputs.reserve(patterns.size());
     for (const std::string& pattern : patterns) outputs.push_back(numbered_path(pattern, number));
     FileRecoloring(task, path, fitted).write(outputs, [&](double share) {
       task.progress(std::llround((files_done + share) * steps_per_file),

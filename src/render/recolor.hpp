@@ -22,6 +22,6 @@ struct Recoloring {
 };
 
 /// Colours raw channels again, a band at a time. Returns the files that it wrote.
-std::vector<Path> recolor(const Recoloring& recoloring);
+std::vector<Path> recolor(const Recoloring& task);
 
 }  // namespace fractalfarm

@@ -24,6 +24,6 @@ struct Dimension {
 
 /// Counts boxes on a whole attractor or curve, or on the edge of an escape-time set within the
 /// job's view. The job must be resolved. Throws InputError if there is nothing to count.
-Dimension measure_dimension(const Job& job, Isa isa);
+Dimension measure_dimension(const Job& given, Isa isa);
 
 }  // namespace fractalfarm

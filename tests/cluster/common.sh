@@ -39,6 +39,7 @@ prepare_job() {
   mkdir "$scratch/job"
   cd "$scratch/job" || exit
   cp "$root/tests/data/reference/shallow-valley.toml" job.toml
+  # shellcheck disable=SC2034
   job=(job.toml --size 5120x2880 --threads 1)
   "$program" render job.toml --size 5120x2880 --quiet -o expected.png
 }

@@ -52,9 +52,9 @@ TEST_CASE("every known pixel is right on every target, and all targets give the 
   for (const std::string& name : reference_names()) {
     const Job job = reference(name);
     const std::vector<KnownPixel> known = known_pixels(name);
-    std::vector<Point> positions = lattice(job, 23);
-    for (auto pixel = known.rbegin(); pixel != known.rend(); ++pixel)
-      positions.insert(positions.begin(), pixel->position());
+    std::vector<Point> positions(known.size());
+    std::ranges::transform(known, positions.begin(), &KnownPixel::position);
+    std::ranges::copy(lattice(job, 23), std::back_inserter(positions));
     const std::vector<Samples> results =
         sample_positions(job, positions, supported_isas(), all_channels);
     for (const Samples& samples : results) {

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Runs each fuzz target for some seconds, from the project's own files. What it finds is left in
-# build-fuzz/found.
+# build-address/found.
 # Usage: tests/fuzz/fuzz.sh SECONDS [TARGET...]
 set -euo pipefail
 # shellcheck source=scripts/common.sh
@@ -9,7 +9,7 @@ seconds=$1
 shift
 [ $# -gt 0 ] || set -- toml kfr f3 par ifs l map png journal message words
 make_scratch
-cd "$root/build-fuzz"
+cd "$root/build-address"
 mkdir -p found
 
 for target in "$@"; do

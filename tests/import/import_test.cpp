@@ -107,7 +107,7 @@ TEST_CASE("Fractint's probabilities are a running sum, and the counted form is r
 
 TEST_CASE("an L-system's rules join, and a stray line gets a warning") {
   const LoadedJob loaded =
-      load("a.l", "k {\nangle=6\nAXIOM f++f\nf=F-f\nF=++F\nx=\nwhat is this\n}");
+      load("a.l", "k {\nangle 6 {\nAXIOM f++f\nf=F-f\nF=++F\nx=\nwhat is this\n}");
   CHECK(loaded.job.fractal.rules == std::map<char, std::string>{{'F', "F-F++F"}, {'X', ""}});
   CHECK(loaded.job.fractal.angle == 60);
   CHECK_THAT(loaded.warnings.at(0), says("a.l:7"));

@@ -43,7 +43,7 @@ TEST_CASE("each turtle command does what the manual says") {
   CHECK(is_at(last_segment("F|F", 120).to, 0.5, std::sqrt(0.75)));
   CHECK(is_at(last_segment("@2F@I4F@IQ4F").to, 2.75, 0));
   CHECK(is_at(last_segment("F[+@3F]F").to, 2, 0));
-  CHECK(is_at(last_segment("+D\\90M/180D").to, 1, 0));
+  CHECK(is_at(last_segment("+D\\90M/180\\D").to, 1, 0));
   CHECK(is_at(last_segment("]F]F[").to, 2, 0));
   CHECK(last_segment("F").color == 15);
   CHECK(last_segment("C3<4>2[C9]F").color == 5);

@@ -22,9 +22,9 @@ class Scratch {
   [[nodiscard]] const Path& folder() const { return folder_; }
   std::string operator/(const std::string& name) const { return folder_ / name; }
 
-  /// Returns the file's path.
-  std::string write(const std::string& name,
-                    std::string_view bytes) const;  // NOLINT(modernize-use-nodiscard)
+  /// Returns the file's path, which not every caller needs.
+  // NOLINTNEXTLINE(modernize-use-nodiscard)
+  std::string write(const std::string& name, std::string_view bytes) const;
   [[nodiscard]] std::string read(const std::string& name) const {
     return read_bytes(folder_ / name);
   }
