@@ -53,10 +53,10 @@ part_plain() {
     row "shallow-valley, 2560x1440, one thread, $isa" "$(calc "$rate / 1e9" %.2f) billion iterations/s: $(
       calc "100 * $rate / $ceiling" %.0f)% of the ceiling, $(times "$rate / $("$tool" textbook)") the textbook loop"
   done
-  valley=("$views/shallow-valley.toml" --size 5120x2880 --threads 1 -o a.png)
-  one=$(best_of 2 render "${valley[@]}")
-  two=$(best_of 2 render "${valley[@]}" --ranks 2)
-  row "The same at 5120x2880, two ranks against one process" "$(times "$one / $two")"
+  valley=("$views/shallow-valley.toml" --size 3840x2160 --threads 1 -o a.png)
+  one=$(best_of 3 render "${valley[@]}")
+  two=$(best_of 3 render "${valley[@]}" --ranks 2)
+  row "The same at 3840x2160, two ranks against one process" "$(times "$one / $two")"
 }
 
 # Where colouring, deflate and start-up are the cost.
@@ -70,7 +70,7 @@ part_easy() {
   local bands=("$whole" --size 1920x1080 -s color.method=bands -o a.png)
   render "${bands[@]}" -s render.trace=true --report report.json
   row "Tracing the whole set, 1920x1080" "$(calc "$(tr -dc 0-9 <<<"$(grep pixels_computed report.json)") / 20736" %.1f)% of the pixels computed"
-  bands+=(-s view.center=-0.75+0.001i -s view.zoom=1e7 -s fractal.iterations=1e6 --threads 1)
+  bands+=(-s view.center=-0.75+0.001i -s view.zoom=1e8 -s fractal.iterations=1e6 --threads 1)
   exact=$(best_of 2 render "${bands[@]}")
   traced=$(best_of 2 render "${bands[@]}" -s render.trace=true)
   row "Tracing wide regions of 3,100 iterations, against the exact render" "$(times "$exact / $traced")"
@@ -111,11 +111,11 @@ part_chaos() {
     rate=$(calc "2e9 / $(best_of 2 render "${fern[@]}" -s fractal.points=2e9 --threads 1 --isa "$isa")")
     row "The fern, 1920x1080, one thread, $isa" "$(calc "$rate / 1e6" %.0f) million points/s: $(times "$rate / $flam3") flam3"
   done
-  one=$(best_of 1 render "${fern[@]}" -s fractal.points=1e10 --threads 1)
-  two=$(best_of 1 render "${fern[@]}" -s fractal.points=1e10 --threads 1 --ranks 2)
-  row "1e10 points, two ranks against one process" "$(times "$one / $two")"
+  one=$(best_of 3 render "${fern[@]}" -s fractal.points=5e9 --threads 1)
+  two=$(best_of 3 render "${fern[@]}" -s fractal.points=5e9 --threads 1 --ranks 2)
+  row "5e9 points, two ranks against one process" "$(times "$one / $two")"
   poster=$(best_of 1 render "${fern[@]}" -s fractal.points=2e10 --size 32768x32768 --threads 1 --ranks 2 --report report.json)
-  row "The fern at 32768x32768, 2e10 points" "$(times "$poster / 2 / $two") the cost of a point, $(
+  row "The fern at 32768x32768, 2e10 points" "$(times "$poster / 4 / $two") the cost of a point, $(
     calc "$(grep peak_memory report.json | tr -dc '0-9\n' | sort -n | tail -n 1) / 1e6" %.0f) MB a rank"
   one=$(best_of 2 render "$root/jobs/fern-zoom.toml" -s fractal.points=2e9 --frames 900 --threads 1 -o a.png)
   row "A view a million times inside the fern" "$(times "$one * $rate / 2e9") the cost of a point"
@@ -184,17 +184,12 @@ part_zoom() {
   rm -r frames
 }
 
-# Runs alternate, so that a drift in the machine's speed favours neither.
+# Whole runs differ by more than the journal costs, so this compares the shares of processor time
+# that go to the master's thread and the kernel, where all its work is done.
 compare_journal() {
-  local name=$1 with=1e9 without=1e9 time
+  local name=$1
   shift
-  for _ in 1 2 3 4 5; do
-    time=$(best_of 1 "$tool" journalled "$@")
-    with=$(calc "$time < $with ? $time : $with")
-    time=$(best_of 1 "$tool" unjournalled "$@")
-    without=$(calc "$time < $without ? $time : $without")
-  done
-  row "The journal's cost, $name" "$(calc "100 * ($with / $without - 1)" %+.1f)%"
+  row "The journal's cost, $name" "$(calc "100 * ($("$tool" journalled "$@") - $("$tool" unjournalled "$@"))" %.1f)%"
 }
 
 part_journal() {

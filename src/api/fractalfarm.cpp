@@ -17,8 +17,9 @@ struct WarningList : Observer {
 
 Settings settings_of(const RenderOptions& options) {
   Settings settings;
-  for (const std::string& text : options.settings)
+  for (const std::string& text : options.settings) {
     settings.push_back(parse_assignment(text, "settings"));
+  }
   return settings;
 }
 

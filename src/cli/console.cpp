@@ -45,8 +45,9 @@ void Console::progress(const Progress& progress) {
   readings_.push_back({now, progress.done});
   if (now < next_shown_) return;
   // The rate is that of the last third of the run, since a zoom slows down as it goes.
-  while (readings_.size() > 2 && readings_[1].time < now - std::max((now - started_) / 3, 10.0))
+  while (readings_.size() > 2 && readings_[1].time < now - std::max((now - started_) / 3, 10.0)) {
     readings_.pop_front();
+  }
 
   const double share = static_cast<double>(progress.done) /
                        static_cast<double>(std::max<std::uint64_t>(progress.total, 1));

@@ -44,9 +44,10 @@ std::vector<Host> parse_hostfile(std::string_view text, const std::string& sourc
     Host& host = hosts.emplace_back(Host{std::string(words[0]), 1, line});
     for (std::size_t k = 1; k < words.size(); k += 2) {
       try {
-        if (words[k] == "slots")
+        if (words[k] == "slots") {
           host.slots = static_cast<int>(
               codec::Whole{1, 4096}.read(Value::scalar(std::string(words[k + 1]))));
+        }
       } catch (const InputError& error) {
         refuse("{}:{}: slots {}", source, number, error.what());
       }

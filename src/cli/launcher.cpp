@@ -1,19 +1,15 @@
 #include "cli/launcher.hpp"
 
 #include <fcntl.h>
-#include <sys/prctl.h>
-#include <sys/stat.h>
-#include <sys/wait.h>
-#include <unistd.h>
 
 #include <csignal>
 #include <fstream>
 #include <list>
-#include <sstream>
 #include <thread>
 
 #include "cli/exit_code.hpp"
 #include "cli/hostfile.hpp"
+#include "cli/lifeline.hpp"
 #include "core/error.hpp"
 #include "core/machine.hpp"
 #include "core/process.hpp"
@@ -23,7 +19,6 @@
 namespace fractalfarm {
 namespace {
 
-constexpr const char* launch_variable = "FRACTALFARM_LAUNCH";
 constexpr int most_relaunches = 3;
 constexpr double seconds_to_reach_a_host = 8;
 constexpr double seconds_to_stop = 20;
@@ -43,12 +38,6 @@ std::vector<std::string> open_mpi_settings() {
 }
 
 void nap() { std::this_thread::sleep_for(std::chrono::milliseconds(2)); }
-
-/// If nobody listens, there is nobody to tell of that either.
-void tell(int pipe, int value) {
-  const auto byte = static_cast<std::uint8_t>(value);
-  [[maybe_unused]] const ssize_t written = write(pipe, &byte, 1);
-}
 
 /// Holds the hostfiles and the pipe of one launch.
 class TemporaryFolder {
@@ -70,8 +59,9 @@ class TemporaryFolder {
   std::string write_hostfile(const std::vector<Host>& hosts) {
     const Path path = new_name();
     std::ofstream out(path);
-    for (const Host& host : hosts)
+    for (const Host& host : hosts) {
       out << host.line << (host.line.find("slots") == std::string::npos ? " slots=1\n" : "\n");
+    }
     if (!out.flush()) fail("cannot write {}: {}", path.string(), error_text(errno));
     return path;
   }
@@ -79,33 +69,6 @@ class TemporaryFolder {
  private:
   Path path_;
   int count_ = 0;
-};
-
-/// Hears a byte when rank 0 starts, another with its exit code, and the end of the pipe when it
-/// goes.
-class Lifeline {
- public:
-  explicit Lifeline(const Path& path)
-      : pipe_(mkfifo(path.c_str(), 0600) == 0
-                  ? open(path.c_str(), O_RDONLY | O_NONBLOCK | O_CLOEXEC)
-                  : -1) {
-    if (!pipe_) fail("cannot make {}: {}", path.string(), error_text(errno));
-  }
-
-  bool has_ended() {
-    std::uint8_t byte = 0;
-    ssize_t count = 0;
-    while ((count = read(pipe_.get(), &byte, 1)) == 1) heard_.push_back(byte);
-    return count == 0 && !heard_.empty();
-  }
-
-  [[nodiscard]] std::optional<int> code() {
-    return has_ended() && heard_.size() > 1 ? std::optional(heard_[1]) : std::nullopt;
-  }
-
- private:
-  Descriptor pipe_;
-  std::vector<int> heard_;
 };
 
 /// Asks first, and then insists.
@@ -121,11 +84,13 @@ class Launcher {
  public:
   Launcher(const Options& options, const std::vector<std::string>& words, Console& console)
       : words_(words), console_(console), ranks_(options.ranks) {
-    if (!find_program("mpirun"))
+    if (!find_program("mpirun")) {
       refuse("--ranks and --hostfile need Open MPI's mpirun, which is not on the PATH");
-    if (!options.hostfile.empty())
+    }
+    if (!options.hostfile.empty()) {
       hosts_ = with_this_machine_first(
           parse_hostfile(read_text_file(options.hostfile), options.hostfile));
+    }
   }
 
   int run() {
@@ -134,8 +99,9 @@ class Launcher {
     for (int relaunches = 0;; ++relaunches) {
       const int code = run_mpirun(relaunches == 0 ? FileTime::max() : started) - launched_code_base;
       if (code == exit_code::whole || code == exit_code::failed || code == exit_code::bad_input ||
-          code == exit_code::stopped)
+          code == exit_code::stopped) {
         return code;
+      }
       if (console_.wants_stop()) throw Stopped();
       // Above 128 it is the signal that killed rank 0; mpirun's own codes are 1 and those near 255.
       const bool lost_contact =
@@ -150,23 +116,16 @@ class Launcher {
 
  private:
   int run_mpirun(FileTime restarted_at) {
-    const Path pipe = folder_.new_name();
-    Lifeline lifeline(pipe);
-    std::vector<std::string> command{
-        "mpirun",
-        "--quiet",
-        "--oversubscribe",
-        "--bind-to",
-        "none",
-        "-x",
-        fmt::format("{}={} {} {}", launch_variable, terminal_columns(),
-                    restarted_at.time_since_epoch().count(), pipe.string())};
+    Lifeline lifeline(folder_.new_name());
+    std::vector<std::string> command{"mpirun", "--quiet", "--oversubscribe", "--bind-to", "none"};
+    command.insert(command.end(), {"-x", lifeline.variable(terminal_columns(), restarted_at)});
     int slots = 0;
     for (const Host& host : hosts_) slots += host.slots;
     command.insert(command.end(), {"-n", std::to_string(ranks_ > 0 ? ranks_ : slots), "--map-by",
                                    ranks_ > 0 ? "node" : "slot"});
-    if (!hosts_.empty())
+    if (!hosts_.empty()) {
       command.insert(command.end(), {"--hostfile", folder_.write_hostfile(hosts_)});
+    }
     command.push_back(std::filesystem::read_symlink("/proc/self/exe"));
     command.insert(command.end(), words_.begin(), words_.end());
 
@@ -209,8 +168,9 @@ class Launcher {
       console_.warn(fmt::format(
           "host {} is lost, or cannot start this program; launching again without it", host.name));
     }
-    if (ranks_ > 0 && !tried.empty())
+    if (ranks_ > 0 && !tried.empty()) {
       ranks_ = static_cast<int>(divide_rounding_up(ranks_ * hosts_.size(), tried.size()));
+    }
     return hosts_.size() < tried.size();
   }
 
@@ -223,43 +183,8 @@ class Launcher {
 
 }  // namespace
 
-std::optional<Launch> Launch::from_environment(int rank) {
-  const char* text = std::getenv(launch_variable);
-  Launch launch;
-  FileTime::rep ticks = 0;
-  std::string pipe;
-  std::istringstream words(text != nullptr ? text : "");
-  if (!std::getline(words >> launch.columns >> ticks >> std::ws, pipe)) return std::nullopt;
-  launch.restarted_at = FileTime(FileTime::duration(ticks));
-  if (rank == 0)
-    launch.lifeline = Descriptor(open(pipe.c_str(), O_WRONLY | O_NONBLOCK | O_CLOEXEC));
-  tell(launch.lifeline.get(), 0);
-  return launch;
-}
-
-// The code is also in the exit status, for a rank 0 that a scheduler has put on another host.
-void Launch::exit_with(int code) const {
-  tell(lifeline.get(), code);
-  _exit(launched_code_base + code);
-}
-
 int launch(const Options& options, const std::vector<std::string>& words, Console& console) {
   return Launcher(options, words, console).run();
-}
-
-std::function<void()> start_guard() {
-  std::array<int, 2> ends{};
-  const pid_t child = pipe2(ends.data(), O_CLOEXEC) == 0 ? fork() : -1;
-  if (child < 0) fail("cannot start a worker: {}", error_text(errno));
-  if (child == 0) {
-    prctl(PR_SET_PDEATHSIG, SIGKILL);
-    return [ends] { tell(ends[1], 0); };
-  }
-  close(ends[1]);
-  waitpid(child, nullptr, 0);
-  // If it died within MPI's start, the others wait for it there, and must all be started again.
-  char started = 0;
-  _exit(read(ends[0], &started, 1) == 1 ? 0 : launched_code_base + failed_start_code);
 }
 
 }  // namespace fractalfarm

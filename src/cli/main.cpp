@@ -6,6 +6,7 @@
 #include "cli/commands.hpp"
 #include "cli/exit_code.hpp"
 #include "cli/launcher.hpp"
+#include "cli/lifeline.hpp"
 #include "cli/report.hpp"
 #include "cli/signals.hpp"
 #include "core/error.hpp"
@@ -72,17 +73,19 @@ class Head {
       all_left = !crew_ || crew_->dismiss();
       return 0;
     });
-    if (wants_report_ && code != exit_code::bad_input)
+    if (wants_report_ && code != exit_code::bad_input) {
       code = std::max(code, exit_code_of([&] { return write_report(code); }));
+    }
     console_.reset();
     std::fflush(nullptr);
     if (launched_) launched_->exit_with(code);
     if (!all_left) {
       // Under plain mpirun, only a failure clears away a frozen rank.
-      if (code == exit_code::whole)
+      if (code == exit_code::whole) {
         std::fputs(
             "the outputs are whole, but a lost rank makes mpirun fail; --ranks avoids that\n",
             stderr);
+      }
       _exit(code == exit_code::whole ? exit_code::stopped : code);
     }
     if (transport_) MpiTransport::finalize();
@@ -91,8 +94,9 @@ class Head {
 
  private:
   int run_command() {
-    if (!place_.is_alone)
+    if (!place_.is_alone) {
       transport_ = launched_ ? start_mpi_in_time() : std::make_unique<MpiTransport>();
+    }
     options_ = parse_options(words_);
     Console& console =
         console_.emplace(options_.quiet, launched_ ? launched_->columns : terminal_columns());
@@ -119,8 +123,9 @@ class Head {
     catch_signals();
     if (!options_.report.empty()) check_writable(options_.report);
     if (!place_.is_launched && (options_.ranks > 0 || !options_.hostfile.empty())) {
-      if (options_.verb == Verb::render)
+      if (options_.verb == Verb::render) {
         try_claims(load_orders(options_, silent_), options_.restart);
+      }
       return launch(options_, words_, console);
     }
     crew_.emplace(transport_.get(),

@@ -38,9 +38,10 @@ constexpr std::array<VerbHelp, 6> verbs{{
 
 std::string overview() {
   std::string text = "fractalfarm renders fractals on all the cores of one machine or many.\n\n";
-  for (const VerbHelp& verb : verbs)
+  for (const VerbHelp& verb : verbs) {
     text +=
         fmt::format("  {:<18} {}\n", fmt::format("{} {}", verb.name, verb.operands), verb.summary);
+  }
   return text +
          "\nA JOB is a .toml, .kfr, .f3.toml, .par, .ifs or .l file, or a picture that fractalfarm "
          "wrote.\n"
@@ -66,8 +67,9 @@ auto* whole(T& target, const char* option, std::int64_t least, std::int64_t most
 
 Settings size_settings(const std::string& size) {
   std::string plain = to_lower(size);
-  if (const std::size_t cross = plain.find("\u00d7"); cross != std::string::npos)
+  if (const std::size_t cross = plain.find("\u00d7"); cross != std::string::npos) {
     plain.replace(cross, 2, "x");
+  }
   const std::vector<std::string_view> sides = split(plain, 'x');
   if (sides.size() != 2) refuse("--size must be as in 1920x1080, not '{}'", excerpt(size));
   return {{"image.width", Value::scalar(std::string(sides[0])), "--size", {}},
@@ -161,12 +163,15 @@ Options parse_verb_options(Verb which, const std::vector<std::string>& words) {
   po::notify(given);
   check_operands(options, verb);
   choose_isa(options.isa);
-  for (const std::string& assignment : assignments)
+  for (const std::string& assignment : assignments) {
     options.settings.push_back(parse_assignment(assignment, "--set"));
-  if (given.count("size") > 0)
+  }
+  if (given.count("size") > 0) {
     std::ranges::copy(size_settings(size), std::back_inserter(options.settings));
-  if (given.count("frames") > 0 && options.frames.empty())
+  }
+  if (given.count("frames") > 0 && options.frames.empty()) {
     refuse("--frames needs a list, as in 1-100");
+  }
   return options;
 }
 

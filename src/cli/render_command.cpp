@@ -43,9 +43,10 @@ void render_one(const RenderOrder& order, FileTime valid_from, const Farm& farm)
   render_order(order, valid_from, farm.crew, farm.console, accounting.job);
   const double seconds = now_seconds() - start;
   const JobFigures& figures = accounting.job;
-  if (figures.computed == 0)
+  if (figures.computed == 0) {
     return farm.console.conclude(
         fmt::format("{}: whole, with nothing left to compute; --restart renders again", names));
+  }
   const double rate =
       amount * static_cast<double>(figures.computed) / static_cast<double>(figures.total) / seconds;
   farm.console.conclude(
@@ -124,8 +125,9 @@ void run_single_task(const Options& options, Console& console) {
   const Isa isa = choose_isa(options.isa);
   for (const RenderOrder& order : load_orders(options, console)) {
     const auto plan = make_plan(prepare(order.job, {.isa = isa, .stop = {}, .checkpoints = {}}));
-    if (task >= plan->stages().back().end)
+    if (task >= plan->stages().back().end) {
       refuse("--task must be between 0 and {}, not {}", plan->stages().back().end - 1, task);
+    }
     const double start = now_seconds();
     run_with_inputs(*plan, task, isa);
     console.conclude(fmt::format("task {}, {}, ran in {} and took {} of memory at most", task,

@@ -31,13 +31,15 @@ std::string show_stability(const Cycle& cycle) {
 }
 
 std::string show_fate(const OrbitStudy& study, const OrbitFate& fate) {
-  if (fate.escape_count)
+  if (fate.escape_count) {
     return fmt::format("The orbit escapes: its count is {} at radius {:.6g}.\n", *fate.escape_count,
                        study.radius);
-  if (!fate.cycle)
+  }
+  if (!fate.cycle) {
     return fmt::format(
         "The orbit stays bounded for {} steps, and falls into no cycle that can be seen.\n",
         study.limit);
+  }
   const std::vector<Complex>& points = fate.cycle->points;
   std::string text = fmt::format("The orbit falls into a cycle of period {}, with {}.\n",
                                  points.size(), show_stability(*fate.cycle));
@@ -57,11 +59,13 @@ void run_orbit(const Options& options) {
   const OrbitStudy study{c, options.iterations, start == 0.0 ? 2 : std::max(2.0, std::abs(c))};
   std::string text = fmt::format("z <- z^2 + c with c = {}\n\n", show(c));
   int step = 0;
-  for (const Complex z : study.iterates(start, options.show))
+  for (const Complex z : study.iterates(start, options.show)) {
     text += fmt::format("  z{:<3} = {:<28} size {:.6g}\n", step++, show(z), std::abs(z));
+  }
   text += "\n" + show_fate(study, study.fate(start)) + "\nFixed points:\n";
-  for (const Cycle& point : study.fixed_points())
+  for (const Cycle& point : study.fixed_points()) {
     text += fmt::format("  {}, with {}\n", show(point.points[0]), show_stability(point));
+  }
   const OrbitFate fate = critical.fate(0);
   text += fate.escape_count ? "\nThe Julia set is not connected: the orbit of 0 escapes, so c is "
                               "outside the Mandelbrot set.\n"
@@ -86,9 +90,10 @@ void run_dimension(const Options& options, Console& console) {
   }
   text += fmt::format("\nbox-counting dimension: {:.3f} (standard error {:.3f}, R^2 {:.5f})\n",
                       dimension.slope, dimension.standard_error, dimension.r_squared);
-  if (dimension.similarity)
+  if (dimension.similarity) {
     text += fmt::format("similarity dimension: {:.3f} (exact where the copies do not overlap)\n",
                         *dimension.similarity);
+  }
   print(text);
 }
 

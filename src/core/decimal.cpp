@@ -180,12 +180,6 @@ std::int64_t Decimal::to_integer() const {
   return value;
 }
 
-Decimal Decimal::operator-() const {
-  Decimal negated = *this;
-  negated.negative_ = !is_zero() && !negative_;
-  return negated;
-}
-
 DecimalComplex DecimalComplex::parse(std::string_view text) {
   const std::string plain = plain_punctuation(text);
   std::string_view rest = trim(plain);

@@ -28,9 +28,6 @@ class Decimal {
   [[nodiscard]] bool is_negative() const { return negative_; }
   [[nodiscard]] bool is_whole() const { return exponent_ >= 0; }
 
-  /// How many digits stand after the decimal point.
-  [[nodiscard]] std::int64_t decimal_places() const { return is_whole() ? 0 : -exponent_; }
-
   /// The nearest double; infinite past its range.
   [[nodiscard]] double to_double() const;
   [[nodiscard]] Wide to_wide() const;
@@ -38,7 +35,6 @@ class Decimal {
   /// Throws InputError unless this is a whole number that fits.
   [[nodiscard]] std::int64_t to_integer() const;
 
-  Decimal operator-() const;
   bool operator==(const Decimal&) const = default;
 
  private:

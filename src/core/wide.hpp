@@ -69,8 +69,6 @@ class Wide {
     const std::int64_t scale = std::max(a.exponent_, b.exponent_);
     return {a.at_scale(scale) + b.at_scale(scale), scale};
   }
-  friend Wide operator-(Wide a) { return {-a.mantissa_, a.exponent_}; }
-  friend Wide operator-(Wide a, Wide b) { return a + -b; }
 
   friend bool operator==(Wide, Wide) = default;
   friend std::partial_ordering operator<=>(Wide a, Wide b) {
@@ -162,10 +160,6 @@ Scaled<T> operator*(const WideMatrix& a, const Scaled<T>& b) {
 }
 
 inline WideComplex operator*(const WideComplex& a, const WideComplex& b) { return times(a) * b; }
-
-inline WideComplex conj(const WideComplex& z) {
-  return WideComplex({z.mantissa().x, -z.mantissa().y}, z.exponent());
-}
 
 inline WideComplex make_complex(Wide x, Wide y) {
   const std::int64_t largest = std::max(x.exponent(), y.exponent());

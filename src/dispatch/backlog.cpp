@@ -8,8 +8,9 @@ namespace {
 /// From the lowest input of one task to the highest of another.
 Range span_of_inputs(const TaskGraph& graph, TaskId first, TaskId last) {
   Range span{UINT64_MAX, 0};
-  for (const Input& input : graph.inputs(first))
+  for (const Input& input : graph.inputs(first)) {
     span.begin = std::min(span.begin, input.tasks.begin);
+  }
   for (const Input& input : graph.inputs(last)) span.end = std::max(span.end, input.tasks.end);
   return span;
 }
@@ -24,8 +25,9 @@ RangeSet tasks_needed_for(const TaskGraph& graph, RangeSet outputs, const RangeS
     for (const Range range : needed.ranges()) {
       const Range own{std::max(range.begin, stages[stage].begin),
                       std::min(range.end, stages[stage].end)};
-      if (stage > 0 && own.begin < own.end)
+      if (stage > 0 && own.begin < own.end) {
         needed.insert(span_of_inputs(graph, own.begin, own.end - 1));
+      }
     }
   }
   return needed;
@@ -52,15 +54,25 @@ std::uint64_t Backlog::dependent_count() const {
   return count - free_count();
 }
 
-TaskId Backlog::take(Stage& stage) {
-  const TaskId task = stage.ready.first().value();
-  stage.ready.erase(Range::single(task));
+TaskId Backlog::take_free() {
+  const TaskId task = stages_.at(0).ready.first().value();
+  stages_[0].ready.erase(Range::single(task));
   return task;
 }
 
-TaskId Backlog::take_dependent() {
-  return take(*std::find_if(stages_.rbegin(), stages_.rend(),
-                            [](const Stage& stage) { return !stage.ready.empty(); }));
+bool Backlog::take(TaskId task) {
+  const auto stage =
+      std::ranges::find_if(stages_, [task](const Stage& s) { return s.ready.contains(task); });
+  if (stage != stages_.end()) stage->ready.erase(Range::single(task));
+  return stage != stages_.end();
+}
+
+std::vector<Range> Backlog::dependent_runs() const {
+  std::vector<Range> runs;
+  for (std::size_t k = stages_.size(); k > 1; --k) {
+    std::ranges::copy(stages_[k - 1].ready.ranges(), std::back_inserter(runs));
+  }
+  return runs;
 }
 
 bool Backlog::finish(TaskId task) {

@@ -26,9 +26,15 @@ class Backlog {
   }
   [[nodiscard]] std::uint64_t dependent_count() const;
 
-  /// The count must not be 0. Later stages go first, since they let results be dropped.
-  TaskId take_free() { return take(stages_.at(0)); }
-  TaskId take_dependent();
+  /// The count must not be 0.
+  TaskId take_free();
+
+  /// Takes a task with inputs if it can start.
+  bool take(TaskId task);
+
+  /// The ready tasks with inputs, in runs. Later stages come first, since they let results be
+  /// dropped.
+  [[nodiscard]] std::vector<Range> dependent_runs() const;
 
   /// Returns whether the task was unfinished.
   bool finish(TaskId task);
@@ -44,7 +50,6 @@ class Backlog {
     std::vector<Input> waiting_for;
   };
 
-  static TaskId take(Stage& stage);
   void wait_from(Stage& stage, TaskId first) const;
   void release(Stage& stage) const;
 

@@ -44,8 +44,9 @@ void Crew::assemble() {
   while (std::ssize(members_) < rank_count && now_seconds() < deadline) {
     const std::optional<Message> message = transport_->poll();
     if (!message) nap();
-    if (message && message->kind == MessageKind::hello)
+    if (message && message->kind == MessageKind::hello) {
       members_[message->from].hello = from_bytes<Hello>(message->body);
+    }
   }
   if (std::ssize(members_) < rank_count) {
     observer_.warn(fmt::format("going on without {} that did not report",
@@ -90,8 +91,9 @@ void Crew::advise_on_pinning() const {
     const Hello& hello = member.hello;
     // One core may count as two processors.
     if (!options_.under_mpirun || hello.processors.size() > 2 ||
-        std::ssize(used[hello.host]) >= hello.host_processors)
+        std::ssize(used[hello.host]) >= hello.host_processors) {
       continue;
+    }
     return observer_.note(fmt::format(
         "{} is pinned to one core of a host with {}; to use the rest, give mpirun --bind-to none",
         name_of(rank), hello.host_processors));
@@ -132,8 +134,9 @@ void Crew::hand_out_tasks(Store& store, bool paused) {
       executor_->submit(assignment);
       continue;
     }
-    if (std::exchange(job_of_rank_[rank], job_number_) != job_number_)
+    if (std::exchange(job_of_rank_[rank], job_number_) != job_number_) {
       transport_->send(rank, MessageKind::recipe, recipe_);
+    }
     transport_->send(rank, MessageKind::assignment,
                      std::make_shared<const Bytes>(assignment.encode()));
     if (transport_->is_busy()) pacer_.note_activity();
@@ -146,8 +149,9 @@ std::vector<Outcome> Crew::listen() {
   for (Outcome& outcome : executor_->collect(pause)) accept(0, std::move(outcome), firsts);
   if (transport_ == nullptr) return firsts;
   // With a bound, so that a flood of results still leaves turns for handing out tasks.
-  for (std::optional<Message> message; firsts.size() < 64 && (message = transport_->poll());)
+  for (std::optional<Message> message; firsts.size() < 64 && (message = transport_->poll());) {
     handle(*message, firsts);
+  }
   watch_heartbeats();
   return firsts;
 }
@@ -157,8 +161,9 @@ void Crew::handle(const Message& message, std::vector<Outcome>& firsts) {
     members_[message.from].hello = from_bytes<Hello>(message.body);
     return welcome(message.from);
   }
-  if (scheduler_.hear(message.from, now_seconds()))
+  if (scheduler_.hear(message.from, now_seconds())) {
     observer_.note(name_of(message.from) + " is back");
+  }
   if (message.kind == MessageKind::outcome) {
     pacer_.note_activity();
     accept(message.from, from_bytes<Outcome>(message.body), firsts);
@@ -190,8 +195,9 @@ void Crew::watch_heartbeats() {
   if (now < last_beat_ + seconds_between_beats) return;
   last_beat_ = now;
   for (const auto& [rank, member] : members_) {
-    if (rank != 0 && !scheduler_.is_lost(rank))
+    if (rank != 0 && !scheduler_.is_lost(rank)) {
       transport_->send_values(rank, MessageKind::heartbeat);
+    }
   }
 }
 
@@ -212,12 +218,14 @@ bool Crew::dismiss() {
     if (message) deadline = now_seconds() + Scheduler::patience_seconds;
     if (!message || message->kind != MessageKind::farewell) continue;
     awaited.erase(message->from);
-    if (members_.contains(message->from))
+    if (members_.contains(message->from)) {
       members_.at(message->from).peak_memory = from_bytes<std::uint64_t>(message->body);
+    }
   }
   for (const int rank : awaited) {
-    if (members_.contains(rank))
+    if (members_.contains(rank)) {
       observer_.warn(name_of(rank) + " is lost: it has stopped answering");
+    }
   }
   return none_lost && awaited.empty();
 }

@@ -34,8 +34,9 @@ void Executor::cancel() {
 
 void Executor::submit(const Assignment& assignment) {
   if (!job_) fail("task {} came before its job", assignment.task);
-  for (const Assignment::Piece& piece : assignment.pieces)
+  for (const Assignment::Piece& piece : assignment.pieces) {
     last_inputs_[{piece.part, piece.task}] = piece.bytes;
+  }
   Task task{job_, assignment.job, assignment.task, {}};
   decltype(last_inputs_) used;
   for (const Input& input : assignment.inputs) {

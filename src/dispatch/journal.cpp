@@ -107,6 +107,8 @@ std::optional<Journal::Foreign> Journal::load() {
   if (has_foreign_work) return foreign;
   holds_unknown_ = false;
   file_.truncate(end_);
+  std::error_code ignored;
+  remove(PendingFile::temporary_name(path_), ignored);  // of a compaction that was cut short
   return std::nullopt;
 }
 
@@ -140,8 +142,9 @@ void Journal::forget(Key first, Key end) {
 }
 
 void Journal::tidy() {
-  if (syncing_.valid() && syncing_.wait_for(std::chrono::seconds(0)) != std::future_status::ready)
+  if (syncing_.valid() && syncing_.wait_for(std::chrono::seconds(0)) != std::future_status::ready) {
     return;
+  }
   wait_for_sync();
   if (end_ > 4 * live_bytes_ + least_waste_to_compact) compact();
   if (synced_end_ == end_) return;
@@ -166,8 +169,9 @@ void Journal::compact() {
   try {
     fresh.truncate(0);
     write_record(fresh, end, fingerprint_, {Kind::job, 0}, view_bytes(job_));
-    for (const auto& [key, extent] : records_)
+    for (const auto& [key, extent] : records_) {
       moved[key] = write_record(fresh, end, fingerprint_, key, read(extent));
+    }
     fresh.commit_as(path_);
   } catch (const RunError&) {
     fresh.remove();

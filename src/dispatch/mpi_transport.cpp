@@ -100,8 +100,9 @@ struct MpiTransport::Traffic {
         append(source.whole, piece.bytes);
       }
       if (piece.tag != more_follows) {
-        if (!failed)
+        if (!failed) {
           arrived.push_back({from, static_cast<MessageKind>(piece.tag), std::move(source.whole)});
+        }
         source.whole = {};
       }
       source.pieces.pop_front();
@@ -110,8 +111,9 @@ struct MpiTransport::Traffic {
 
   void advance() {
     for (auto& [to, queue] : sending) {
-      for (bool failed = false; !queue.empty() && is_finished(queue.front().request, failed);)
+      for (bool failed = false; !queue.empty() && is_finished(queue.front().request, failed);) {
         queue.pop_front();
+      }
     }
     std::erase_if(sending, [](const auto& entry) { return entry.second.empty(); });
     start_receiving();
@@ -127,8 +129,9 @@ MpiTransport::MpiTransport() : traffic_(std::make_unique<Traffic>()) {
   const std::optional<int> size = number_in("OMPI_COMM_WORLD_SIZE");
   if (size && size == number_in("OMPI_COMM_WORLD_LOCAL_SIZE")) setenv("OMPI_MCA_pml", "ob1", 0);
   int provided = 0;
-  if (MPI_Init_thread(nullptr, nullptr, MPI_THREAD_FUNNELED, &provided) != MPI_SUCCESS)
+  if (MPI_Init_thread(nullptr, nullptr, MPI_THREAD_FUNNELED, &provided) != MPI_SUCCESS) {
     fail("MPI_Init_thread failed");
+  }
   check(MPI_Comm_set_errhandler(MPI_COMM_WORLD, MPI_ERRORS_RETURN), "MPI_Comm_set_errhandler");
   check(MPI_Comm_size(MPI_COMM_WORLD, &rank_count_), "MPI_Comm_size");
 }

@@ -16,13 +16,6 @@ Path journal_path(const RenderOrder& order, const std::string& output) {
   return fmt::format("{}.{:08x}.journal", output, checksum(to_bytes(order.frames.ranges())) >> 32);
 }
 
-/// Names may be spelled another way next time; what the results hold depends only on their kinds.
-std::string identity_of(Job job) {
-  for (std::string& file : job.output.files) file = "*" + extension_of(file);
-  std::ranges::sort(job.output.files);
-  return write_job(job);
-}
-
 std::string explain(const Journal::Foreign& foreign, const std::string& identity) {
   if (foreign.version != Journal::format_version) {
     return fmt::format("its journal has the format {}, which needs another release of fractalfarm",
@@ -59,7 +52,7 @@ RenderOrder RenderOrder::make(LoadedJob loaded, const std::vector<std::string>& 
 Claim::Claim(const RenderOrder& order, bool drop_journals) {
   std::vector<std::string> outputs = order.job.output.files;
   std::ranges::sort(outputs, {}, [](const Path& file) { return file.filename(); });
-  const std::string identity = identity_of(order.job);
+  const std::string identity = write_task_job(order.job);
   for (const std::string& output : outputs) {
     try {
       journals_.emplace_back(journal_path(order, output), output, identity);
@@ -88,14 +81,16 @@ void render_order(const RenderOrder& order, FileTime valid_from, Crew& crew, Obs
   const auto prepare_unless_finished = [&](const PrepareContext& context) -> Recipe {
     // A job that leaves nothing to choose can be compared with its files without a reference orbit.
     Recipe bare = PreparedJob{order.job, {}, nullptr};
-    if (order.job.fractal.iterations && open_assembler(bare, *make_plan(bare))->wanted().empty())
+    if (order.job.fractal.iterations && open_assembler(bare, *make_plan(bare))->wanted().empty()) {
       return bare;
+    }
     return prepare(order.job, context);
   };
   Claim claim(order, false);
   run_job({&claim.journal(), prepare_unless_finished, open_assembler}, crew, observer, figures);
-  for (const std::string& warning : warnings_about(order.job, figures.tally))
+  for (const std::string& warning : warnings_about(order.job, figures.tally)) {
     observer.warn(warning);
+  }
 }
 
 }  // namespace fractalfarm

@@ -23,8 +23,9 @@ void Scheduler::start_job(const TaskGraph& graph, RangeSet tasks) {
 }
 
 void Scheduler::end_job() {
-  for (const auto& entry : ranks_)
+  for (const auto& entry : ranks_) {
     change_rank(entry.first, [](Rank& state) { state.tasks.clear(); });
+  }
   backlog_ = {};
   flights_.clear();
   unrepeated_.clear();
@@ -133,23 +134,39 @@ void Scheduler::assign_orphans(double now, std::vector<Assignment>& assignments)
   }
 }
 
-/// Sending a rank the inputs takes about as long as a task, and successive tasks share most of
-/// theirs. So n ready tasks are done soonest by the square root of n ranks.
+/// Successive tasks share most of their inputs, and sending those to a fresh rank takes as long as
+/// many tasks. So a few ranks each work through a run of successive tasks.
 void Scheduler::assign_dependent(double now, std::vector<Assignment>& assignments) {
-  while (const std::uint64_t ready = backlog_.dependent_count()) {
-    std::optional<std::pair<double, int>> idlest;
-    for (const int rank : gatherers_) {
-      const Rank& state = ranks_.at(rank);
-      if (state.has_room() && (!idlest || state.load() < idlest->first))
-        idlest = {state.load(), rank};
+  while (backlog_.dependent_count() > 0) {
+    for (auto gatherer = gatherers_.begin(); gatherer != gatherers_.end();) {
+      auto& [rank, next] = *gatherer;
+      while (ranks_.at(rank).has_room() && backlog_.take(next)) {
+        give(rank, next++, now, assignments);
+      }
+      // With room left, its run has ended. The last of them waits for the run to grow.
+      const bool retires =
+          ranks_.at(rank).has_room() && (gatherers_.size() > 1 || backlog_.dependent_count() > 0);
+      gatherer = retires ? gatherers_.erase(gatherer) : std::next(gatherer);
     }
-    const bool wants_more = ready > gatherers_.size() * gatherers_.size();
-    if (wants_more && !by_load_.empty() && (!idlest || idlest->first >= 1))
-      idlest = *by_load_.begin();
-    if (!idlest) return;
-    gatherers_.insert(idlest->second);
-    give(idlest->second, backlog_.take_dependent(), now, assignments);
+    const std::optional<TaskId> start = by_load_.empty() ? std::nullopt : start_of_new_run();
+    if (!start) return;
+    gatherers_[by_load_.begin()->second] = *start;
   }
+}
+
+/// A run that nobody is on, or else the second half of the longest, if that is worth sending the
+/// inputs for. Once ranks have nothing else to do, n tasks are done soonest by the root of n ranks.
+std::optional<TaskId> Scheduler::start_of_new_run() const {
+  std::set<TaskId> claimed;
+  for (const auto& [rank, next] : gatherers_) claimed.insert(next);
+  Range longest;
+  for (const Range run : backlog_.dependent_runs()) {
+    if (!claimed.contains(run.begin)) return run.begin;
+    if (run.size() > longest.size()) longest = run;
+  }
+  const std::uint64_t worthwhile = backlog_.free_count() > 0 ? 256 : gatherers_.size();
+  if (longest.size() <= std::max<std::uint64_t>(worthwhile, 1)) return std::nullopt;
+  return longest.begin + longest.size() / 2;
 }
 
 void Scheduler::assign_free(double now, std::vector<Assignment>& assignments) {

@@ -78,6 +78,7 @@ class Scheduler {
   void lose(int rank);
   void assign_orphans(double now, std::vector<Assignment>& assignments);
   void assign_dependent(double now, std::vector<Assignment>& assignments);
+  [[nodiscard]] std::optional<TaskId> start_of_new_run() const;
   void assign_free(double now, std::vector<Assignment>& assignments);
   void repeat_late(double now, std::vector<Assignment>& assignments);
 
@@ -90,7 +91,7 @@ class Scheduler {
   std::map<TaskId, Flight> flights_;
   std::set<std::pair<double, TaskId>> unrepeated_;  ///< flights with one runner, oldest first
   std::set<TaskId> orphans_;                        ///< flights with none
-  std::set<int> gatherers_;                         ///< the ranks that take tasks with inputs
+  std::map<int, TaskId> gatherers_;  ///< the ranks on a run of tasks with inputs, and their next
   double busy_seconds_ = 0;
   std::uint64_t finished_ = 0;
   std::uint64_t reissued_ = 0;

@@ -133,8 +133,9 @@ std::vector<SharedBytes> Store::checkpoints() {
 
 void Store::add_checkpoint(const Bytes& checkpoint) {
   const std::lock_guard lock(mutex_);
-  if (journal_ != nullptr)
+  if (journal_ != nullptr) {
     journal_->append({Journal::Kind::checkpoint, checkpoint_count_++}, checkpoint);
+  }
 }
 
 }  // namespace fractalfarm

@@ -37,8 +37,9 @@ class Worker {
     }
     if (executor_) executor_->cancel();
     send_sign_of_life(MessageKind::farewell);
-    for (const double end = now_seconds() + 2; transport_.is_busy() && now_seconds() < end;)
+    for (const double end = now_seconds() + 2; transport_.is_busy() && now_seconds() < end;) {
       transport_.poll();
+    }
     return true;
   }
 

@@ -122,20 +122,25 @@ class OrbitBuilder::Track {
 
   void save(ByteWriter& writer) {
     const auto first = orbit_.points.begin() + static_cast<std::ptrdiff_t>(saved_points_);
-    writer(std::vector(first, orbit_.points.end()), orbit_.grazes, orbit_.ending, big_.save(),
-           jacobian_, least_spread_, watch_);
+    writer(std::uint64_t{saved_points_}, std::vector(first, orbit_.points.end()), orbit_.grazes,
+           orbit_.ending, big_.save(), jacobian_, least_spread_, watch_);
     saved_points_ = orbit_.points.size();
   }
 
-  void restore(ByteReader& reader) {
+  /// Returns false if the points before the checkpoint's are not here.
+  bool restore(ByteReader& reader) {
+    std::uint64_t first = 0;
+    reader(first);
+    if (first > orbit_.points.size()) return false;
     std::vector<WideComplex> points;
     std::vector<std::string> big;
     reader(points, orbit_.grazes, orbit_.ending, big, jacobian_, least_spread_, watch_);
     big_.restore(big);
-    orbit_.points.resize(saved_points_);
+    orbit_.points.resize(first);
     orbit_.points.insert(orbit_.points.end(), points.begin(), points.end());
     saved_points_ = orbit_.points.size();
     size_ = abs(orbit_.points.back());
+    return true;
   }
 
  private:
@@ -287,7 +292,7 @@ Bytes OrbitBuilder::checkpoint() {
 
 void OrbitBuilder::restore(ByteView checkpoint) {
   ByteReader reader(checkpoint);
-  if (start_) start_->restore(reader);
+  if (start_ && !start_->restore(reader)) return;
   if (!reader.at_end()) critical().restore(reader);
 }
 

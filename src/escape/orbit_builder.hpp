@@ -34,7 +34,7 @@ class OrbitBuilder {
   /// What has been computed since the last checkpoint.
   Bytes checkpoint();
 
-  /// Takes back checkpoints, in their order.
+  /// Takes back checkpoints, in their order. One that comes after a gap is ignored.
   void restore(ByteView checkpoint);
 
  private:

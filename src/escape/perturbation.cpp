@@ -78,7 +78,6 @@ class Perturbation {
       start();
     }
     while (!cohorts_.empty()) {
-      throw_if_stopped(run_.stop);
       auto node = cohorts_.extract(std::ranges::max_element(
           cohorts_, {}, [](const auto& entry) { return entry.second.lanes.size(); }));
       advance(node.key().position, node.mapped());
@@ -146,6 +145,7 @@ class Perturbation {
   /// Runs the cohort to its next checkpoint.
   void advance(Position& position, Cohort& cohort) {
     for (bool arrived = position.index == position.track->orbit.last(); !arrived;) {
+      throw_if_stopped(run_.stop);
       // The floor stands for offsets whose square has underflowed.
       const Wide bound(std::max(std::sqrt(cohort.largest), 0x1p-480), position.scale);
       const std::int64_t from = position.index;
@@ -207,8 +207,9 @@ class Perturbation {
 
   static void merge(Cohort& kept, Cohort& other) {
     if (kept.lanes.size() < other.lanes.size()) std::swap(kept, other);
-    for (std::size_t at = 0; at < other.lanes.size(); ++at)
+    for (std::size_t at = 0; at < other.lanes.size(); ++at) {
       kept.add(other.lanes.get(at, other.taken));
+    }
   }
 
   void send_off(Lane& lane, Fate fate, const Place& place) {

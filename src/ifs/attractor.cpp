@@ -65,8 +65,9 @@ Attractor::Attractor(const MapList& list) : maps_(weigh_maps(list)), is_3d_(list
   Point3 point;
   for (int step = -warm_up_; step < trial_points; ++step) {
     point = picker.next()(point);
-    if (!(length(point) < 1e100))
+    if (!(length(point) < 1e100)) {
       refuse("fractal.maps: the system diverges: its points pass 1e100");
+    }
     if (step >= 0) points_.push_back(point);
   }
 

@@ -98,8 +98,9 @@ void iterate_maps(const AliasTable& table, Trail& trail, const Adder add) {
   using Column = AliasTable::Column;
   std::array<Table<double, InRegister>, Column::column_count> columns;
 #pragma GCC unroll 14
-  for (std::size_t k = 0; k < columns.size(); ++k)
+  for (std::size_t k = 0; k < columns.size(); ++k) {
     columns[k] = Table<double, InRegister>(table.columns[k]);
+  }
   const Table<std::int64_t, InRegister> entries(table.entries);
   const auto slot_shift = hn::Set(Words(), 63 - table.bits);
   const CountVector alias_mask = hn::Set(Counts(), (std::int64_t{1} << table.bits) - 1);
@@ -196,8 +197,9 @@ class Player {
  private:
   /// Also adds the block before; while warming up, its places are a spare bin.
   void iterate() {
-    if (attractor_.maps().empty())
+    if (attractor_.maps().empty()) {
       return iterate_quadratic(attractor_.quadratic(), reach_, trail_, add_);
+    }
     if constexpr (lane_count >= 4) {
       if ((std::size_t{1} << table_.bits) <= lane_count) {
         return (attractor_.is_3d() ? iterate_maps<true, true>
@@ -233,8 +235,9 @@ class Player {
       const Pair p{load(in[0] + at), load(in[1] + at)};
       Pair to{fused(across[0], p.x, fused(across[1], p.y, across[3])),
               fused(down[0], p.x, fused(down[1], p.y, down[3]))};
-      if (Is3d)
+      if (Is3d) {
         to = {fused(across[2], load(in[2] + at), to.x), fused(down[2], load(in[2] + at), to.y)};
+      }
       // A bin holds its left and bottom edges, as the cells of the plane do.
       Vector bin = fused(hn::Ceil(to.y), stride, hn::Floor(to.x) + above_first_row);
       if (MayMiss) {

@@ -177,8 +177,9 @@ void Copies::draw_shape(const WeightedMap& word, Drawing& drawing) const {
   const double color = word.color_keep / 2 + word.color_add;
   const auto draw_face = [&](const auto& corner_at, std::size_t count) {
     drawing.outline.clear();
-    for (std::size_t k = 0; k < count; ++k)
+    for (std::size_t k = 0; k < count; ++k) {
       drawing.outline.push_back(word.map(corner_at(k)).flat());
+    }
     if (!is_3d_) return drawing.canvas.fill_polygon(drawing.outline, {color, 1}, {});
 
     const auto in_pixels = [&](Point3 p) { return Point3{p.x, p.y, p.z * drawing.depth_scale}; };

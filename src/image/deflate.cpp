@@ -138,8 +138,9 @@ std::vector<std::uint32_t> leaf_depths(std::vector<std::uint32_t> weights) {
     }
   }
   // Parents come after their children, so going backwards turns parents into depths.
-  for (std::size_t node = parents.size() - 1; node-- > 0;)
+  for (std::size_t node = parents.size() - 1; node-- > 0;) {
     parents[node] = parents[parents[node]] + 1;
+  }
   parents.resize(leaves);
   return parents;
 }

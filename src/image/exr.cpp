@@ -56,8 +56,9 @@ std::vector<Channel> channels_of(const PictureFormat& format) {
                                 {"G", EXR_PIXEL_HALF, copy_color<1>},
                                 {"B", EXR_PIXEL_HALF, copy_color<2>}};
   if (format.alpha) channels.push_back({"A", EXR_PIXEL_HALF, copy_color<3>});
-  if (format.raw == PictureFormat::Raw::hits)
+  if (format.raw == PictureFormat::Raw::hits) {
     channels.push_back({"hits", EXR_PIXEL_FLOAT, copy_hits});
+  }
   if (format.raw == PictureFormat::Raw::escape) {
     const bool is_long = format.iterations >= UINT32_MAX - exr_count_bias;
     channels.push_back({is_long ? "N0" : "N", EXR_PIXEL_UINT, copy_count<0>});
@@ -145,8 +146,9 @@ class ExrWriter : public PictureWriter {
     } else if (format.iterations > 0) {
       check(exr_attr_set_int(context, part, "Iterations", static_cast<int>(format.iterations)));
     }
-    if (format.iterations > 0)
+    if (format.iterations > 0) {
       check(exr_attr_set_int(context, part, "IterationsBias", exr_count_bias));
+    }
     set_text(exr_job_attribute, notes.job);
     if (format.raw == PictureFormat::Raw::escape) set_text(exr_anchors_attribute, notes.anchors);
     check(exr_write_header(context));

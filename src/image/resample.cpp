@@ -131,8 +131,9 @@ class Resampler {
   HWY_INLINE void prefetch(const Footprints& at, int k) const {
     const std::uint8_t* const* rows = rows_of(at, k);
     const std::size_t offset = (at.texel[k] + 1) * sizeof(ZoomMap::Texel);
-    for (int row = 0; row <= 2 * map_.reach(at.level[k]); ++row)
+    for (int row = 0; row <= 2 * map_.reach(at.level[k]); ++row) {
       __builtin_prefetch(rows[row] + offset);
+    }
   }
 
   [[nodiscard]] HWY_INLINE Rgba filter(const Footprints& at, int k, int reach) const {

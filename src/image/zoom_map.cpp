@@ -45,8 +45,9 @@ std::vector<Bytes> ZoomMap::make_strip(int first_level, Buffer<Rgba> colors) con
       const Rgba* upper = &colors[y * count];
       const Rgba* lower = rows > 1 ? upper + count : upper;
       Rgba* half = &colors[y / 2 * (count / 2)];
-      for (std::size_t x = 0; x + 1 < count; x += 2)
+      for (std::size_t x = 0; x + 1 < count; x += 2) {
         half[x / 2] = (upper[x] + upper[x + 1] + lower[x] + lower[x + 1]) * 0.25F;
+      }
     }
   }
   return levels;

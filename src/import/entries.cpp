@@ -42,8 +42,9 @@ class EntrySplitter {
     });
     std::map<std::string, int> seen;
     for (Entry& entry : entries_) {
-      if (const int count = ++seen[to_lower(entry.name)]; count > 1)
+      if (const int count = ++seen[to_lower(entry.name)]; count > 1) {
         entry.name += fmt::format(":{}", count);
+      }
     }
     return std::move(entries_);
   }
@@ -88,8 +89,9 @@ Entry pick_entry(std::string_view text, const std::string& source, const std::st
                         : fmt::format("there is no entry '{}'", excerpt(name)),
            list);
   }
-  if (!found->is_closed)
+  if (!found->is_closed) {
     refuse("{}:{}: the entry '{}' has no closing }}", source, found->line, excerpt(found->name));
+  }
   return *found;
 }
 

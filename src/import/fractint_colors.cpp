@@ -16,8 +16,9 @@ std::optional<Path> find_map(std::string_view name, const Path& folder) {
   for (const Path& place : {folder / ".", folder / "../map", folder / "../maps"}) {
     std::error_code ignored;
     for (const auto& file : std::filesystem::directory_iterator(place, ignored)) {
-      if (to_lower(file.path().filename().string()) == wanted)
+      if (to_lower(file.path().filename().string()) == wanted) {
         return file.path().lexically_normal();
+      }
     }
   }
   return std::nullopt;
@@ -30,8 +31,9 @@ Color take_color(std::string_view& text) {
   const std::string_view code = text.substr(0, text[0] == '#' ? 7 : 3);
   text.remove_prefix(code.size());
   if (code[0] == '#') return Color::parse(code);
-  if (code.size() < 3 || code.find_first_not_of(digits) != std::string_view::npos)
+  if (code.size() < 3 || code.find_first_not_of(digits) != std::string_view::npos) {
     refuse("'{}' is not a colour's code", excerpt(code));
+  }
   const auto part = [&](std::size_t k) {
     return static_cast<std::uint8_t>((digits.find(code[k]) * 255 + 31) / 63);
   };
@@ -44,8 +46,9 @@ std::vector<Color> decode(std::string_view text) {
     std::int64_t between = 0;
     if (text[0] == '<') {
       const std::size_t end = text.find('>');
-      if (colors.empty() || end == std::string_view::npos || end + 1 == text.size())
+      if (colors.empty() || end == std::string_view::npos || end + 1 == text.size()) {
         refuse("<n> must stand between two colours");
+      }
       between = Decimal::parse(text.substr(1, end - 1)).to_integer();
       if (between < 0 || between > 254) refuse("<{}> asks for too many colours", between);
       text.remove_prefix(end + 1);

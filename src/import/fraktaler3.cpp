@@ -68,15 +68,17 @@ class Fraktaler3File {
   }
 
   [[nodiscard]] std::string text_of(std::string_view key, const Value& value) const {
-    if (value.form != Value::Form::scalar)
+    if (value.form != Value::Form::scalar) {
       out_.stop(fmt::format("{} cannot be {}", key, value.describe()));
+    }
     return value.text;
   }
 
   [[nodiscard]] bool flag_of(std::string_view key, const Value& value) const {
     const std::string text = text_of(key, value);
-    if (text != "true" && text != "false")
+    if (text != "true" && text != "false") {
       out_.stop(fmt::format("{} must be true or false, not {}", key, value.describe()));
+    }
     return text == "true";
   }
 

@@ -33,8 +33,9 @@ class KallesFile {
   }
 
   Imported read() {
-    if (!has("Re") && !has("FractalType") && !has("Power"))
+    if (!has("Re") && !has("FractalType") && !has("Power")) {
       out_.stop("this is not a Kalles Fraktaler location: it has no Re: line");
+    }
     out_.set("fractal.type", "mandelbrot");
     read_formula();
     read_view();
@@ -63,8 +64,9 @@ class KallesFile {
   }
 
   void read_formula() {
-    if (number("SeedR", 0) != 0 || number("SeedI", 0) != 0)
+    if (number("SeedR", 0) != 0 || number("SeedI", 0) != 0) {
       out_.stop("a perturbed start (SeedR, SeedI) is not supported");
+    }
     if (has("Iterations")) out_.set("fractal.iterations", text("Iterations"));
     const double preset = number("BailoutRadiusPreset", number("SmoothMethod", -1));
     if (preset == 3) {
@@ -123,15 +125,18 @@ class KallesFile {
     std::vector<std::uint8_t> values;
     for (const std::string_view word : split_words(text(name), ", ")) {
       const double value = out_.number(name, word);
-      if (value < 0 || value > 255)
+      if (value < 0 || value > 255) {
         out_.stop(fmt::format("{} must be from 0 to 255, not {}", name, value));
+      }
       values.push_back(static_cast<std::uint8_t>(value));
     }
-    if (values.size() % 3 != 0)
+    if (values.size() % 3 != 0) {
       out_.stop(fmt::format("{} has {} numbers, which are not whole triples", name, values.size()));
+    }
     std::vector<Color> triples;
-    for (std::size_t k = 0; k < values.size(); k += 3)
+    for (std::size_t k = 0; k < values.size(); k += 3) {
       triples.push_back({values[k + 2], values[k + 1], values[k]});
+    }
     return triples;
   }
 
@@ -153,8 +158,9 @@ class KallesFile {
   }
 
   void read_colors() {
-    if (const std::vector<Color> inside = colors("InteriorColor"); !inside.empty())
+    if (const std::vector<Color> inside = colors("InteriorColor"); !inside.empty()) {
       out_.set("color.inside", inside[0].text());
+    }
     if (number("Smooth", 1) == 0 || number("Flat", 0) != 0) out_.set("color.method", "bands");
     if (number("Slopes", 0) != 0) out_.set("color.relief", 1);
     for (const char* name :
@@ -170,8 +176,9 @@ class KallesFile {
     const double divisor = number("IterDiv", 1);
     const double density = 1 / (palette_entries * (divisor > 0 ? divisor : 1));
     const double method = number("ColorMethod", 0);
-    if (method != 0 && method != 1 && method != 3)
+    if (method != 0 && method != 1 && method != 3) {
       return out_.ignored.push_back(fmt::format("ColorMethod {}", method));
+    }
     out_.set("color.transfer", method == 0 ? "linear" : method == 1 ? "root" : "log");
     out_.set("color.origin", method == 3 ? 2 : 1);
     out_.set("color.scale", method == 3 ? 2 : 1);

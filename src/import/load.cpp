@@ -13,15 +13,22 @@ namespace {
 
 Imported read_picture(FileKind kind, const Path& path) {
   const std::string job = read_notes(kind, path).job;
-  if (job.empty())
+  if (job.empty()) {
     refuse("{} carries no job: fractalfarm did not write it, or another program has saved it since",
            path.string());
+  }
   Imported imported(path.string());
   imported.settings = read_settings(job, path.string());
   // A picture from elsewhere must not choose which files are written or read.
   std::erase_if(imported.settings, [](const Setting& setting) {
     return setting.key == "output.files" || extension_of(setting.value.text) == ".map";
   });
+  // A budget that followed from the picture's size should follow a new size too.
+  const Job carried = read_job(imported.settings, {}, path.string(), imported.warnings);
+  if (carried.fractal.points == carried.image.usual_points()) {
+    std::erase_if(imported.settings,
+                  [](const Setting& setting) { return setting.key == "fractal.points"; });
+  }
   return imported;
 }
 
@@ -29,11 +36,13 @@ Imported read_any(const Path& path, const std::string& entry) {
   const std::string source = path.string();
   const std::string extension = extension_of(path);
   const bool has_entries = extension == ".par" || extension == ".ifs" || extension == ".l";
-  if (!entry.empty() && !has_entries)
+  if (!entry.empty() && !has_entries) {
     refuse("{}: --entry is only for .par, .ifs and .l files", source);
+  }
   if (const std::optional<FileKind> kind = picture_kind(path)) return read_picture(*kind, path);
-  if (extension == ".map")
+  if (extension == ".map") {
     refuse("{} is a palette, not a job; use it with --set color.palette={}", source, source);
+  }
 
   const std::string text = read_text_file(path);
   if (extension == ".kfr") return import_kalles_fraktaler(text, source);
@@ -50,8 +59,9 @@ Imported read_any(const Path& path, const std::string& entry) {
 }
 
 std::string name_of(const Path& path, const std::string& entry) {
-  if (entry.empty())
+  if (entry.empty()) {
     return (extension_of(path.stem()) == ".f3" ? path.stem() : path).stem().string();
+  }
   std::string name = entry;
   std::ranges::replace_if(
       name, [](char c) { return std::string_view("/\\#?*:<>|\" ").find(c) != std::string::npos; },

@@ -58,8 +58,9 @@ Imported import_lsystem(std::string_view text, const std::string& source,
   }
 
   out.line = entry.line;
-  if (grammar.axiom.empty())
+  if (grammar.axiom.empty()) {
     out.stop(fmt::format("the entry '{}' has no Axiom", excerpt(entry.name)));
+  }
   Value rules = Value::list({});
   std::vector<Command> commands = parse_commands(grammar.axiom);
   for (const auto& [symbol, body] : grammar.rules) {
@@ -71,9 +72,10 @@ Imported import_lsystem(std::string_view text, const std::string& source,
       return symbols.find(c.symbol) != std::string::npos && c.has_value == with_value;
     });
   };
-  if (parts < 1 && uses("+-|", false))
+  if (parts < 1 && uses("+-|", false)) {
     out.stop(
         fmt::format("the entry '{}' turns, but has no Angle of 1 or more", excerpt(entry.name)));
+  }
   out.set("fractal.type", "lsystem");
   out.set("fractal.axiom", grammar.axiom);
   out.set("fractal.rules", std::move(rules));

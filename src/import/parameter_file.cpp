@@ -50,8 +50,9 @@ class ParameterEntry {
     read_view();
     read_colors(folder);
     for (const auto& [key, field] : unread_) {
-      if (harmless_keys.find(" " + key + " ") == std::string_view::npos)
+      if (harmless_keys.find(" " + key + " ") == std::string_view::npos) {
         out_.ignored.push_back(excerpt(key));
+      }
     }
     return out_;
   }
@@ -84,8 +85,9 @@ class ParameterEntry {
   void refuse_unless(const std::string& key, std::initializer_list<std::string_view> plain) {
     const std::optional<std::string> value = take(key);
     if (!value ||
-        std::ranges::find(plain, to_lower(value->substr(0, value->find('/')))) != plain.end())
+        std::ranges::find(plain, to_lower(value->substr(0, value->find('/')))) != plain.end()) {
       return;
+    }
     out_.stop(fmt::format("{}={} changes the shape, and is not supported", key, excerpt(*value)));
   }
 
@@ -114,8 +116,9 @@ class ParameterEntry {
     refuse_unless("symmetry", {"none"});
     out_.set("fractal.iterations", take("maxiter").value_or("150"));
     const double bailout = out_.number("bailout", take("bailout").value_or("4"));
-    if (bailout < 4 && bailout != 0)
+    if (bailout < 4 && bailout != 0) {
       out_.stop(fmt::format("bailout={} cuts into the set, and is not supported", bailout));
+    }
     out_.set("fractal.escape_radius", std::sqrt(std::max(bailout, 4.0)));
     default_corners_ =
         type.starts_with("mandel") && !type.ends_with('4') ? Point{-2.5, 1.5} : Point{-2, 2};
@@ -130,16 +133,19 @@ class ParameterEntry {
   }
 
   void read_view() {
-    if (unread_.contains("center-mag") && !unread_.at("center-mag").text.empty())
+    if (unread_.contains("center-mag") && !unread_.at("center-mag").text.empty()) {
       return read_center_mag();
+    }
     take("center-mag");
     std::vector<Decimal> c = take_numbers(
         "corners",
         {Decimal(default_corners_.x), Decimal(default_corners_.y), Decimal(-1.5), Decimal(1.5)});
     if (c.size() == 4) c.insert(c.end(), {c[0], c[2]});
     if (c.size() != 6) out_.stop("corners must have 4 or 6 numbers");
-    if (std::ranges::any_of(c, [](const Decimal& x) { return !(std::abs(x.to_double()) < 1e18); }))
+    if (std::ranges::any_of(c,
+                            [](const Decimal& x) { return !(std::abs(x.to_double()) < 1e18); })) {
       out_.stop("corners is out of range");
+    }
     // The corners are top left (xmin, ymax), bottom right (xmax, ymin) and bottom left (x3, y3).
     const WideComplex right = make_complex(difference(c[1], c[4]), difference(c[2], c[5]));
     const WideComplex up = make_complex(difference(c[0], c[4]), difference(c[3], c[5]));
@@ -151,8 +157,9 @@ class ParameterEntry {
 
   void read_center_mag() {
     const std::vector<Decimal> n = take_numbers("center-mag", std::vector<Decimal>(6));
-    if (n[2].is_zero() || n[2].is_negative())
+    if (n[2].is_zero() || n[2].is_negative()) {
       out_.stop("center-mag must have x, y and a positive magnification");
+    }
     const auto real = [&](std::size_t k) { return out_.number("center-mag", n[k].text()); };
     const Point skew = stable::unit(real(5) / 360);
     const Matrix shape{n[3].is_zero() ? 1 : 1 / real(3), skew.y / skew.x, 0, 1};
@@ -169,11 +176,13 @@ class ParameterEntry {
       out_.stop(fmt::format("colors: {}", error.what()));
     }
     const std::string inside = take("inside").value_or("1");
-    if (const auto outside = take("outside"); outside && to_lower(*outside) != "iter")
+    if (const auto outside = take("outside"); outside && to_lower(*outside) != "iter") {
       out_.ignored.push_back("outside=" + excerpt(*outside));
-    if (!colors)
+    }
+    if (!colors) {
       return out_.ignored.push_back(value ? "colors=" + excerpt(*value) + " (no such file)"
                                           : "Fractint's default palette");
+    }
 
     if (!inside.empty() && inside.size() <= 3 &&
         inside.find_first_not_of("0123456789") == std::string::npos) {

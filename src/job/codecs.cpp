@@ -166,8 +166,9 @@ PaletteChoice Colors::read(const Value& value) {
 std::string Colors::write(const PaletteChoice& palette) {
   if (const auto* name = std::get_if<std::string>(&palette)) return in_quotes(*name);
   std::vector<std::string> items;
-  for (const Color color : std::get<std::vector<Color>>(palette))
+  for (const Color color : std::get<std::vector<Color>>(palette)) {
     items.push_back(Paint::write(color));
+  }
   return write_list(items, 8);
 }
 

@@ -37,10 +37,12 @@ std::optional<Conflict> in_frame_key(const Job& job, const FrameKey& key) {
   }
   if (key.c && job.kind() != Kind::julia) return conflict("with c, which only a Julia set has");
   if (key.c && job.sequence.cardioid) return conflict("with c, which sequence.cardioid sets too");
-  if (key.iterations && !job.is_escape_time())
+  if (key.iterations && !job.is_escape_time()) {
     return conflict("with iterations, which only escape time has");
-  if (key.zoom && job.sequence.start_zoom)
+  }
+  if (key.zoom && job.sequence.start_zoom) {
     return conflict("with zoom, which sequence.start_zoom sets too");
+  }
   return std::nullopt;
 }
 
@@ -67,6 +69,9 @@ std::optional<Conflict> in_sequence(const Job& job) {
 
 std::optional<Conflict> find_conflict(const Job& job) {
   if (auto conflict = in_fractal(job)) return conflict;
+  if (const int most = (1 << 25) / job.image.width; job.render.band_rows > most) {
+    return Conflict{"render.band_rows", fmt::format("may be at most {} at this width", most)};
+  }
   return in_sequence(job);
 }
 

@@ -2,6 +2,7 @@
 
 // A job as plain data, one struct for each table of the file. job/keys.cpp declares every key.
 
+#include <algorithm>
 #include <cstdint>
 #include <optional>
 #include <string>
@@ -72,6 +73,11 @@ struct ImageKeys {
   int height = 1080;
   int samples = 1;
   int bits = 8;
+
+  /// The chaos game's budget if the job gives none.
+  [[nodiscard]] std::int64_t usual_points() const {
+    return std::max<std::int64_t>(std::int64_t{100} * width * height, 1'000'000);
+  }
 };
 
 struct RenderKeys {

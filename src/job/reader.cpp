@@ -18,8 +18,9 @@ Value with_files_read(const Setting& setting) {
   if (setting.key != "color.palette" || extension_of(value.text) != ".map") return value;
   std::vector<Value> colors;
   try {
-    for (const Color color : read_color_map(setting.folder / value.text))
+    for (const Color color : read_color_map(setting.folder / value.text)) {
       colors.push_back(Value::scalar(color.text()));
+    }
   } catch (const InputError& error) {
     refuse("names a file that cannot be used: {}", error.what());
   }
@@ -53,8 +54,9 @@ class Reader {
     drop_keys_out_of_scope();
     place_window();
     fill_in_defaults();
-    if (const std::optional<Conflict> conflict = find_conflict(job_))
+    if (const std::optional<Conflict> conflict = find_conflict(job_)) {
       stop(conflict->key, conflict->problem);
+    }
     return job_;
   }
 
@@ -98,8 +100,9 @@ class Reader {
     if (type == FractalType::ifs && (job_.fractal.depth || given_.contains("fractal.shape"))) {
       job_.fractal.algorithm = Algorithm::deterministic;
     }
-    if (type == FractalType::quadratic && job_.fractal.points)
+    if (type == FractalType::quadratic && job_.fractal.points) {
       job_.fractal.algorithm = Algorithm::chaos;
+    }
   }
 
   void drop_keys_out_of_scope() {
@@ -109,8 +112,9 @@ class Reader {
       const Scope scope = find_key(name)->scope;
       if (scope.includes(job_) || (kind_overridden && !origin.overrides)) continue;
       if (name.starts_with("sequence.")) stop(name, "needs sequence.frames");
-      if (name.starts_with("fractal."))
+      if (name.starts_with("fractal.")) {
         stop(name, fmt::format("is not for this job; it is for: {}", scope.name));
+      }
       warnings_.push_back(
           fmt::format("{}: {} has no effect; it is for: {}", origin.where, name, scope.name));
     }
@@ -129,18 +133,21 @@ class Reader {
     const Wide height =
         std::max(difference(view.y->high, view.y->low),
                  difference(view.x->high, view.x->low) * job_.image.height / job_.image.width);
-    if (!is_overridden("view.center"))
+    if (!is_overridden("view.center")) {
       view.center = {midpoint(view.x->low, view.x->high), midpoint(view.y->low, view.y->high)};
+    }
     if (!is_overridden("view.zoom")) view.zoom = to_decimal(4 / height);
     view.x = view.y = std::nullopt;
   }
 
   void fill_in_defaults() {
     const bool is_fern = job_.kind() == Kind::ifs_chaos && !given_.contains("fractal.maps");
-    if (!given_.contains("color.palette") && !job_.is_escape_time())
+    if (!given_.contains("color.palette") && !job_.is_escape_time()) {
       job_.color.palette = is_fern ? "leaf" : "glow";
-    if (given_.contains("fractal.axiom") && !given_.contains("fractal.rules"))
+    }
+    if (given_.contains("fractal.axiom") && !given_.contains("fractal.rules")) {
       job_.fractal.rules.clear();
+    }
     if (job_.kind() == Kind::quadratic_escape && !given_.contains("fractal.coefficients")) {
       job_.fractal.coefficients =
           from_letter_code("MARHCCNVOVMO");  // the attractor's has a plain outline

@@ -96,8 +96,9 @@ std::string Maps::write(const MapList& list) {
   std::vector<std::string> rows;
   for (const auto& [x, y, z, shift] : list.maps) {
     std::vector<double> numbers{x.x, x.y, y.x, y.y, shift.x, shift.y};
-    if (list.is_3d)
+    if (list.is_3d) {
       numbers = {x.x, x.y, x.z, y.x, y.y, y.z, z.x, z.y, z.z, shift.x, shift.y, shift.z};
+    }
     if (!list.weights.empty()) numbers.push_back(list.weights[rows.size()]);
     rows.push_back(write_numbers(numbers));
   }
@@ -109,8 +110,9 @@ Shape StartShape::read(const Value& value) {
     return {static_cast<Shape::Kind>(read_choice(value, shape_names())), {}};
   }
   Shape shape{Shape::Kind::polygon, {}};
-  for (const Value& corner : value.as_list(takes()))
+  for (const Value& corner : value.as_list(takes())) {
     shape.corners.push_back(TwoReals::read(corner));
+  }
   if (shape.corners.size() < 3 || shape.corners.size() > most_corners) {
     refuse("must have between 3 and {} corners, not {}", most_corners, shape.corners.size());
   }
@@ -128,8 +130,9 @@ std::string StartShape::write(const Shape& shape) {
 
 std::string Commands::read(const Value& value) {
   const std::string& text = value.as_text(takes());
-  if (text.size() > most_commands)
+  if (text.size() > most_commands) {
     refuse("may have {} characters, not {}", most_commands, text.size());
+  }
   try {
     return normalise_commands(text);
   } catch (const InputError& error) {
@@ -162,8 +165,9 @@ std::map<char, std::string> Rules::read(const Value& value) {
 std::string Rules::write(const std::map<char, std::string>& rules) {
   std::vector<std::string> items;
   items.reserve(rules.size());
-  for (const auto& [symbol, text] : rules)
+  for (const auto& [symbol, text] : rules) {
     items.push_back(in_quotes(fmt::format("{}={}", symbol, text)));
+  }
   return write_list(items);
 }
 

@@ -113,19 +113,22 @@ Job frame_job(const Job& job, std::int64_t frame) {
   still.sequence = {};
   if (!job.sequence.frames) return still;
   if (job.sequence.exponential_map) {
-    if (frame > 1)
+    if (frame > 1) {
       still.view.zoom = to_decimal(job.view.zoom.value().to_wide() * Wide(1, 1 - frame));
+    }
     return still;
   }
 
   const Timeline timeline(job);
   still.view.zoom = timeline.zoom(frame);
-  if (const auto way = timeline.leg(&FrameKey::center, frame))
+  if (const auto way = timeline.leg(&FrameKey::center, frame)) {
     still.view.center = timeline.center(*way, frame);
+  }
   if (const auto way = timeline.leg(&FrameKey::rotate, frame)) still.view.rotate = blend(*way);
   if (const auto way = timeline.leg(&FrameKey::offset, frame)) still.color.offset = blend(*way);
-  if (const auto way = timeline.leg(&FrameKey::c, frame))
+  if (const auto way = timeline.leg(&FrameKey::c, frame)) {
     still.fractal.c = Timeline::between(way->from, way->to, way->t);
+  }
   if (const auto way = timeline.leg(&FrameKey::iterations, frame)) {
     still.fractal.iterations =
         way->from + std::llround(way->t * static_cast<double>(way->to - way->from));

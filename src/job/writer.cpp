@@ -54,6 +54,12 @@ std::string write_picture_job(Job job) {
   return write_job(job);
 }
 
+std::string write_task_job(Job job) {
+  for (std::string& file : job.output.files) file = "*" + extension_of(file);
+  std::ranges::sort(job.output.files);
+  return write_job(job);
+}
+
 std::optional<std::string> first_difference(std::string_view here, std::string_view there) {
   const Job ours = parse_job(here);
   const Job theirs = parse_job(there);

@@ -13,6 +13,9 @@ std::string write_job(const Job& job);
 /// The same without what does not change a picture: output names and the frame rate.
 std::string write_picture_job(Job job);
 
+/// The same with only the kinds of its outputs, which is all that its tasks depend on.
+std::string write_task_job(Job job);
+
 /// "fractal.iterations is 500 here but 100 there" for the first key in which two job texts differ.
 std::optional<std::string> first_difference(std::string_view here, std::string_view there);
 

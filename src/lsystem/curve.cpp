@@ -44,8 +44,9 @@ Curve::Curve(const Grammar& grammar, int depth) : Curve(grammar, depth, Unchecke
   check_piece_count(depth, segment_count(), "line segments");
   check_piece_count(depth, root().forced_visits, "commands among brackets that do not balance",
                     most_forced_visits);
-  if (segment_count() == 0)
+  if (segment_count() == 0) {
     refuse("the L-system draws nothing at depth {}: only F and D draw", depth);
+  }
   if (!(root().radius < 1e100)) refuse("the L-system diverges: its lines reach past 1e100 steps");
 }
 
@@ -84,8 +85,9 @@ Curve::Node Curve::summarise(int rule, int level) const {
       node.is_balanced = node.is_balanced && part.is_balanced && part.bracket == 0;
       // The two headings may point any way, so their moves are added by length.
       const double away = length(node.motion.move) + length(node.motion.second_move);
-      if (part.segments > 0)
+      if (part.segments > 0) {
         node.radius = std::max(node.radius, away + node.motion.scale * part.radius);
+      }
       node.segments += part.segments;
       node.motion = node.motion.then(part.motion);
     }

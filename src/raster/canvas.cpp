@@ -47,8 +47,9 @@ Canvas::Canvas(int width, int first_row, int rows, int samples, std::span<const 
   tiles_.resize(tiles_per_row_ * rows);
   // A lattice whose step is near the golden section spreads the samples most evenly.
   const int step = static_cast<int>(0.382 * per_pixel_) + 1;
-  for (int k = 0; k < per_pixel_; ++k)
+  for (int k = 0; k < per_pixel_; ++k) {
     x_offsets_.push_back((k * step % per_pixel_ + 0.5) / per_pixel_);
+  }
 }
 
 bool Canvas::is_blank() const {

@@ -123,8 +123,9 @@ class ChaosPlan : public PicturePlan {
   [[nodiscard]] TaskResult run_early(TaskId task, const TaskContext& context) const override {
     TaskResult result;
     histograms_.lend([&](Histogram& histogram) {
-      if (context.inputs.empty())
+      if (context.inputs.empty()) {
         play(layout().place(task / widths_[0]), task % widths_[0], context, histogram);
+      }
       for (const SharedBytes& input : context.inputs) histogram.add_encoded(*input);
       result.parts.push_back(histogram.drain_encoded());
     });
@@ -176,8 +177,9 @@ class ChaosPlan : public PicturePlan {
     BinColors colors{};
     for (std::size_t k = 0; k < colors.size(); ++k) {
       const Rgba color = color_along(palette_, style, static_cast<double>(k) / (colors.size() - 1));
-      for (int part = 0; part < 3; ++part)
+      for (int part = 0; part < 3; ++part) {
         colors[k][part] = std::lround(color[part] * bin_color_top);
+      }
       colors[k][3] = 1;
     }
     return colors;

@@ -55,8 +55,9 @@ class EscapePlan : public PicturePlan {
     const bool shares_raw = still.output.raw && samples == 1;
     ImageSampler sampler = sampler_with(shares_raw ? all_channels : still.color.channels());
     paint(sampler, painting, band.colors.data(), shares_raw ? &band.raw : nullptr);
-    if (still.output.raw && !shares_raw)
+    if (still.output.raw && !shares_raw) {
       band.raw = sampler_with(all_channels).sample_all(painting.rows, {0.5, 0.5});
+    }
 
     Tally tally = sampler.tally();
     tally.pixels = tally.samples / samples / samples;

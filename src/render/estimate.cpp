@@ -11,8 +11,9 @@ namespace {
 double time_tasks(const PreparedJob& miniature, const TaskContext& context) {
   const auto plan = make_picture_plan(miniature);
   const double start = now_seconds();
-  for (TaskId task = 0; task < plan->layout().count(); ++task)
+  for (TaskId task = 0; task < plan->layout().count(); ++task) {
     static_cast<void>(plan->run(task, context));
+  }
   return now_seconds() - start;
 }
 
@@ -31,8 +32,9 @@ double frame_seconds(PreparedJob still, const TaskContext& context) {
     const auto plan = make_picture_plan(still);
     const int rows = std::clamp(8'000 / job.image.width, 1, job.image.height);
     const double start = now_seconds();
-    for (int k = 0; k < rows; ++k)
+    for (int k = 0; k < rows; ++k) {
       static_cast<void>(plan->run((2 * k + 1) * job.image.height / (2 * rows), context));
+    }
     return (now_seconds() - start) * samples * job.image.height / rows;
   }
   job.image.width = std::max(static_cast<int>(job.image.width * shrink), 1);

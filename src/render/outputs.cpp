@@ -93,8 +93,9 @@ void check_distinct(const std::vector<std::string>& files) {
   for (const std::string& file : files) {
     std::error_code ignored;
     const Path full = weakly_canonical(std::filesystem::absolute(file, ignored), ignored);
-    if (!seen.insert(full.empty() ? Path(file) : full).second)
+    if (!seen.insert(full.empty() ? Path(file) : full).second) {
       refuse("{} would be written twice", file);
+    }
   }
 }
 

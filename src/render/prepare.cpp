@@ -69,8 +69,10 @@ class EscapeTrial {
     const auto is_whole = [limit](const ReferenceOrbit& orbit) {
       return orbit.ending != ReferenceOrbit::Ending::open && orbit.last() <= limit;
     };
-    if (reference_ && is_whole(reference_->start().orbit) && is_whole(reference_->critical().orbit))
+    if (reference_ && is_whole(reference_->start().orbit) &&
+        is_whole(reference_->critical().orbit)) {
       return;
+    }
     reference_.reset();
     ReferenceOrbits orbits = builder_->build(limit, [&](std::int64_t steps) {
       context_.progress(steps, limit);
@@ -120,8 +122,10 @@ class EscapeTrial {
       const auto unresolved =
           static_cast<std::size_t>(std::ranges::count(samples.count, reached_limit));
       idle_rounds = counts.empty() || counts.size() > escaped_before ? 0 : idle_rounds + 1;
-      if (unresolved <= 1 || idle_rounds >= (unresolved * 50 < samples.size() || !builder_ ? 2 : 5))
+      if (unresolved <= 1 ||
+          idle_rounds >= (unresolved * 50 < samples.size() || !builder_ ? 2 : 5)) {
         break;
+      }
     }
     if (counts.empty()) return round_number_above(formula_.limit);
     // The very highest is left out: one unlucky point should not make the whole picture slow.

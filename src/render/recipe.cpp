@@ -13,7 +13,7 @@ Bytes encode_recipe(const Recipe& recipe) {
   if (const auto* search = std::get_if<Search>(&recipe)) return to_bytes(true, *search);
   const auto& [job, anchors, reference] = std::get<PreparedJob>(recipe);
   ByteWriter writer;
-  writer(false, write_job(job), anchors);
+  writer(false, write_task_job(job), anchors);
   if (reference) writer(reference->critical().orbit, reference->own_start().orbit);
   return writer.take();
 }

@@ -33,8 +33,9 @@ NumberedFiles find_inputs(const Path& pattern, const std::string& frame_list) {
     std::int64_t number = 0;
     std::from_chars(found.data() + std::min(first_digit, found.size()), found.data() + found.size(),
                     number);
-    if (numbered_path(pattern, number).filename() == found)
+    if (numbered_path(pattern, number).filename() == found) {
       files[number] = numbered_path(pattern, number);
+    }
   }
   if (files.empty()) refuse("no file matches {}", pattern.string());
   if (frame_list.empty()) return files;
@@ -86,8 +87,9 @@ Anchors fit_anchors(const NumberedFiles& files) {
     if (index++ % divide_rounding_up(files.size(), 256) != 0) continue;
     ExrReader reader(path);
     Samples samples;
-    for (int k = 0; k < 24; ++k)
+    for (int k = 0; k < 24; ++k) {
       samples.append(reader.read_rows(k * (reader.height() - 1) / 23, 1, {}));
+    }
     if (const std::optional<Anchor> anchor = fit_anchor(samples)) found.push_back(*anchor);
   }
   std::ranges::stable_sort(found, std::greater(), &Anchor::origin);

@@ -41,20 +41,22 @@ void frame_view(Job& job) {
 
 void resolve_figure(Job& job) {
   FractalKeys& fractal = job.fractal;
-  if (job.is_chaos_game() && !fractal.points)
-    fractal.points = std::max(std::int64_t{100} * job.image.width * job.image.height, 1'000'000L);
-  if (job.kind() == Kind::ifs_copies && !fractal.depth)
+  if (job.is_chaos_game() && !fractal.points) fractal.points = job.image.usual_points();
+  if (job.kind() == Kind::ifs_copies && !fractal.depth) {
     fractal.depth = Copies::suitable_depth(fractal.maps);
-  if (job.kind() == Kind::lsystem && !fractal.depth)
+  }
+  if (job.kind() == Kind::lsystem && !fractal.depth) {
     fractal.depth = Curve::suitable_depth(grammar_of(job));
+  }
   frame_view(job);
 }
 
 void check_precision(const Job& job) {
   const Job deepest = deepest_frame(job);
   const View view = view_of(deepest);
-  if (job.kind() == Kind::mandelbrot || job.kind() == Kind::julia)
+  if (job.kind() == Kind::mandelbrot || job.kind() == Kind::julia) {
     return check_depth_fits(formula_of(deepest), view);
+  }
   const double finest =
       0x1p-48 * std::max(length(view.center.to_point()), job.is_escape_time() ? 1 : 1e-50);
   if (view.spacing < finest) {

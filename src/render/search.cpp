@@ -68,8 +68,9 @@ void draw_tile(Job job, Isa isa, Rgba* corner, std::size_t stride) {
   tile.colors.resize(std::size_t{tile_side} * tile_side);
   plan->draw({1, 0, tile_side}, {isa, {}, {}}, tile);
   // The last row and column are left out, as a gutter.
-  for (std::size_t y = 0; y + 1 < tile_side; ++y)
+  for (std::size_t y = 0; y + 1 < tile_side; ++y) {
     std::copy_n(&tile.colors[y * tile_side], tile_side - 1, corner + y * stride);
+  }
 }
 
 }  // namespace

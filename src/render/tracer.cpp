@@ -1,7 +1,7 @@
 // Two rules find the edges. Where two known neighbours differ, an edge runs between them, and the
-// pixels at both its ends are computed. Where two known pixels of a row differ across unknown ones,
-// the gap is halved. A lattice of seeds starts it off, so that a region which the band's border
-// does not touch, or which surrounds the whole set, is still found.
+// pixels at both its ends are computed. Where two known pixels of a row or column differ across
+// unknown ones, the gap is halved. A lattice of seeds starts it off, so that a region which the
+// band's border does not touch, or which surrounds the whole set, is still found.
 
 #include "render/tracer.hpp"
 
@@ -21,11 +21,13 @@ class Tracer {
 
   Samples run() {
     sow_seeds();
-    while (!queue_.empty()) {
-      while (!queue_.empty()) {
-        for (const Pixel pixel : compute_queue()) follow_edges(pixel);
-        narrow_gaps();
-      }
+    // Gaps are looked for right after the seeds, so that each edge is followed from many places
+    // and no round waits on a few slow pixels; and again whenever the edges run out.
+    for (bool first = true; !queue_.empty(); first = false) {
+      for (const Pixel pixel : compute_queue()) follow_edges(pixel);
+      if (first) find_gaps();
+      narrow_gaps();
+      if (!queue_.empty()) continue;
       find_gaps();
       narrow_gaps();
     }
@@ -42,13 +44,15 @@ class Tracer {
     int y;
   };
 
-  /// Two known pixels of a row that differ.
+  /// Two known pixels of a row or column that differ.
   struct Gap {
-    int left;
-    int right;
-    int y;
+    Pixel from;
+    Pixel to;
+
+    [[nodiscard]] bool is_open() const { return to.x + to.y > from.x + from.y + 1; }
   };
 
+  [[nodiscard]] std::size_t index(Pixel p) const { return index(p.x, p.y); }
   [[nodiscard]] std::size_t index(int x, int y) const {
     return static_cast<std::size_t>(y) * rows_.width + x;
   }
@@ -90,8 +94,9 @@ class Tracer {
       const auto batch =
           std::span(pixels).subspan(first, std::min(sampler_.batch_size(), pixels.size() - first));
       runs.clear();
-      for (const Pixel p : batch)
+      for (const Pixel p : batch) {
         runs.push_back({p.x + within_.x, rows_.first + p.y + within_.y, 1});
+      }
       const Samples& found = sampler_.sample(runs);
       for (std::size_t k = 0; k < batch.size(); ++k) {
         samples_.copy(index(batch[k].x, batch[k].y), found, k);
@@ -116,25 +121,29 @@ class Tracer {
   }
 
   void find_gaps() {
-    for (int y = 0; y < rows_.count; ++y) {
-      for (int left = 0, x = 1; x < rows_.width; ++x) {
-        if (states_[index(x, y)] != State::known) continue;
-        if (x > left + 1 && differ(index(left, y), index(x, y))) gaps_.push_back({left, x, y});
-        left = x;
-      }
+    for (int y = 0; y < rows_.count; ++y) find_gaps_along({0, y}, {1, 0});
+    for (int x = 0; x < rows_.width; x += lattice_step) find_gaps_along({x, 0}, {0, 1});
+  }
+
+  /// From a pixel of the border, which is known.
+  void find_gaps_along(Pixel known, Pixel step) {
+    for (Pixel p = known; exists(p.x, p.y); p = {p.x + step.x, p.y + step.y}) {
+      if (states_[index(p)] != State::known) continue;
+      if (Gap{known, p}.is_open() && differ(index(known), index(p))) gaps_.push_back({known, p});
+      known = p;
     }
   }
 
   void narrow_gaps() {
     for (Gap& gap : gaps_) {
-      while (gap.right > gap.left + 1) {
-        const int middle = (gap.left + gap.right) / 2;
-        request(middle, gap.y);
-        if (states_[index(middle, gap.y)] != State::known) break;
-        (differ(index(gap.left, gap.y), index(middle, gap.y)) ? gap.right : gap.left) = middle;
+      while (gap.is_open()) {
+        const Pixel middle{(gap.from.x + gap.to.x) / 2, (gap.from.y + gap.to.y) / 2};
+        request(middle.x, middle.y);
+        if (states_[index(middle)] != State::known) break;
+        (differ(index(gap.from), index(middle)) ? gap.to : gap.from) = middle;
       }
     }
-    std::erase_if(gaps_, [](const Gap& gap) { return gap.right == gap.left + 1; });
+    std::erase_if(gaps_, [](const Gap& gap) { return !gap.is_open(); });
   }
 
   /// Copies from the left what may be filled in, and requests the rest.

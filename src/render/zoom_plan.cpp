@@ -11,6 +11,9 @@
 namespace fractalfarm {
 namespace {
 
+/// A rank holds about 50 bytes of the map for each square of the radius.
+constexpr double largest_radius = 6300;
+
 Wide spacing_at(const Job& job, std::int64_t frame) {
   return view_of(frame_job(job, frame)).spacing;
 }
@@ -49,8 +52,9 @@ class ZoomPlan : public PicturePlan {
     const int rows =
         job().render.band_rows.value_or(rows_for_task(job(), map_.width, map_.rows_per_doubling));
     map_.strip_shift = static_cast<int>(std::bit_width<unsigned>(rows)) - 1;
-    for (int level = 0; level <= map_.top_level; ++level)
+    for (int level = 0; level <= map_.top_level; ++level) {
       strip_count_ = std::max(strip_count_, strips_read(level, doublings_).end);
+    }
   }
 
   [[nodiscard]] std::vector<Range> stages() const override {
@@ -160,6 +164,9 @@ std::optional<std::string> obstacle_to_reuse(const Job& job) {
   if (job.color.channels().distance) return "distance and relief depend on each frame's pixels";
   if (job.view.stretch != 1) return "the view is stretched";
   if (job.render.trace) return "render.trace works on whole frames";
+  if (ZoomMap(view_of(job)).radius > largest_radius) {
+    return "each rank would need over 2 GB for the map";
+  }
   if (zoom_turns_back(job)) return "the zoom turns back";
   if (share_of_samples_with_reuse(job) > 1) return "there are too few frames to a doubling";
   return std::nullopt;

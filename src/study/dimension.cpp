@@ -69,8 +69,9 @@ Grid attractor_grid(const Job& job, std::optional<double> similarity) {
   const Affine to_cube =
       into_unit_cube(attractor.frame({}), attractor.frame({{0, 0, 1}, {}, {}, {}}));
   std::vector<const Affine*> picks;
-  for (const WeightedMap& map : attractor.maps())
+  for (const WeightedMap& map : attractor.maps()) {
     picks.insert(picks.end(), 1 + std::lround(map.probability * 4096), &map.map);
+  }
 
   // A thin set has few cells to find, so it can be followed further down.
   Grid grid(attractor.is_3d()              ? 256
@@ -138,9 +139,10 @@ Grid edge_grid(Job job, Isa isa) {
                              : is_outside(at - 1) || is_outside(at + 1) || is_outside(at - width) ||
                                    is_outside(at + width);
     const std::size_t row = at / width;
-    if (is_edge)
+    if (is_edge) {
       grid.mark({(static_cast<double>(at % width) + 0.5) / side,
                  (static_cast<double>(row) + 0.5) / side, 0});
+    }
   }
   return grid;
 }
@@ -169,8 +171,9 @@ void fit_line(Dimension& dimension) {
 Dimension measure_dimension(const Job& given, Isa isa) {
   const Job job = frame_job(given, given.sequence.frame.value_or(given.frame_count()));
   Dimension dimension;
-  if (job.fractal.type == FractalType::ifs)
+  if (job.fractal.type == FractalType::ifs) {
     dimension.similarity = similarity_dimension(job.fractal.maps);
+  }
   Grid grid = job.is_escape_time()          ? edge_grid(job, isa)
               : job.kind() == Kind::lsystem ? curve_grid(job)
                                             : attractor_grid(job, dimension.similarity);

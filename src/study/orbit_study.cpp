@@ -36,8 +36,9 @@ Stability Cycle::stability() const {
 
 std::vector<Complex> OrbitStudy::iterates(Complex start, std::int64_t count) const {
   std::vector<Complex> points{start};
-  while (std::ssize(points) <= count && std::abs(points.back()) <= radius)
+  while (std::ssize(points) <= count && std::abs(points.back()) <= radius) {
     points.push_back(points.back() * points.back() + c);
+  }
   return points;
 }
 
@@ -46,8 +47,9 @@ OrbitFate OrbitStudy::fate(Complex start) const {
   Complex saved = z;
   for (std::int64_t count = 0, saved_at = 0; count <= limit; ++count, z = z * z + c) {
     if (std::abs(z) > radius) return {count, {}};
-    if (count > saved_at && std::abs(z - saved) < 1e-14)
+    if (count > saved_at && std::abs(z - saved) < 1e-14) {
       return {{}, shortest_cycle(z, c, count - saved_at)};
+    }
     if (count > 2 * saved_at) {
       saved = z;
       saved_at = count;

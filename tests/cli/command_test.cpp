@@ -13,8 +13,9 @@ namespace {
 
 std::size_t occurrences(const std::string& text, const std::string& part) {
   std::size_t count = 0;
-  for (std::size_t at = text.find(part); at != std::string::npos; at = text.find(part, at + 1))
+  for (std::size_t at = text.find(part); at != std::string::npos; at = text.find(part, at + 1)) {
     ++count;
+  }
   return count;
 }
 
@@ -61,8 +62,9 @@ TEST_CASE("files are the same with any ranks, threads and instruction set") {
   std::vector<std::string> ways{"mpirun -n 1 fractalfarm render",
                                 "mpirun -n 2 fractalfarm render --threads 3",
                                 "mpirun -n 5 fractalfarm render", "fractalfarm render --ranks 2"};
-  for (const Isa isa : supported_isas())
+  for (const Isa isa : supported_isas()) {
     ways.push_back(fmt::format("fractalfarm render --isa {}", isa_name(isa)));
+  }
   for (const std::string& way : ways) {
     const Ended ended = run(scratch, command(way) + jobs);
     CAPTURE(way, ended.output);
@@ -89,8 +91,9 @@ TEST_CASE("the report and the closing line tell how the work was shared") {
                                      {"computed", report_number(report, "total")}}) {
     CHECK(report_number(report, key) == value);
   }
-  for (const char* key : {"rank", "tasks", "busy_seconds", "peak_memory_bytes"})
+  for (const char* key : {"rank", "tasks", "busy_seconds", "peak_memory_bytes"}) {
     CHECK(report_number(report, key, false) > 0);
+  }
 }
 
 TEST_CASE("bad input is refused once, with exit 2, before any work, however it is launched") {
@@ -173,8 +176,9 @@ TEST_CASE("a numbered sequence is recoloured with the colours that it would be r
   REQUIRE(
       run(scratch, "fractalfarm render a.toml --size 48x27 -s color.palette=jet -o direct-#.png")
           .code == 0);
-  for (const std::string frame : {"1", "2", "3"})
+  for (const std::string frame : {"1", "2", "3"}) {
     CHECK((scratch.read("new-" + frame + ".png") == scratch.read("direct-" + frame + ".png")));
+  }
 }
 
 TEST_CASE("a video has exactly the frames asked for, at its rate and with colour tags") {

@@ -90,8 +90,9 @@ class Trial {
     if (rank < 0) running.send_signal(signal);
     if (const std::optional<pid_t> id = running.find_rank(rank)) kill(*id, signal);
     Ended ended = running.finish();
-    for (int wait = 0; wait < 500 && !running.descendants().empty(); ++wait)
+    for (int wait = 0; wait < 500 && !running.descendants().empty(); ++wait) {
       std::this_thread::sleep_for(std::chrono::milliseconds(10));
+    }
     CHECK(running.descendants().empty());
     return ended;
   }
@@ -112,8 +113,9 @@ class Trial {
     }
     for (const std::string& name : scratch_.names("out")) {
       const Path path = scratch_.folder() / "out" / name;
-      if (fault == Fault::cut_journal && name.ends_with(".journal"))
+      if (fault == Fault::cut_journal && name.ends_with(".journal")) {
         resize_file(path, random_.below(file_size(path) + 1));
+      }
       if (subject_.expected.contains(name)) CHECK((read_bytes(path) == subject_.expected.at(name)));
     }
   }

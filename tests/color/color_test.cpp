@@ -12,8 +12,9 @@ Samples counts(const std::vector<std::int64_t>& values) {
   Samples samples;
   samples.count.assign(values.begin(), values.end());
   for (auto* channel :
-       {&samples.fraction, &samples.angle, &samples.distance_x, &samples.distance_y})
+       {&samples.fraction, &samples.angle, &samples.distance_x, &samples.distance_y}) {
     channel->assign(values.size(), 0);
+  }
   return samples;
 }
 
@@ -53,8 +54,9 @@ TEST_CASE("a list of colours is blended in Oklab") {
 TEST_CASE("no built-in palette has a seam") {
   for (const std::string& name : palette_names()) {
     const Palette palette(name);
-    for (int k = 0; k <= 1000; ++k)
+    for (int k = 0; k <= 1000; ++k) {
       REQUIRE(gap(palette.around(k / 1000.0), palette.around((k + 1) / 1000.0)) < 0.05);
+    }
   }
   const Palette rainbow("rainbow");
   CHECK(gap(rainbow.around(0), Rgba{1, 0, 0, 1}) < 1e-3);

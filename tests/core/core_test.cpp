@@ -92,8 +92,9 @@ TEST_CASE("a range set behaves like a set") {
     const Range range{begin, begin + random.below(12)};
     const bool inserts = random.below(2) == 0;
     inserts ? ranges.insert(range) : ranges.erase(range);
-    for (std::uint64_t k = range.begin; k < range.end; ++k)
+    for (std::uint64_t k = range.begin; k < range.end; ++k) {
       inserts ? void(plain.insert(k)) : void(plain.erase(k));
+    }
     const std::uint64_t from = random.below(120);
     const auto first = plain.lower_bound(from);
     REQUIRE(ranges.size() == plain.size());

@@ -17,16 +17,18 @@ Bytes payload(std::uint64_t id) {
 void fill(const Scratch& scratch, const std::string& job, std::uint64_t count) {
   Journal journal(scratch / "j", "out", job);
   journal.clear();
-  for (std::uint64_t id = 0; id < count; ++id)
+  for (std::uint64_t id = 0; id < count; ++id) {
     journal.append({Journal::Kind::result, id}, payload(id));
+  }
 }
 
 /// How many records load; each must be as it was written.
 std::size_t sound_records(const Scratch& scratch) {
   Journal journal(scratch / "j", "out", "job");
   REQUIRE_FALSE(journal.load());
-  for (const auto& [key, extent] : journal.records())
+  for (const auto& [key, extent] : journal.records()) {
     REQUIRE(journal.read(extent) == payload(key.second));
+  }
   return journal.records().size();
 }
 

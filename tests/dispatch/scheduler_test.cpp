@@ -35,8 +35,9 @@ class History {
       : random_(seed),
         graph_(1 + random_.below(60), random_.below(3) * random_.below(20)),
         ranks_(1 + random_.below(8)) {
-    for (int rank = 0; rank < std::ssize(ranks_); ++rank)
+    for (int rank = 0; rank < std::ssize(ranks_); ++rank) {
       scheduler_.add_rank(rank, static_cast<int>(1 + random_.below(3)), 0);
+    }
     scheduler_.start_job(graph_, RangeSet({0, graph_.sources + graph_.sinks}));
     counted_.resize(graph_.sources + graph_.sinks);
   }
@@ -48,8 +49,9 @@ class History {
       for (const auto [rank, task] : scheduler_.assign(now, random_.below(10) == 0)) {
         if (scheduler_.is_lost(rank) || counted_[task] > 0) return "a needless assignment";
         for (const Input& input : graph_.inputs(task)) {
-          if (scheduler_.backlog().unfinished().meets(input.tasks))
+          if (scheduler_.backlog().unfinished().meets(input.tasks)) {
             return "a task came before its inputs";
+          }
         }
         ranks_[rank].tasks.push_back(task);
       }
@@ -68,16 +70,18 @@ class History {
 
   void act(int number, double now) {
     Rank& rank = ranks_[number];
-    if (number != 0 && random_.below(100) == 0)
+    if (number != 0 && random_.below(100) == 0) {
       rank.silent_until = std::max(rank.silent_until,
                                    random_.below(2) == 0 ? HUGE_VAL : now + 12 * random_.uniform());
+    }
     if (now < rank.silent_until) return;
     scheduler_.hear(number, now);
     if (rank.tasks.empty() || random_.below(4) != 0) return;
     const std::uint64_t which = random_.below(rank.tasks.size());
     counted_[rank.tasks[which]] += scheduler_.finish(number, rank.tasks[which], 0.3) ? 1 : 0;
-    if (random_.below(10) != 0)
+    if (random_.below(10) != 0) {
       rank.tasks.erase(rank.tasks.begin() + static_cast<std::ptrdiff_t>(which));
+    }
   }
 
   Random random_;

@@ -43,8 +43,9 @@ double area_inside(const Job& job) {
 
 TEST_CASE("the tests reach the portable target, and any that a cross build is meant for") {
   CHECK(supported_isas().back() == Isa::portable);
-  if (const char* expected = std::getenv("FRACTALFARM_EXPECTED_ISA"))
+  if (const char* expected = std::getenv("FRACTALFARM_EXPECTED_ISA")) {
     CHECK(isa_name(choose_isa("auto")) == expected);
+  }
 }
 
 TEST_CASE("every known pixel is right on every target, and all targets give the same bits") {
@@ -61,9 +62,10 @@ TEST_CASE("every known pixel is right on every target, and all targets give the 
       for (std::size_t k = 0; k < known.size(); ++k) {
         CAPTURE(name, known[k].column, known[k].row);
         REQUIRE(std::max(samples.count[k], proven_inside) == known[k].count);
-        if (known[k].count >= 0)
+        if (known[k].count >= 0) {
           REQUIRE_THAT(static_cast<double>(samples.count[k]) + samples.fraction[k],
                        near(known[k].smooth, 0.02));
+        }
       }
       CHECK(are_identical(samples, results[0]));
     }
@@ -120,8 +122,9 @@ TEST_CASE("every power and its conjugate agree with exact iteration in a rotated
         if (exact.count < 0) continue;
         REQUIRE_THAT(static_cast<double>(exact.count) + results[0].fraction[k],
                      near(exact.smooth, 1e-5));
-        if (exact.count < 6 && power < 16)
+        if (exact.count < 6 && power < 16) {
           REQUIRE_THAT(std::remainder(results[0].angle[k] - exact.turns, 1), near(0, 1e-6));
+        }
       }
       CHECK(are_identical(results[0], results.back()));
     }
@@ -142,9 +145,10 @@ TEST_CASE("the distance estimate agrees with finite differences") {
     job.view.stretch = 1.3;
     std::vector<Point> positions;
     constexpr double h = 0.01;
-    for (const Point p : lattice(job, job.image.width / 14))
+    for (const Point p : lattice(job, job.image.width / 14)) {
       positions.insert(positions.end(),
                        {p, p + Point{h, 0}, p - Point{h, 0}, p + Point{0, h}, p - Point{0, h}});
+    }
     const Samples s = sample_positions(job, positions, all_channels);
     const auto slope = [&](std::size_t k) {
       return (static_cast<double>(s.count[k] - s.count[k + 1]) + s.fraction[k] -
@@ -155,8 +159,9 @@ TEST_CASE("the distance estimate agrees with finite differences") {
     for (std::size_t k = 0; k < s.size(); k += 5) {
       const Point distance{s.distance_x[k], s.distance_y[k]};
       if (length(distance) < 0.15 || length(distance) > 200 ||
-          std::ranges::count(std::span(s.count).subspan(k, 5), s.count[k]) < 5)
+          std::ranges::count(std::span(s.count).subspan(k, 5), s.count[k]) < 5) {
         continue;
+      }
       const Point expected =
           (-1 / (dot(distance, distance) * std::log(job.fractal.power))) * distance;
       CAPTURE(&job - jobs.data(), k);
@@ -221,6 +226,10 @@ TEST_CASE("an orbit is the same after checkpoints as in one go") {
       first.build(limit, ignore);
       second.restore(first.checkpoint());
     }
+    first.build(7000, ignore);
+    first.checkpoint();  // lost, so the next must not be joined on
+    first.build(8000, ignore);
+    second.restore(first.checkpoint());
     const ReferenceOrbits resumed = second.build(20'000, ignore);
     const ReferenceOrbits whole = OrbitBuilder(formula_of(job), view_of(job)).build(20'000, ignore);
     CHECK((to_bytes(resumed.critical, resumed.start) == to_bytes(whole.critical, whole.start)));

@@ -86,8 +86,9 @@ TEST_CASE("the chaos game gives the same histogram on every target") {
   for (const Attractor& attractor : attractors) {
     const Bytes plain = play(attractor, Isa::portable, 50'001, histogram);
     CHECK(plain.size() > 100);
-    for (const Isa isa : supported_isas())
+    for (const Isa isa : supported_isas()) {
       CHECK((play(attractor, isa, 50'001, histogram) == plain));
+    }
   }
 }
 

@@ -40,8 +40,9 @@ void write_picture(const Path& path, const PictureFormat& format, Isa isa,
   const auto writer = PictureWriter::open(kind, path, format, {"the job", ""});
   for (int top = 0; top < format.height; top += 7) {
     Band band{top, std::min(7, format.height - top), {}, {}, {}};
-    for (int k = 0; k < band.rows * format.width; ++k)
+    for (int k = 0; k < band.rows * format.width; ++k) {
       band.colors.push_back(color(k % format.width, top + k / format.width));
+    }
     writer->append(encode_band(kind, format, band, isa));
   }
   writer->finish();

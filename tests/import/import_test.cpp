@@ -32,8 +32,9 @@ bool is_at(Point p, double x, double y) { return length(p - Point{x, y}) < 1e-9;
 std::string as_windows_saves_it(const std::string& text) {
   std::string wide = "\xff\xfe";
   for (const char c : "\n" + text) {
-    for (const char out : c == '\n' ? std::string(" \r\n\r\n") : std::string(1, c))
+    for (const char out : c == '\n' ? std::string(" \r\n\r\n") : std::string(1, c)) {
       wide += {out, '\0'};
+    }
   }
   return wide;
 }
@@ -181,8 +182,9 @@ TEST_CASE("real locations give the counts of their twins") {
     CHECK(samples.count == expected);
   }
   CHECK(load_job(*folder / "kfr/formula-power3.kfr", "", {}).job.fractal.power == 3);
-  for (const char* file : {"f3/batsign.f3.toml", "f3/hybrid-evolution.f3.toml"})
+  for (const char* file : {"f3/batsign.f3.toml", "f3/hybrid-evolution.f3.toml"}) {
     CHECK_THROWS_WITH(load_job(*folder / file, "", {}), says("hybrid"));
+  }
 }
 
 TEST_CASE("every entry of the real Fractint files renders, unless it is of another formula") {

@@ -14,8 +14,9 @@ namespace {
 
 Job with_overrides(const std::string& text, const std::vector<std::string>& assignments) {
   Settings overrides;
-  for (const std::string& assignment : assignments)
+  for (const std::string& assignment : assignments) {
     overrides.push_back(parse_assignment(assignment, "--set"));
+  }
   std::vector<std::string> warnings;
   return read_job(read_settings(text, "a.toml"), overrides, "a.toml", warnings);
 }

@@ -58,8 +58,9 @@ TEST_CASE("stepping over parts gives the same lines as spelling the string out")
     std::string spelled = grammar.axiom;
     for (int round = 0; round < 5; ++round) {
       std::string next;
-      for (const char symbol : spelled)
+      for (const char symbol : spelled) {
         next += grammar.rules.contains(symbol) ? grammar.rules.at(symbol) : std::string(1, symbol);
+      }
       spelled = next;
     }
     const std::vector<Segment> expected = segments_of(Curve({spelled, {}, grammar.angle}, 0));

@@ -60,6 +60,15 @@ TEST_CASE("with the whole attractor framed, the hits sum to the budget exactly",
             .sum("hits") == 200000003);
 }
 
+TEST_CASE("a picture's default budget grows with the poster that is made from it") {
+  const Scratch scratch;
+  render_text(example("fern"), {.outputs = {scratch / "a.png"},
+                                .settings = {"image.width=200", "image.height=100"}});
+  render_file(scratch / "a.png", {.outputs = {scratch / "b.exr"},
+                                  .settings = {"image.width=400", "image.height=200"}});
+  CHECK(read_exr(scratch / "b.exr").sum("hits") == 100 * 400 * 200);
+}
+
 TEST_CASE("a view a million times inside the fern gets the whole budget") {
   const Exr exr = render_exr(example("fern-zoom"), {"sequence.frame=900", "image.width=160",
                                                     "image.height=90", "fractal.points=2e6"});

@@ -33,8 +33,9 @@ double worst_ring_bias(const Exr& a, const Exr& b) {
     ++count;
   }
   double worst = 0;
-  for (const auto& [radius, ring] : rings)
+  for (const auto& [radius, ring] : rings) {
     worst = std::max(worst, std::abs(ring.first) / std::sqrt(ring.second));
+  }
   return worst;
 }
 
@@ -70,8 +71,9 @@ TEST_CASE("a point of the plane keeps its colour from frame to frame") {
       "frames = 21, reuse = false }";
   const Exr wide = frame_of(job, 10);
   const Exr close = frame_of(job, 11);
-  for (int x = -26; x <= 26; ++x)
+  for (int x = -26; x <= 26; ++x) {
     REQUIRE_THAT(close.at("R", 80 + 3 * x, 45 + 30), near(wide.at("R", 80 + x, 45 + 10), 2e-3));
+  }
 }
 
 TEST_CASE("a deep frame whose centre has moved far gets a reference of its own", "[threads]") {
@@ -95,8 +97,9 @@ TEST_CASE("picked frames have the same bytes as in the whole run", "[threads]") 
   CHECK(scratch.names("all").size() == 200);
   REQUIRE(scratch.names("some") ==
           std::vector<std::string>{"03.png", "100.png", "150.png", "200.png"});
-  for (const std::string& name : scratch.names("some"))
+  for (const std::string& name : scratch.names("some")) {
     CHECK((scratch.read("some/" + name) == scratch.read("all/" + name)));
+  }
 }
 
 TEST_CASE("the exponential map is written in Fraktaler 3's layout") {

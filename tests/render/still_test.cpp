@@ -32,8 +32,9 @@ double share_that_differs(const Png& a, const Png& b) {
 void recolor_file(const Path& input, const std::string& output,
                   const std::vector<std::string>& assignments) {
   Recoloring task{input, {output}, {}, "", 2, choose_isa("auto")};
-  for (const std::string& assignment : assignments)
+  for (const std::string& assignment : assignments) {
     task.settings.push_back(parse_assignment(assignment, "--set"));
+  }
   recolor(task);
 }
 
@@ -67,8 +68,9 @@ TEST_CASE("a rendered file has the known pixels in its raw channels") {
       CAPTURE(name, pixel.column, pixel.row);
       const auto at = [&](const char* channel) { return exr.at(channel, pixel.column, pixel.row); };
       REQUIRE(at("N") == (pixel.count < 0 ? UINT32_MAX : static_cast<double>(pixel.count + 1024)));
-      if (pixel.count < 0)
+      if (pixel.count < 0) {
         REQUIRE((at("NF") == 0 && at("T") == 0 && at("DEX") == 0 && at("DEY") == 0));
+      }
       if (pixel.count >= 0) REQUIRE_THAT(at("N") - 1024 + at("NF"), near(pixel.smooth, 0.02));
     }
     CHECK((exr.types.at("N") == "uint" && exr.types.at("NF") == "float" &&
@@ -82,8 +84,9 @@ TEST_CASE("n x n samples are the mean, in linear light, of an image n times as l
   const Exr averaged = render_exr(job, sized(40, 30, {"image.samples=3", "output.raw=true"}));
   for (int k = 0; k < 40 * 30; ++k) {
     double sum = 0;
-    for (int sample = 0; sample < 9; ++sample)
+    for (int sample = 0; sample < 9; ++sample) {
       sum += fine.at("G", k % 40 * 3 + sample % 3, k / 40 * 3 + sample / 3);
+    }
     REQUIRE_THAT(averaged.channels.at("G")[k], near(sum / 9, 1e-3));
   }
   CHECK(averaged.channels.at("N") ==
@@ -192,8 +195,9 @@ TEST_CASE("a job that is printed, or carried in a picture, renders the same byte
     const std::string extension = random.below(2) == 0 ? ".png" : ".exr";
     RenderOptions options{.outputs = {scratch / ("first" + extension)},
                           .settings = random_settings(random, is_escape_time)};
-    if (text.find("[sequence]") != std::string::npos)
+    if (text.find("[sequence]") != std::string::npos) {
       options.settings.push_back(fmt::format("sequence.frame={}", 1 + random.below(3600)));
+    }
     const std::string job = scratch.write("job.toml", text);
     render_file(job, options);
     const std::string printed = scratch.write("printed.toml", check_file(job, options));

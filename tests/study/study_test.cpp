@@ -44,8 +44,9 @@ TEST_CASE("box counting finds the known dimensions to within 0.02") {
     CAPTURE(name);
     CHECK_THAT(dimension.slope, near(exact, 0.02));
     CHECK(dimension.r_squared > 0.999);
-    if (job.fractal.type == FractalType::ifs)
+    if (job.fractal.type == FractalType::ifs) {
       CHECK_THAT(dimension.similarity.value(), near(exact, 1e-6));
+    }
   }
   const Job circle = resolve(parse_job("fractal = { type = 'julia', c = 0, iterations = 100 }"));
   CHECK_THAT(measure_dimension(circle, choose_isa("auto")).slope, near(1, 0.03));

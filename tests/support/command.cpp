@@ -38,8 +38,9 @@ Words operator+(Words a, const Words& b) {
 
 Words command(std::string_view line) {
   Words words;
-  for (const std::string_view word : split_words(line))
+  for (const std::string_view word : split_words(line)) {
     words.emplace_back(word == "fractalfarm" ? FRACTALFARM_PROGRAM : word);
+  }
   return words;
 }
 

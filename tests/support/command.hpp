@@ -50,7 +50,7 @@ inline Ended run(const Scratch& scratch, std::string_view line) {
   return run(scratch, command(line));
 }
 
-/// The number after the last `"key":` in a report, or with `first`, after the first.
+/// The number after the first `"key":` in a report, or after the last.
 double report_number(const std::string& json, const std::string& key, bool first = true);
 
 }  // namespace fractalfarm::test

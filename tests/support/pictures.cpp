@@ -72,10 +72,12 @@ Exr read_exr(const Path& path) {
   }
   for (auto attribute = header.begin(); attribute != header.end(); ++attribute) {
     const char* name = attribute.name();
-    if (const auto* text = header.findTypedAttribute<Imf::StringAttribute>(name))
+    if (const auto* text = header.findTypedAttribute<Imf::StringAttribute>(name)) {
       picture.attributes[name] = text->value();
-    if (const auto* whole = header.findTypedAttribute<Imf::IntAttribute>(name))
+    }
+    if (const auto* whole = header.findTypedAttribute<Imf::IntAttribute>(name)) {
       picture.attributes[name] = fmt::format("int {}", whole->value());
+    }
   }
   return picture;
 }

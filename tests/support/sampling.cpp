@@ -58,11 +58,13 @@ std::vector<Samples> sample_positions(const Job& job, const std::vector<Point>& 
   }
   Offsets offsets;
   offsets.resize(positions.size());
-  for (std::size_t k = 0; k < positions.size(); ++k)
+  for (std::size_t k = 0; k < positions.size(); ++k) {
     offsets.set(k, view.screen_to_offset() * (positions[k] - view.middle()));
+  }
   std::vector<Samples> results;
-  for (const Isa isa : isas)
+  for (const Isa isa : isas) {
     Sampler(formula, view, reference, channels, isa).sample(offsets, results.emplace_back());
+  }
   return results;
 }
 
@@ -73,8 +75,9 @@ Samples sample_positions(const Job& job, const std::vector<Point>& positions, Ch
 std::vector<Point> all_pixels(const Job& job) {
   std::vector<Point> positions;
   for (int row = 0; row < job.image.height; ++row) {
-    for (int column = 0; column < job.image.width; ++column)
+    for (int column = 0; column < job.image.width; ++column) {
       positions.push_back({column + 0.5, row + 0.5});
+    }
   }
   return positions;
 }

@@ -19,8 +19,9 @@ double spin(double& sink) {
   constexpr int steps = 20'000'000;
   const Pair c{all(-0.1 + sink * 1e-30), all(0.2)};
   std::array<Pair, ways> z;
-  for (int way = 0; way < ways; ++way)
+  for (int way = 0; way < ways; ++way) {
     z[way] = {all(way * 0.01), hn::Iota(Doubles(), 0) * all(0.01)};
+  }
   for (int step = 0; step < steps; ++step) {
 #pragma GCC unroll 6
     for (Pair& p : z) p = {fused(p.x, p.x, fused_minus(p.y, p.y, c.x)), fused(p.x + p.x, p.y, c.y)};

@@ -1,3 +1,4 @@
+#include <sys/resource.h>
 #include <zlib.h>
 
 #include <cstdio>
@@ -17,8 +18,9 @@ using Words = std::vector<std::string>;
 
 RenderOrder order_of(const Words& words, std::size_t first_setting, const Words& outputs) {
   Settings settings;
-  for (std::size_t k = first_setting; k < words.size(); ++k)
+  for (std::size_t k = first_setting; k < words.size(); ++k) {
     settings.push_back(parse_assignment(words[k], "setting"));
+  }
   Observer silent;
   return RenderOrder::make(load_job(words.at(1), "", settings), outputs, "", silent);
 }
@@ -27,8 +29,9 @@ double sum_of_counts(const Path& path) {
   ExrReader reader(path);
   double sum = 0;
   for (int row = 0; row < reader.height(); ++row) {
-    for (const std::int64_t count : reader.read_rows(row, 1, {}).count)
+    for (const std::int64_t count : reader.read_rows(row, 1, {}).count) {
       sum += static_cast<double>(std::max<std::int64_t>(count, 0));
+    }
   }
   return sum;
 }
@@ -72,6 +75,17 @@ void compare_deflate(const Job& job) {
   fmt::print("{:.1f} {:.2f}\n", seconds.y / seconds.x, bytes.x / bytes.y);
 }
 
+/// The share of the processor time so far that went to the kernel and to this, the master's thread.
+double overhead_share() {
+  rusage process{};
+  rusage thread{};
+  getrusage(RUSAGE_SELF, &process);
+  getrusage(RUSAGE_THREAD, &thread);
+  const auto seconds = [](timeval time) { return 1.0 * time.tv_sec + 1e-6 * time.tv_usec; };
+  return (seconds(process.ru_stime) + seconds(thread.ru_utime)) /
+         (seconds(process.ru_stime) + seconds(process.ru_utime));
+}
+
 /// The command has no way to turn the journal off.
 void render_with(const RenderOrder& order, bool journalled) {
   Observer silent;
@@ -87,6 +101,7 @@ void render_with(const RenderOrder& order, bool journalled) {
   run_job({journalled ? &claim.journal() : nullptr,
            [&](const PrepareContext& context) { return prepare(order.job, context); }, open_sink},
           crew, silent, figures);
+  fmt::print("{:.5f}\n", overhead_share());
 }
 
 void run(const Words& words) {
@@ -95,8 +110,9 @@ void run(const Words& words) {
   if (verb == "textbook") return fmt::print("{:.4g}\n", measure_textbook_loop());
   if (verb == "counts") return fmt::print("{:.0f}\n", sum_of_counts(words.at(1)));
   if (verb == "deflate") return compare_deflate(order_of(words, 2, {}).job);
-  if (verb == "journalled" || verb == "unjournalled")
+  if (verb == "journalled" || verb == "unjournalled") {
     return render_with(order_of(words, 3, {words.at(2)}), verb == "journalled");
+  }
   if (verb == "simulate") return simulate_scaling(words.at(1));
   refuse("unknown measurement '{}'; see scripts/benchmark.sh", verb);
 }

@@ -42,8 +42,9 @@ double master_seconds(const Plan& plan, std::size_t bytes) {
 
 MeasuredJob::MeasuredJob(const std::string& job, const std::vector<std::string>& settings) {
   Settings overrides{parse_assignment("output.files=frame-#.png", "")};
-  for (const std::string& setting : settings)
+  for (const std::string& setting : settings) {
     overrides.push_back(parse_assignment(setting, "setting"));
+  }
   std::vector<std::string> warnings;
   const Isa isa = choose_isa("auto");
   const double start = now_seconds();
@@ -65,8 +66,9 @@ MeasuredJob::MeasuredJob(const std::string& job, const std::vector<std::string>&
       TaskContext context{isa, {}, {}};
       for (const Input& input : plan->inputs(task)) {
         for (TaskId source = input.tasks.begin; source < input.tasks.end; ++source) {
-          if (stage == 1 && !results.contains(source))
+          if (stage == 1 && !results.contains(source)) {
             results[source] = plan->run(source, {isa, {}, {}});
+          }
           context.inputs.push_back(std::make_shared<Bytes>(
               (stage == 1 ? results[source] : results.rbegin()->second).parts[input.part]));
         }
@@ -74,8 +76,9 @@ MeasuredJob::MeasuredJob(const std::string& job, const std::vector<std::string>&
       const double begun = now_seconds();
       results[task] = plan->run(task, context);
       Cost& cost = samples.back().emplace_back(Cost{now_seconds() - begun, {}});
-      for (const Bytes& part : results[task].parts)
+      for (const Bytes& part : results[task].parts) {
         cost.part_bytes.push_back(static_cast<double>(part.size()));
+      }
     }
   }
   constexpr std::size_t large = 200'000;

@@ -47,8 +47,9 @@ std::string label(Point at, const std::string& text, const char* anchor = "middl
 std::string axes() {
   std::string svg = label({313, 28}, "Efficiency against ranks (simulated)") +
                     label({313, 330}, "ranks of one thread");
-  for (int k = 1; k <= most_doublings; ++k)
+  for (int k = 1; k <= most_doublings; ++k) {
     svg += label(place(k, 0) + Point{0, 18}, std::to_string(1 << k));
+  }
   for (const int percent : {0, 25, 50, 75, 90, 100}) {
     const Point left = place(1, percent / 100.0);
     svg += fmt::format("<path d='M{} {}h506' stroke='#ddd'/>\n", left.x, left.y) +
