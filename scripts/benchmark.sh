@@ -23,6 +23,7 @@ tool=$root/build/benchmark_tool
 views=$root/tests/data/reference
 
 calc() { awk "BEGIN { printf \"${2:-%.6g}\", $1 }"; }
+least() { calc "$1 < $2 ? $1 : $2"; }
 row() { printf '| %s | %s |\n' "$1" "$2"; }
 
 # best_of RUNS COMMAND...: the least wall time of the whole process.
@@ -32,7 +33,7 @@ best_of() {
   for _ in $(seq "$runs"); do
     start=$EPOCHREALTIME
     "$@" >log 2>&1 || { cat log >&2; exit 1; }
-    best=$(calc "$EPOCHREALTIME - $start < $best ? $EPOCHREALTIME - $start : $best")
+    best=$(least "$best" "$(calc "$EPOCHREALTIME - $start")")
   done
   echo "$best"
 }
@@ -42,9 +43,22 @@ megabytes() { calc "$(cat memory) * 1024 / 1e6" %.0f; }
 seconds() { calc "$1" '%.3g s'; }
 times() { calc "$1" '%.3g times'; }
 
+# compare_ranks NAME ARGUMENT...: runs alternate, so that a drift in the machine's speed favours
+# neither. Leaves the time of two ranks in $two.
+compare_ranks() {
+  local name=$1 one=1e9
+  shift
+  two=1e9
+  for _ in 1 2 3 4; do
+    one=$(least "$one" "$(best_of 1 render "$@" --threads 1)")
+    two=$(least "$two" "$(best_of 1 render "$@" --threads 1 --ranks 2)")
+  done
+  row "$name, two ranks against one process" "$(times "$one / $two")"
+}
+
 # The kernel against the core's ceiling, and two ranks against one.
 part_plain() {
-  local valley=("$views/shallow-valley.toml" --size 2560x1440) counts isa ceiling rate one two
+  local valley=("$views/shallow-valley.toml" --size 2560x1440) counts isa ceiling rate
   render "${valley[@]}" -s output.raw=true -o valley.exr
   counts=$("$tool" counts valley.exr)
   for isa in avx512 avx2 neon; do
@@ -53,10 +67,7 @@ part_plain() {
     row "shallow-valley, 2560x1440, one thread, $isa" "$(calc "$rate / 1e9" %.2f) billion iterations/s: $(
       calc "100 * $rate / $ceiling" %.0f)% of the ceiling, $(times "$rate / $("$tool" textbook)") the textbook loop"
   done
-  valley=("$views/shallow-valley.toml" --size 3840x2160 --threads 1 -o a.png)
-  one=$(best_of 3 render "${valley[@]}")
-  two=$(best_of 3 render "${valley[@]}" --ranks 2)
-  row "The same at 3840x2160, two ranks against one process" "$(times "$one / $two")"
+  compare_ranks "The same at 3840x2160" "$views/shallow-valley.toml" --size 3840x2160 -o a.png
 }
 
 # Where colouring, deflate and start-up are the cost.
@@ -103,7 +114,7 @@ write_flame() {
 }
 
 part_chaos() {
-  local fern=("$root/jobs/fern.toml" -s view.rotate=0 -o a.png) flam3 isa rate one two poster
+  local fern=("$root/jobs/fern.toml" -s view.rotate=0 -o a.png) flam3 isa rate one poster
   write_flame >fern.flame
   flam3=$(calc "50 * 1920 * 1080 / $(best_of 2 env in=fern.flame out=fern.ppm format=ppm nthreads=1 flam3-render)")
   for isa in avx2 auto; do
@@ -111,9 +122,7 @@ part_chaos() {
     rate=$(calc "2e9 / $(best_of 2 render "${fern[@]}" -s fractal.points=2e9 --threads 1 --isa "$isa")")
     row "The fern, 1920x1080, one thread, $isa" "$(calc "$rate / 1e6" %.0f) million points/s: $(times "$rate / $flam3") flam3"
   done
-  one=$(best_of 3 render "${fern[@]}" -s fractal.points=5e9 --threads 1)
-  two=$(best_of 3 render "${fern[@]}" -s fractal.points=5e9 --threads 1 --ranks 2)
-  row "5e9 points, two ranks against one process" "$(times "$one / $two")"
+  compare_ranks "5e9 points" "${fern[@]}" -s fractal.points=5e9
   poster=$(best_of 1 render "${fern[@]}" -s fractal.points=2e10 --size 32768x32768 --threads 1 --ranks 2 --report report.json)
   row "The fern at 32768x32768, 2e10 points" "$(times "$poster / 4 / $two") the cost of a point, $(
     calc "$(grep peak_memory report.json | tr -dc '0-9\n' | sort -n | tail -n 1) / 1e6" %.0f) MB a rank"

@@ -129,7 +129,13 @@ class Launcher {
     command.push_back(std::filesystem::read_symlink("/proc/self/exe"));
     command.insert(command.end(), words_.begin(), words_.end());
 
-    Process mpirun(command, {.environment = open_mpi_settings(), .orphan_signal = SIGTERM});
+    std::vector<std::string> settings = open_mpi_settings();
+    // On one host, listing its devices takes a third of the launch and finds nothing of use.
+    if (hosts_.empty() && std::getenv("SLURM_JOB_ID") == nullptr) {
+      settings.insert(settings.end(),
+                      {"HWLOC_COMPONENTS=-gl,-opencl,-pci,-linuxio", "PMIX_MCA_gds=hash"});
+    }
+    Process mpirun(command, {.environment = settings, .orphan_signal = SIGTERM});
     // It passes USR1 on and waits; after TERM it would soon kill.
     for (double deadline = HUGE_VAL;
          !mpirun.poll() && !lifeline.has_ended() && now_seconds() < deadline; nap()) {

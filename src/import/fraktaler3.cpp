@@ -71,7 +71,7 @@ class Fraktaler3File {
     if (value.form != Value::Form::scalar) {
       out_.stop(fmt::format("{} cannot be {}", key, value.describe()));
     }
-    return value.text;
+    return plain_punctuation(value.text);
   }
 
   [[nodiscard]] bool flag_of(std::string_view key, const Value& value) const {
@@ -197,6 +197,7 @@ bool looks_like_fraktaler3(const Settings& settings) {
 }
 
 Imported import_fraktaler3(const Settings& settings, const std::string& source) {
+  if (settings.empty()) refuse("{}: the file is empty", source);
   return Fraktaler3File(settings, source).read();
 }
 

@@ -135,6 +135,7 @@ TEST_CASE("what would change the shape is refused by name") {
   CHECK_THROWS_WITH(load("a.kfr", "Re: 0,5\nIm: 0\nZoom: 1"), says("decimal point"));
   CHECK_THROWS_WITH(load("a.f3.toml", "[[formula]]\n[[formula]]\npower = 3"), says("hybrid of 2"));
   CHECK_THROWS_WITH(load("a.f3.toml", "[[formula]]\nabs_x = true"), says("abs_x"));
+  CHECK_THROWS_WITH(load("a.f3.toml", ""), says("empty"));
   CHECK_THROWS_WITH(load("a.par", "a { type=newton }"), says("type=newton"));
   CHECK_THROWS_WITH(load("a.par", "a { params=0.1/0 }"), says("perturbed start"));
   CHECK_THROWS_WITH(load("a.par", "a { invert=1/0/0 }"), says("invert"));

@@ -82,9 +82,14 @@ MeasuredJob::MeasuredJob(const std::string& job, const std::vector<std::string>&
     }
   }
   constexpr std::size_t large = 200'000;
-  const double small_seconds = master_seconds(*plan, 1);
+  // The better of some rounds, since the disk may still be busy with something else.
+  const auto best = [&](std::size_t bytes) {
+    return std::min(
+        {master_seconds(*plan, bytes), master_seconds(*plan, bytes), master_seconds(*plan, bytes)});
+  };
+  const double small_seconds = best(1);
   master_seconds_per_task = small_seconds + message_seconds;
-  master_seconds_per_byte = (master_seconds(*plan, large) - small_seconds) / large;
+  master_seconds_per_byte = (best(large) - small_seconds) / large;
 }
 
 const MeasuredJob::Cost& MeasuredJob::cost(TaskId task) const {
