@@ -50,7 +50,15 @@ class NumberQuoter {
     return c;
   }
 
+  /// toml++ 3.3 has undefined behaviour when it asks whether some such characters are spaces.
+  void refuse_foreign(std::string_view text) const {
+    if (text.empty() || static_cast<unsigned char>(text[0]) < 0x80) return;
+    stop(fmt::format("'{}' can stand only within quotes, and not after a backslash",
+                     excerpt(first_character(text))));
+  }
+
   void note(char c) {
+    if (c == rest_[0]) refuse_foreign(rest_);
     starts_word_ = std::string_view(" \t\n=,[{").find(c) != std::string_view::npos;
     if (c == '[' || c == '{') ++depth_;
     if (c == ']' || c == '}') --depth_;
@@ -67,8 +75,10 @@ class NumberQuoter {
     const std::string_view mark = rest_.substr(0, rest_.starts_with(three) ? 3 : 1);
     std::size_t end = mark.size();
     while (end < rest_.size() && !rest_.substr(end).starts_with(mark)) {
-      if (mark.size() == 1 && rest_[end] == '\n') break;
-      end += mark[0] == '"' && rest_[end] == '\\' ? 2 : 1;
+      if (mark.size() == 1 && rest_[end] == '\n') stop("a closing quote is missing");
+      const bool escapes = mark[0] == '"' && rest_[end] == '\\';
+      if (escapes) refuse_foreign(trim(rest_.substr(end + 1)));
+      end += escapes ? 2 : 1;
     }
     end = std::min(end + mark.size(), rest_.size());
     while (mark.size() == 3 && end < rest_.size() && rest_[end] == mark[0]) ++end;

@@ -46,6 +46,9 @@ TEST_CASE("an error names the file, the line, the key and the cause") {
   CHECK_THROWS_WITH(mandelbrot("[color]\npalette = ['#12']"), says("#ff8800"));
   CHECK_THROWS_WITH(mandelbrot("[sequence]\nfps = 30"), says("needs sequence.frames"));
   CHECK_THROWS_WITH(mandelbrot("[view\n"), says("a.toml:3: this is not valid TOML"));
+  CHECK_THROWS_WITH(mandelbrot("\u0416 = 1"),
+                    says("a.toml:3: '\u0416' can stand only within quotes"));
+  CHECK_THROWS_WITH(mandelbrot("x = \"\"\"\\\n \u0416\"\"\""), says("after a backslash"));
   CHECK_THROWS_WITH(with_overrides("", {}), says("fractal.type is missing"));
   CHECK_THROWS_WITH(job_with("type = 'quadratic'\ncoefficients = 'ABZ'"), says("GLXOESFTTPSV"));
   CHECK_THROWS_WITH(job_with("type = 'ifs'\nmaps = []"), says("has no maps"));
