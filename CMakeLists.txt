@@ -26,6 +26,11 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION VERSION_LES
   # These compilers raise them falsely within std::string and std::vector (GCC bug 105329).
   add_compile_options(-Wno-restrict -Wno-stringop-overflow -Wno-free-nonheap-object)
 endif()
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "aarch64|arm64")
+  # Highway's NEON target names this extension, and GCC will not inline its vectors into implicit
+  # constructors that lack it. No instruction of it is used.
+  add_compile_options(-march=armv8-a+crypto)
+endif()
 if(FRACTALFARM_SANITIZE)
   add_compile_options(-fsanitize=${FRACTALFARM_SANITIZE} -fno-sanitize-recover=all -g1)
   add_link_options(-fsanitize=${FRACTALFARM_SANITIZE})
