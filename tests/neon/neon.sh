@@ -15,6 +15,8 @@ if [ ! -d "$libraries" ]; then
   apt-get "${apt[@]}" update
   mapfile -t shared < <(apt-cache "${apt[@]}" depends "${wanted[@]}" | awk '$1 == "Depends:" && $2 !~ /^libc6/ { print $2 }')
   (cd "$folder/apt" && apt-get "${apt[@]}" download "${wanted[@]}" "${shared[@]}")
+  # Only for its character sets, which the cross compiler's C library lacks.
+  (cd "$folder" && apt-get "${apt[@]}" download libc6 && dpkg --extract libc6_*.deb libc)
   for package in "$folder"/apt/*.deb; do dpkg --extract "$package" "$folder/root"; done
 fi
 
@@ -24,4 +26,5 @@ PKG_CONFIG_LIBDIR=$libraries/pkgconfig PKG_CONFIG_SYSROOT_DIR=$folder/root confi
   -DCMAKE_PREFIX_PATH="$folder/root/usr" -DCMAKE_CXX_FLAGS="-isystem $folder/root/usr/include/aarch64-linux-gnu" \
   -DFRACTALFARM_KERNELS_ONLY=ON -DFRACTALFARM_TESTS=ON -DFRACTALFARM_WERROR=ON
 build build-neon kernel_tests
-FRACTALFARM_EXPECTED_ISA=neon qemu-aarch64 -L /usr/aarch64-linux-gnu -E LD_LIBRARY_PATH="$libraries" "$folder/kernel_tests"
+FRACTALFARM_EXPECTED_ISA=neon qemu-aarch64 -L /usr/aarch64-linux-gnu -E LD_LIBRARY_PATH="$libraries" \
+  -E GCONV_PATH="$folder/libc/usr/lib/aarch64-linux-gnu/gconv" "$folder/kernel_tests"
