@@ -55,7 +55,9 @@ wait_for "the journal" test -s requeued.png.journal
 # What Slurm sends shortly before the time limit.
 inside scancel --batch --signal=USR1 "$id"
 wait_for "the requeue" job_shows JobState=PENDING
-inside scontrol update JobId="$id" StartTime=now
+# This skips Slurm's hold of two minutes. The node refuses a credential from the same second in
+# which it revoked the first round's, so the start must be later than that.
+inside scontrol update JobId="$id" StartTime=now+3
 wait_for "the second round" job_shows JobState=COMPLETED
 cat "$scratch/job.log"
 job_shows 'Restarts=1' >/dev/null || fail "the job was not requeued once"
