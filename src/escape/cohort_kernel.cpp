@@ -128,16 +128,12 @@ HWY_INLINE Mask wants_rebase(const Checkpoint& checkpoint, Pair z, Vector size) 
   return hn::Lt(squared_length(all(checkpoint.reference) + z), all(checkpoint.rebase_ratio) * size);
 }
 
-HWY_INLINE Mask real_lanes(const Lanes& lanes, std::size_t at) {
-  return hn::FirstN(Doubles(), std::min(lanes.size() - at, lane_count));
-}
-
 bool most_rebase(const Checkpoint& checkpoint, Lanes& lanes) {
   std::size_t count = 0;
   for (std::size_t at = 0; at < lanes.size() && 2 * count < lanes.size(); at += lane_count) {
     const Pair z = Cursor(lanes, at).pair(Lanes::zx);
     const Mask rebases = wants_rebase(checkpoint, z, squared_length(z));
-    count += hn::CountTrue(Doubles(), hn::And(rebases, real_lanes(lanes, at)));
+    count += std::popcount(mask_bits(rebases) & real_lanes(lanes, at));
   }
   return 2 * count >= lanes.size();
 }
@@ -150,15 +146,15 @@ struct Claims {
     return hn::Or(hn::Or(escaped, spent), hn::Or(inside, handed_over));
   }
 
-  HWY_INLINE void note(Mask leaving, std::size_t at, Sorting& sorting) const {
-    if (hn::AllFalse(Doubles(), leaving)) return;
-    const std::array bits{mask_bits(escaped),     mask_bits(spent),   mask_bits(inside),
-                          mask_bits(handed_over), mask_bits(rebased), ~0U};
-    for_each_bit(mask_bits(leaving), [&](int lane) {
-      std::size_t fate = 0;
-      while ((bits[fate] >> lane & 1) == 0) ++fate;
-      sorting.leavers.push_back({static_cast<std::uint32_t>(at + lane), static_cast<Fate>(fate)});
-    });
+  HWY_INLINE void send_off(unsigned leaving, const Cursor& cursor, std::int64_t taken,
+                           Sorting& sorting) const {
+    const std::array<unsigned, fate_count> claimed{mask_bits(escaped), mask_bits(spent),
+                                                   mask_bits(inside),  mask_bits(handed_over),
+                                                   mask_bits(rebased), all_lanes};
+    for (std::size_t fate = 0; leaving != 0; leaving &= ~claimed[fate++]) {
+      const unsigned own = leaving & claimed[fate];
+      if (own != 0) cursor.copy(own, sorting.leavers[fate], taken);
+    }
   }
 };
 
@@ -200,6 +196,28 @@ HWY_INLINE Mask rebase(const Checkpoint& checkpoint, const Cursor& cursor, int d
   return remaining;
 }
 
+HWY_INLINE CountVector classes_of(const Filing& filing, Pair z) {
+  // The exponent of the length, or one more. Its square could underflow.
+  const CountVector exponent =
+      hn::ShiftRight<52>(hn::BitCast(Counts(), hn::Abs(z.x) + hn::Abs(z.y))) +
+      all_counts(filing.scale - 1023);
+  const CountVector below_ceiling = all_counts(filing.old_class * class_bits) - exponent;
+  const auto fits = hn::And(hn::Gt(below_ceiling, all_counts(0)),
+                            hn::Lt(below_ceiling, all_counts(filing.class_depth + 1)));
+  const CountVector own = hn::ShiftRight<class_shift>(exponent) + all_counts(1);
+  return hn::IfThenElse(fits, all_counts(filing.old_class),
+                        hn::Max(own, all_counts(filing.least_class)));
+}
+
+/// The shelves in use come first.
+Lanes& shelf_for(std::int64_t size_class, int derivatives, std::vector<Shelf>& shelves) {
+  for (Shelf& shelf : shelves) {
+    if (shelf.lanes.empty()) shelf.size_class = size_class;
+    if (shelf.size_class == size_class) return shelf.lanes;
+  }
+  return shelves.emplace_back(Shelf{size_class, Lanes(derivatives)}).lanes;
+}
+
 }  // namespace
 
 double run_on_lanes(const Program& program, Lanes& lanes) {
@@ -213,7 +231,7 @@ double run_on_lanes(const Program& program, Lanes& lanes) {
 void sort_all(const Checkpoint& given, Lanes& lanes, Sorting& sorting) {
   const Checkpoint checkpoint = given;  // a copy that no store can alias stays in registers
   lanes.pad();
-  sorting.leavers.clear();
+  sorting.places.clear();
   sorting.rebased = most_rebase(checkpoint, lanes);
   Vector largest = all(0);
   for (std::size_t at = 0; at < lanes.size(); at += lane_count) {
@@ -226,9 +244,31 @@ void sort_all(const Checkpoint& given, Lanes& lanes, Sorting& sorting) {
         sorting.rebased ? rebase(checkpoint, cursor, lanes.derivatives(), count, claims, size)
                         : hn::Not(hn::Or(claims.finished(), claims.rebased));
     largest = hn::Max(largest, hn::IfThenElseZero(remaining, size));
-    claims.note(hn::AndNot(remaining, real_lanes(lanes, at)), at, sorting);
+    const unsigned leaving = real_lanes(lanes, at) & ~mask_bits(remaining);
+    if (leaving == 0) continue;
+    claims.send_off(leaving, cursor, checkpoint.taken, sorting);
+    for_each_bit(leaving, [&](int lane) { sorting.places.push_back(at + lane); });
   }
+  lanes.remove(sorting.places);
   sorting.largest = largest_lane(largest);
+}
+
+void file_all(const Filing& filing, Lanes& lanes, std::vector<Shelf>& shelves) {
+  lanes.pad();
+  for (std::size_t at = 0; at < lanes.size(); at += lane_count) {
+    const Cursor cursor(lanes, at);
+    const CountVector classes = classes_of(filing, cursor.pair(Lanes::zx));
+    std::array<std::int64_t, lane_count> each{};
+    hn::StoreU(classes, Counts(), each.data());
+    for (unsigned left = real_lanes(lanes, at); left != 0;) {
+      const std::int64_t size_class = each[std::countr_zero(left)];
+      const unsigned alike =
+          left & mask_bits(hn::RebindMask(Doubles(), hn::Eq(classes, all_counts(size_class))));
+      cursor.copy(alike, shelf_for(size_class, lanes.derivatives(), shelves));
+      left ^= alike;
+    }
+  }
+  lanes.set_size(0);
 }
 
 }  // namespace fractalfarm::HWY_NAMESPACE
@@ -243,6 +283,10 @@ double run_program(Isa isa, const Program& program, Lanes& lanes) {
 
 void sort_lanes(Isa isa, const Checkpoint& checkpoint, Lanes& lanes, Sorting& sorting) {
   FRACTALFARM_FOR_ISA(isa, sort_all)(checkpoint, lanes, sorting);
+}
+
+void file_lanes(Isa isa, const Filing& filing, Lanes& lanes, std::vector<Shelf>& shelves) {
+  FRACTALFARM_FOR_ISA(isa, file_all)(filing, lanes, shelves);
 }
 
 }  // namespace fractalfarm

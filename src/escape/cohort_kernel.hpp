@@ -38,20 +38,44 @@ struct Checkpoint {
   double most_size = 0;
 };
 
-enum class Fate : std::uint8_t { escaped, spent, inside, handed_over, rebased, stayed };
+enum class Fate { escaped, spent, inside, handed_over, rebased, stayed };
+inline constexpr std::size_t fate_count = 6;
 
-/// What became of a cohort at a checkpoint. Most lanes go one way, and are updated in place.
+/// What became of a cohort at a checkpoint. Most lanes go one way, and are updated in place. The
+/// others are taken out untouched, but with all their steps in their counts.
 struct Sorting {
-  struct Leaver {
-    std::uint32_t at;
-    Fate fate;
-  };
+  explicit Sorting(int derivatives) : leavers(fate_count, Lanes(derivatives)) {}
+
+  Lanes& operator[](Fate fate) { return leavers[static_cast<std::size_t>(fate)]; }
 
   bool rebased = false;
-  double largest = 0;           ///< size of the lanes that remain
-  std::vector<Leaver> leavers;  ///< in order, and untouched
+  double largest = 0;  ///< size of the lanes that remain
+  std::vector<Lanes> leavers;
+  std::vector<std::uint32_t> places;  ///< that the leavers had
 };
 
+/// The lists of leavers must be empty.
 void sort_lanes(Isa isa, const Checkpoint& checkpoint, Lanes& lanes, Sorting& sorting);
+
+/// Size class k holds lanes whose offset was under 2^(8k) when they last rebased.
+inline constexpr int class_shift = 3;
+inline constexpr int class_bits = 1 << class_shift;
+
+/// How rebased lanes get their classes.
+struct Filing {
+  std::int64_t scale = 0;  ///< of their offsets
+  std::int64_t least_class = 0;
+  std::int64_t old_class = 0;
+  int class_depth = 0;  ///< by how many bits a lane may sink below its old class and keep it
+};
+
+/// Lanes of one class.
+struct Shelf {
+  std::int64_t size_class = 0;
+  Lanes lanes;
+};
+
+/// Moves each lane to the shelf of its class. It adds shelves if there are too few empty ones.
+void file_lanes(Isa isa, const Filing& filing, Lanes& lanes, std::vector<Shelf>& shelves);
 
 }  // namespace fractalfarm

@@ -27,9 +27,6 @@ struct Offsets {
   }
 };
 
-/// The derivatives of z by the offset's x and y.
-using Derivatives = std::array<Point, 2>;
-
 /// How each point's orbit ended. Only the count has a meaning where it is negative.
 struct Escapes {
   Buffer<std::int64_t> count;
@@ -47,16 +44,6 @@ struct Escapes {
     for (int k = 0; k < derivatives; ++k) {
       derivative_x[k].resize(size);
       derivative_y[k].resize(size);
-    }
-  }
-
-  void set(std::size_t index, std::int64_t escape_count, Point z, const Derivatives& dz) {
-    count[index] = escape_count;
-    x[index] = z.x;
-    y[index] = z.y;
-    for (int k = 0; k < derivatives; ++k) {
-      derivative_x[k][index] = dz[k].x;
-      derivative_y[k][index] = dz[k].y;
     }
   }
 };

@@ -6,8 +6,7 @@
 
 namespace fractalfarm {
 
-void Lanes::reserve(std::size_t capacity) {
-  if (capacity <= capacity_) return;
+void Lanes::grow(std::size_t capacity) {
   capacity_ = divide_rounding_up(capacity, padding) * padding;
   // An odd number of cache lines, so that the columns do not compete for the same cache sets.
   const std::size_t stride = capacity_ + 8;
@@ -22,6 +21,66 @@ void Lanes::pad() {
   for (int k = 0; k < column_count(); ++k) {
     std::fill(column(k) + size_, column(k) + padded_size(), column(k)[size_ - 1]);
   }
+}
+
+void Lanes::transform(int first_column, double factor, Point shift) {
+  for (const auto& [values, added] :
+       {std::pair{column(first_column), shift.x}, {column(first_column + 1), shift.y}}) {
+    std::transform(values, values + size_, values,
+                   [factor, added = added](double value) { return factor * value + added; });
+  }
+}
+
+double Lanes::largest_size() const {
+  double largest = 0;
+  for (std::size_t at = 0; at < size_; ++at) {
+    largest = std::max(largest, dot(point(zx, at), point(zx, at)));
+  }
+  return largest;
+}
+
+std::int64_t Lanes::largest_count() const {
+  std::int64_t largest = 0;
+  for (std::size_t at = 0; at < size_; ++at) largest = std::max(largest, integer(count, at));
+  return largest;
+}
+
+void Lanes::take_from(Lanes& more, std::int64_t more_steps) {
+  make_room(more.size_);
+  for (int k = 0; k < column_count(); ++k) {
+    const double* from = more.column(k);
+    const std::int64_t added = k == count ? more_steps : 0;
+    std::transform(from, from + more.size_, column(k) + size_, [added](double bits) {
+      return std::bit_cast<double>(std::bit_cast<std::int64_t>(bits) + added);
+    });
+  }
+  size_ += std::exchange(more.size_, 0);
+}
+
+void Lanes::remove(std::span<const std::uint32_t> places) {
+  const std::size_t kept = size_ - places.size();
+  auto last_gap = places.rbegin();
+  for (const std::uint32_t gap : places) {
+    if (gap >= kept) break;
+    for (--size_; size_ == *last_gap; --size_) ++last_gap;
+    double* cell = data_.data();
+    for (int k = column_count(); k > 0; --k, cell += stride_) cell[gap] = cell[size_];
+  }
+  size_ = kept;
+}
+
+void Lanes::record_escapes(std::int64_t limit, Escapes& escapes) {
+  for (std::size_t at = 0; at < size_; ++at) {
+    const std::int64_t to = integer(index, at);
+    escapes.count[to] = integer(count, at) > limit ? reached_limit : integer(count, at);
+    escapes.x[to] = column(zx)[at];
+    escapes.y[to] = column(zy)[at];
+    for (int k = 0; k < derivatives_; ++k) {
+      escapes.derivative_x[k][to] = column(first_derivative + 2 * k)[at];
+      escapes.derivative_y[k][to] = column(first_derivative + 2 * k + 1)[at];
+    }
+  }
+  size_ = 0;
 }
 
 }  // namespace fractalfarm

@@ -1,7 +1,9 @@
 #pragma once
 
+#include <algorithm>
 #include <bit>
 #include <cstdint>
+#include <span>
 
 #include "core/buffer.hpp"
 #include "escape/escapes.hpp"
@@ -16,7 +18,7 @@ struct Lane {
   std::int64_t count = 0;      ///< steps taken, less those that its whole group has taken
   std::int64_t next_save = 0;  ///< the count at which `saved` is renewed
   std::int64_t index = 0;      ///< its place in Escapes
-  Derivatives dz{};
+  std::array<Point, 2> dz{};   ///< by the offset's x and y
 };
 
 /// Lanes in no particular order, stored column by column for the vector kernels.
@@ -34,55 +36,20 @@ class Lanes {
   [[nodiscard]] std::size_t padded_size() const { return (size_ + padding - 1) & ~(padding - 1); }
   [[nodiscard]] bool empty() const { return size_ == 0; }
   [[nodiscard]] int derivatives() const { return derivatives_; }
+  [[nodiscard]] int column_count() const { return first_derivative + 2 * derivatives_; }
   [[nodiscard]] double* column(int column) { return data_.data() + column * stride_; }
 
-  void reserve(std::size_t capacity);
+  /// Leaves room for `more` lanes after the last.
+  void make_room(std::size_t more) {
+    if (size_ + more > capacity_) grow(std::max(size_ + more, 8 * size_));
+  }
 
-  /// Takes in lanes that a kernel wrote into reserved space, or drops the last ones.
+  /// Takes in lanes that a kernel wrote into the room after the last, or drops the last ones.
   void set_size(std::size_t size) { size_ = size; }
 
   /// Repeats the last lane up to a multiple of `padding`, so that spare lanes change no maximum
   /// and hold no slow subnormal numbers.
   void pad();
-
-  /// Both add `more_steps` to the count.
-  [[nodiscard]] Lane get(std::size_t at, std::int64_t more_steps = 0) const {
-    const auto derivative = [&](int k) {
-      return k < derivatives_ ? point(first_derivative + 2 * k, at) : Point();
-    };
-    return {point(zx, at),
-            point(cx, at),
-            point(saved_x, at),
-            integer(count, at) + more_steps,
-            integer(next_save, at),
-            integer(index, at),
-            {derivative(0), derivative(1)}};
-  }
-
-  void push(const Lane& lane, std::int64_t more_steps = 0) {
-    if (size_ == capacity_) reserve(4 * size_ + padding);
-    double* cell = data_.data() + size_++;
-    const auto put = [cell, stride = stride_](int column, Point p) {
-      cell[column * stride] = p.x;
-      cell[(column + 1) * stride] = p.y;
-    };
-    put(zx, lane.z);
-    put(cx, lane.c);
-    put(saved_x, lane.saved);
-    cell[count * stride_] = std::bit_cast<double>(lane.count + more_steps);
-    cell[next_save * stride_] = std::bit_cast<double>(lane.next_save);
-    cell[index * stride_] = std::bit_cast<double>(lane.index);
-    for (int k = 0; k < derivatives_; ++k) put(first_derivative + 2 * k, lane.dz[k]);
-  }
-
-  /// Refills the place with the last lane.
-  void remove(std::size_t at) {
-    --size_;
-    for (int k = 0; k < column_count(); ++k) column(k)[at] = column(k)[size_];
-  }
-
- private:
-  [[nodiscard]] int column_count() const { return first_derivative + 2 * derivatives_; }
 
   [[nodiscard]] Point point(int column, std::size_t at) const {
     return {data_[column * stride_ + at], data_[(column + 1) * stride_ + at]};
@@ -91,6 +58,42 @@ class Lanes {
   [[nodiscard]] std::int64_t integer(int column, std::size_t at) const {
     return std::bit_cast<std::int64_t>(data_[column * stride_ + at]);
   }
+
+  /// Replaces each point p in a pair of columns with factor p + shift.
+  void transform(int first_column, double factor, Point shift = {});
+  void fill(int column, double value) { std::fill_n(this->column(column), size_, value); }
+
+  /// The largest of the squared lengths of z, and of the counts.
+  [[nodiscard]] double largest_size() const;
+  [[nodiscard]] std::int64_t largest_count() const;
+
+  void push(const Lane& lane) {
+    make_room(1);
+    double* cell = data_.data() + size_++;
+    const auto put = [cell, stride = stride_](int column, Point p) {
+      cell[column * stride] = p.x;
+      cell[(column + 1) * stride] = p.y;
+    };
+    put(zx, lane.z);
+    put(cx, lane.c);
+    put(saved_x, lane.saved);
+    cell[count * stride_] = std::bit_cast<double>(lane.count);
+    cell[next_save * stride_] = std::bit_cast<double>(lane.next_save);
+    cell[index * stride_] = std::bit_cast<double>(lane.index);
+    for (int k = 0; k < derivatives_; ++k) put(first_derivative + 2 * k, lane.dz[k]);
+  }
+
+  /// Moves all of `more` here, and adds `more_steps` to their counts.
+  void take_from(Lanes& more, std::int64_t more_steps = 0);
+
+  /// Takes out the lanes at `places`, which must rise, and fills the gaps from the end.
+  void remove(std::span<const std::uint32_t> places);
+
+  /// Empties lanes that have escaped into `escapes`. A count over `limit` came too late.
+  void record_escapes(std::int64_t limit, Escapes& escapes);
+
+ private:
+  void grow(std::size_t capacity);
 
   Buffer<double> data_;
   std::size_t size_ = 0;

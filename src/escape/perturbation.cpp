@@ -15,11 +15,8 @@
 namespace fractalfarm {
 namespace {
 
-/// Size class k holds lanes whose offset was under 2^(8k) when they last rebased.
-constexpr int class_bits = 8;
-
 /// No offset equals it, so no cycle is seen before a real one has been saved.
-constexpr Point nothing_saved{1e300, 1e300};
+constexpr double nothing_saved = 1e300;
 
 struct Place {
   Position position;
@@ -37,9 +34,10 @@ struct Cohort {
   std::int64_t taken = 0;  ///< steps that its lanes' counts leave out
   double largest = 0;      ///< squared length of the largest offset
 
-  void add(const Lane& lane) {
-    largest = std::max(largest, dot(lane.z, lane.z));
-    lanes.push(lane, -taken);
+  /// `more` has `more_taken` steps left out of its counts, and is left empty.
+  void take_from(Lanes& more, std::int64_t more_taken = 0) {
+    largest = std::max(largest, more.largest_size());
+    lanes.take_from(more, more_taken - taken);
   }
 };
 
@@ -53,6 +51,12 @@ double longest_offset(const Offsets& offsets) {
 
 double squared(double x) { return x * x; }
 
+void scale_derivatives(Lanes& lanes, double factor) {
+  for (int k = 0; k < lanes.derivatives() && factor != 1; ++k) {
+    lanes.transform(Lanes::first_derivative + 2 * k, factor);
+  }
+}
+
 class Perturbation {
  public:
   Perturbation(const DeepRun& run, const Offsets& offsets, Escapes& escapes)
@@ -64,11 +68,12 @@ class Perturbation {
         radius_(longest_offset(offsets)),
         planner_(formula_, run.spacing, radius_),
         plain_c_((formula_.is_mandelbrot() ? reference_.center() : formula_.c).to_point()),
+        sorting_(escapes.derivatives),
         handed_over_(escapes.derivatives) {
     // Below this class an offset's power is lost beside c, or beside any pixel of a Julia set.
     const std::int64_t depth = run.spacing.exponent() - 64;
     least_class_ = class_of(formula_.is_mandelbrot() ? depth / formula_.power : 4 * depth);
-    handed_over_.reserve(formula_.is_plain_square() ? offsets.size() : 0);
+    handed_over_.make_room(formula_.is_plain_square() ? offsets.size() : 0);
   }
 
   void run() {
@@ -90,9 +95,7 @@ class Perturbation {
  private:
   using Cohorts = std::map<Place, Cohort>;
 
-  static std::int64_t class_of(std::int64_t exponent) {
-    return (exponent >> std::countr_zero(unsigned{class_bits})) + 1;
-  }
+  static std::int64_t class_of(std::int64_t exponent) { return (exponent >> class_shift) + 1; }
 
   [[nodiscard]] Place place_of_class(std::int64_t size_class) const {
     const std::int64_t scale = planner_.scale_for(Wide(1, size_class * class_bits));
@@ -106,7 +109,7 @@ class Perturbation {
   [[nodiscard]] Lane new_lane(std::size_t index) const {
     return {.z = {},
             .c = {offsets_.x[index], offsets_.y[index]},
-            .saved = nothing_saved,
+            .saved = {nothing_saved, nothing_saved},
             .index = static_cast<std::int64_t>(index)};
   }
 
@@ -114,32 +117,33 @@ class Perturbation {
     const std::int64_t scale = planner_.scale_for(run_.spacing * radius_);
     const double unit = formula_.is_mandelbrot() ? 0 : run_.spacing.at_scale(scale);
     Cohort& cohort = cohort_at({{&reference_.start(), 0, scale}, least_class_});
-    cohort.lanes.reserve(offsets_.size());
+    cohort.lanes.make_room(offsets_.size());
     for (std::size_t index = 0; index < offsets_.size(); ++index) {
       Lane lane = new_lane(index);
       lane.z = unit * lane.c;
       lane.dz = {Point{unit, 0}, Point{0, unit}};
-      cohort.add(lane);
+      cohort.lanes.push(lane);
     }
+    cohort.largest = cohort.lanes.largest_size();
     if (!formula_.is_mandelbrot()) sort(cohorts_.extract(cohorts_.begin()));
   }
 
   void start_after(const Minibrot& minibrot) {
     iterate_periods(run_, minibrot, offsets_, escapes_);
+    const Matrix& to_offset = minibrot.to_offset.mantissa();
+    Lanes& lanes = sorting_[Fate::rebased];
     for (std::size_t index = 0; index < offsets_.size(); ++index) {
       if (escapes_.count[index] < 0) continue;
       Lane lane = new_lane(index);
       lane.count = escapes_.count[index] * minibrot.period;
-      const Matrix& to_offset = minibrot.to_offset.mantissa();
+      lane.z = to_offset * Point{escapes_.x[index], escapes_.y[index]};
       if (escapes_.derivatives > 0) {
         lane.dz[0] = to_offset * (minibrot.turn * Point{escapes_.derivative_x[0][index],
                                                         escapes_.derivative_y[0][index]});
       }
-      const std::int64_t scale = minibrot.to_offset.exponent();
-      file_rebased(lane,
-                   WideComplex(to_offset * Point{escapes_.x[index], escapes_.y[index]}, scale),
-                   scale, least_class_);
+      lanes.push(lane);
     }
+    rebase(lanes, {}, minibrot.to_offset.exponent(), least_class_);
   }
 
   /// Runs the cohort to its next checkpoint.
@@ -186,18 +190,11 @@ class Perturbation {
   }
 
   void sort(Cohorts::node_type node) {
-    shelves_.fill({});
     const Place place = node.key();
     const Place rebased = place_of_class(place.size_class);
     Cohort& cohort = node.mapped();
     sort_lanes(run_.isa, checkpoint_at(place, rebased, cohort.taken), cohort.lanes, sorting_);
-    // Backwards, so that the lane which refills a place is never one that leaves.
-    for (; !sorting_.leavers.empty(); sorting_.leavers.pop_back()) {
-      const Sorting::Leaver leaver = sorting_.leavers.back();
-      Lane lane = cohort.lanes.get(leaver.at, cohort.taken);
-      send_off(lane, leaver.fate, place);
-      cohort.lanes.remove(leaver.at);
-    }
+    if (!sorting_.places.empty()) send_off(place);
     if (cohort.lanes.empty()) return;
     cohort.largest = sorting_.largest;
     if (sorting_.rebased) node.key() = rebased;
@@ -207,46 +204,57 @@ class Perturbation {
 
   static void merge(Cohort& kept, Cohort& other) {
     if (kept.lanes.size() < other.lanes.size()) std::swap(kept, other);
-    for (std::size_t at = 0; at < other.lanes.size(); ++at) {
-      kept.add(other.lanes.get(at, other.taken));
-    }
+    kept.take_from(other.lanes, other.taken);
   }
 
-  void send_off(Lane& lane, Fate fate, const Place& place) {
+  /// Deals with the lanes that have left the cohort at `place`.
+  void send_off(const Place& place) {
     const auto& [track, index, scale] = place.position;
-    if (fate == Fate::stayed) return cohort_at(place).add(lane);
-    if (fate == Fate::inside || fate == Fate::spent || lane.count > formula_.limit) {
-      escapes_.count[lane.index] = fate == Fate::inside ? proven_inside : reached_limit;
-      return;
+    const WideComplex& reference = track->orbit.points[index];
+    if (Lanes& lanes = sorting_[Fate::stayed]; !lanes.empty()) cohort_at(place).take_from(lanes);
+    if (Lanes& lanes = sorting_[Fate::rebased]; !lanes.empty()) {
+      rebase(lanes, reference, scale, place.size_class);
     }
-    const WideComplex z = track->orbit.points[index] + WideComplex(lane.z, scale);
-    if (fate == Fate::rebased) return file_rebased(lane, z, scale, place.size_class);
-    lane.z = z.at_scale();
-    for (Point& dz : lane.dz) dz = power_of_two(scale) * dz;
-    if (fate == Fate::escaped) return escapes_.set(lane.index, lane.count, lane.z, lane.dz);
-    lane.c = formula_.is_mandelbrot() ? plain_c_ + run_.spacing.at_scale() * lane.c : plain_c_;
-    handed_over_.push(lane);
+    for (const Fate fate : {Fate::escaped, Fate::handed_over}) {
+      sorting_[fate].transform(Lanes::zx, power_of_two(scale), reference.at_scale());
+      scale_derivatives(sorting_[fate], power_of_two(scale));
+    }
+    if (Lanes& lanes = sorting_[Fate::handed_over]; !lanes.empty()) {
+      lanes.transform(Lanes::cx, formula_.is_mandelbrot() ? run_.spacing.at_scale() : 0, plain_c_);
+      handed_over_.take_from(lanes);
+    }
+    sorting_[Fate::escaped].record_escapes(formula_.limit, escapes_);
+    give_count(sorting_[Fate::inside], proven_inside);
+    give_count(sorting_[Fate::spent], reached_limit);
   }
 
-  /// Puts a lane at the start of the critical orbit. Its derivatives are at `scale`.
-  void file_rebased(Lane& lane, const WideComplex& z, std::int64_t scale, std::int64_t old_class) {
-    const std::int64_t size =
-        z.exponent() + (binary_exponent(dot(z.mantissa(), z.mantissa())) >> 1);
-    const std::int64_t below_ceiling = old_class * class_bits - size;
-    const bool fits = below_ceiling > 0 && below_ceiling <= class_depth_;
-    const std::int64_t size_class = fits ? old_class : std::max(class_of(size), least_class_);
-    if (size_class != old_class) {
-      lane.saved = nothing_saved;
-      lane.next_save = 0;
+  void give_count(Lanes& lanes, std::int64_t count) {
+    for (std::size_t at = 0; at < lanes.size(); ++at) {
+      escapes_.count[lanes.integer(Lanes::index, at)] = count;
     }
-    auto& [place, cohort] = shelves_[size_class & (shelves_.size() - 1)];
-    if (cohort == nullptr || place.size_class != size_class) {
-      place = place_of_class(size_class);
-      cohort = &cohort_at(place);
+    lanes.set_size(0);
+  }
+
+  /// Moves lanes, whose offsets from `reference` are at `scale`, to the start of the critical
+  /// orbit.
+  void rebase(Lanes& lanes, const WideComplex& reference, std::int64_t scale,
+              std::int64_t old_class) {
+    const std::int64_t common = std::max(scale, reference.exponent());
+    lanes.transform(Lanes::zx, power_of_two(scale - common), reference.at_scale(common));
+    file_lanes(run_.isa, {common, least_class_, old_class, class_depth_}, lanes, shelves_);
+    for (auto& [size_class, shelved] : shelves_) {
+      if (shelved.empty()) break;
+      const Place place = place_of_class(size_class);
+      if (common != place.position.scale) {
+        shelved.transform(Lanes::zx, power_of_two(common - place.position.scale));
+      }
+      scale_derivatives(shelved, power_of_two(scale - place.position.scale));
+      if (size_class != old_class) {
+        shelved.fill(Lanes::saved_x, nothing_saved);
+        shelved.fill(Lanes::next_save, 0);
+      }
+      cohort_at(place).take_from(shelved);
     }
-    lane.z = z.at_scale(place.position.scale);
-    for (Point& dz : lane.dz) dz = power_of_two(scale - place.position.scale) * dz;
-    cohort->add(lane);
   }
 
   const DeepRun& run_;
@@ -262,8 +270,7 @@ class Perturbation {
   /// By how many bits a lane may sink below its class before its power is in danger of underflow.
   const int class_depth_ = std::max(class_bits, 192 / formula_.power);
 
-  /// The cohorts that rebased lanes last went to, by class.
-  std::array<std::pair<Place, Cohort*>, 8> shelves_{};
+  std::vector<Shelf> shelves_;
   Cohorts cohorts_;
   Sorting sorting_;
   Lanes handed_over_;

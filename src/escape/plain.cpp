@@ -56,7 +56,7 @@ class EscapeLoop {
   /// Takes the first steps of every point, and returns those that are not settled.
   Lanes start(const Offsets& offsets) {
     Lanes lanes(Step::derivatives);
-    lanes.reserve(offsets.size() + Lanes::padding);
+    lanes.make_room(offsets.size() + Lanes::padding);
     const int steps = static_cast<int>(std::min<std::int64_t>(first_steps, formula_.limit));
     const Point julia_c = formula_.c.to_point();
     for (std::size_t at = 0; at < offsets.size(); at += careful_ways * lane_count) {
@@ -73,6 +73,7 @@ class EscapeLoop {
   }
 
   void finish(Lanes& lanes) {
+    const std::int64_t first_spent = formula_.limit - lanes.largest_count();
     std::int64_t next_save = 0;
     for (taken_ = 0; !lanes.empty(); taken_ += block_) {
       throw_if_stopped(run_.stop);
@@ -80,13 +81,15 @@ class EscapeLoop {
       block_ = block_length(taken_);
       saving_ = taken_ >= next_save;
       if (saving_) next_save = taken_ + taken_ / 2 + 2 * std::int64_t{block_};
-      std::size_t at = 0;
-      for (; at + Step::ways * lane_count <= lanes.size(); at += Step::ways * lane_count) {
-        run_block<Step::ways>(lanes, at);
+      spending_ = taken_ + block_ >= first_spent;
+      for (std::size_t at = 0; at < lanes.size();) {
+        const bool is_full = at + Step::ways * lane_count <= lanes.size();
+        const Flags flags = is_full ? run_block<Step::ways>(lanes, at) : run_block<2>(lanes, at);
+        if (flags.any != 0) send_off(lanes, at, flags);
+        at += (is_full ? Step::ways : 2) * lane_count;
       }
-      for (; at < lanes.size(); at += 2 * lane_count) run_block<2>(lanes, at);
-      remove_leavers(lanes);
-      if (replays_.size() >= 1024) replay();
+      lanes.remove(leavers_);
+      leavers_.clear();
     }
     replay();
   }
@@ -103,10 +106,10 @@ class EscapeLoop {
   static constexpr int careful_ways = 2;
   using Careful = std::array<Watched, careful_ways>;
 
-  struct Leaver {
-    std::size_t at;
-    bool escaped;
-    bool cycles;
+  /// A bit for each lane of a block that may have ended, and for each that has escaped.
+  struct Flags {
+    std::uint64_t any = 0;
+    std::uint64_t escaped = 0;
   };
 
   [[nodiscard]] HWY_INLINE Mask is_within(Pair z) const {
@@ -158,32 +161,34 @@ class EscapeLoop {
     if (hn::AllFalse(Doubles(), w.running)) return;
 
     const Cursor cursor(lanes, lanes.size());
-    cursor.put(Lanes::zx, packed(w.last.z, w.running));
-    cursor.put(Lanes::cx, packed(w.last.c, w.running));
+    const Packer pack(mask_bits(w.running));
+    const auto put_pair = [&](int column, Pair p) HWY_ATTR {
+      cursor.put(column, {pack(p.x), pack(p.y)});
+    };
+    const auto put_counts = [&](int column, CountVector counts) HWY_ATTR {
+      cursor.put(column, hn::BitCast(Counts(), pack(hn::BitCast(Doubles(), counts))));
+    };
+    put_pair(Lanes::zx, w.last.z);
+    put_pair(Lanes::cx, w.last.c);
     for (int k = 0; k < Step::derivatives; ++k) {
-      cursor.put(Lanes::first_derivative + 2 * k, packed(w.last.dz[k], w.running));
+      put_pair(Lanes::first_derivative + 2 * k, w.last.dz[k]);
     }
-    const auto running = hn::RebindMask(Counts(), w.running);
-    cursor.put(Lanes::count, hn::Compress(w.count, running));
-    cursor.put(Lanes::index, hn::Compress(hn::Iota(Counts(), 0) + all_counts(at), running));
+    put_counts(Lanes::count, w.count);
+    put_counts(Lanes::index, hn::Iota(Counts(), 0) + all_counts(at));
     lanes.set_size(lanes.size() + hn::CountTrue(Doubles(), w.running));
   }
 
-  static HWY_INLINE Pair packed(Pair p, Mask keep) {
-    return {hn::Compress(p.x, keep), hn::Compress(p.y, keep)};
-  }
-
   template <int Ways>
-  HWY_NOINLINE void run_block(Lanes& lanes, std::size_t at) {
+  HWY_NOINLINE Flags run_block(Lanes& lanes, std::size_t at) const {
     const Step step = step_;
+    const Cursor first(lanes, at);
     std::array<Orbits, Ways> orbits;
     std::array<Mask, Ways> stayed;
 #pragma GCC unroll 6
     for (int way = 0; way < Ways; ++way) {
-      const Cursor cursor(lanes, at + way * lane_count);
-      orbits[way] = cursor.state<Step::derivatives>();
+      orbits[way] = first.ahead(way).state<Step::derivatives>();
       stayed[way] = hn::FirstN(Doubles(), lane_count);
-      if (saving_) cursor.put(Lanes::saved_x, orbits[way].z);
+      if (saving_) first.ahead(way).put(Lanes::saved_x, orbits[way].z);
     }
 #pragma GCC unroll 2
     for (int left = block_; left > 0; --left) {
@@ -193,46 +198,56 @@ class EscapeLoop {
         if (Step::can_return) stayed[way] = hn::And(stayed[way], is_within(orbits[way].z));
       }
     }
+    Flags flags;
 #pragma GCC unroll 6
     for (int way = 0; way < Ways; ++way) {
-      end_block(lanes, at + way * lane_count, orbits[way], stayed[way]);
+      const Flags own = end_block(first.ahead(way), orbits[way], stayed[way]);
+      flags.any |= own.any << way * lane_count;
+      flags.escaped |= own.escaped << way * lane_count;
     }
+    if (spending_) flags.any = (std::uint64_t{1} << Ways * lane_count) - 1;
+    return flags;
   }
 
-  HWY_INLINE void end_block(Lanes& lanes, std::size_t at, const Orbits& orbits, Mask stayed) {
+  /// Only x is compared for a cycle here, which is cheaper; send_off() looks closer.
+  [[nodiscard]] HWY_INLINE Flags end_block(const Cursor& cursor, const Orbits& orbits,
+                                           Mask stayed) const {
+    const Mask within = Step::can_return ? stayed : is_within(orbits.z);
+    const Vector gap = hn::Abs(orbits.z.x - cursor.pair(Lanes::saved_x).x);
+    cursor.put(choose(within, orbits, cursor.state<Step::derivatives>()));
+    const unsigned escaped = mask_bits(within) ^ all_lanes;
+    return {escaped | mask_bits(hn::Le(gap, all(cycle_tolerance))), escaped};
+  }
+
+  void send_off(Lanes& lanes, std::size_t at, Flags flags) {
+    while (flags.any != 0) {
+      const std::size_t first = std::countr_zero(flags.any) / lane_count * lane_count;
+      if (at + first >= lanes.size()) break;
+      const unsigned real = real_lanes(lanes, at + first);
+      const unsigned escaped = flags.escaped >> first & real;
+      const unsigned others = (flags.any >> first & real) ^ escaped;
+      if (escaped != 0) Cursor(lanes, at + first).copy(escaped, replays_, taken_);
+      const unsigned ended = others != 0 ? settle(lanes, at + first, others) : 0;
+      for_each_bit(escaped | ended, [&](int lane) { leavers_.push_back(at + first + lane); });
+      flags.any &= ~(std::uint64_t{all_lanes} << first);
+    }
+    if (replays_.size() >= 256) replay();
+  }
+
+  /// Records those of the lanes in `bits` that are on a cycle or at the limit, and returns them.
+  unsigned settle(Lanes& lanes, std::size_t at, unsigned bits) {
     const Cursor cursor(lanes, at);
+    const Pair z = cursor.pair(Lanes::zx);
     const Pair saved = cursor.pair(Lanes::saved_x);
-    const Mask escaped = hn::Not(hn::And(stayed, is_within(orbits.z)));
-    const Mask cycles =
-        hn::Le(hn::Abs(orbits.z.x - saved.x) + hn::Abs(orbits.z.y - saved.y), all(cycle_tolerance));
-    const Mask spent =
-        at_least(cursor.counts(Lanes::count), all_counts(formula_.limit - taken_ - block_));
-    const Mask leaving = hn::Or(escaped, hn::Or(cycles, spent));
-    if (HWY_LIKELY(hn::AllFalse(Doubles(), leaving))) return cursor.put(orbits);
-    cursor.put(choose(escaped, cursor.state<Step::derivatives>(), orbits));
-    note_leavers(at, mask_bits(leaving), mask_bits(escaped), mask_bits(cycles));
-  }
-
-  HWY_NOINLINE void note_leavers(std::size_t at, unsigned leaving, unsigned escaped,
-                                 unsigned cycles) {
-    for_each_bit(leaving, [&](int lane) {
-      leavers_.push_back({at + lane, (escaped >> lane & 1) != 0, (cycles >> lane & 1) != 0});
+    const unsigned cycles =
+        mask_bits(hn::Le(hn::Abs(z.x - saved.x) + hn::Abs(z.y - saved.y), all(cycle_tolerance)));
+    bits &= cycles | mask_bits(at_least(cursor.counts(Lanes::count),
+                                        all_counts(formula_.limit - taken_ - block_)));
+    for_each_bit(bits, [&](int lane) {
+      escapes_.count[lanes.integer(Lanes::index, at + lane)] =
+          (cycles >> lane & 1) != 0 ? proven_inside : reached_limit;
     });
-  }
-
-  void remove_leavers(Lanes& lanes) {
-    // Backwards, so that the lane which refills a place is never one that leaves.
-    for (; !leavers_.empty(); leavers_.pop_back()) {
-      const Leaver& leaver = leavers_.back();
-      if (leaver.at >= lanes.size()) continue;
-      const Lane lane = lanes.get(leaver.at, taken_);
-      lanes.remove(leaver.at);
-      if (leaver.escaped) {
-        replays_.push(lane);
-      } else {
-        escapes_.count[lane.index] = leaver.cycles ? proven_inside : reached_limit;
-      }
-    }
+    return bits;
   }
 
   void replay() {
@@ -251,12 +266,7 @@ class EscapeLoop {
         cursor.put(Lanes::count, group[way].count);
       }
     }
-    for (std::size_t at = 0; at < replays_.size(); ++at) {
-      const Lane lane = replays_.get(at);
-      escapes_.set(lane.index, lane.count > formula_.limit ? reached_limit : lane.count, lane.z,
-                   lane.dz);
-    }
-    replays_.set_size(0);
+    replays_.record_escapes(formula_.limit, escapes_);
   }
 
   const Step step_;
@@ -265,10 +275,11 @@ class EscapeLoop {
   const double bound_;
   Escapes& escapes_;
   Lanes replays_;
-  std::vector<Leaver> leavers_;
+  std::vector<std::uint32_t> leavers_;
   std::int64_t taken_ = 0;  ///< steps of all earlier rounds
   int block_ = 0;
   bool saving_ = false;
+  bool spending_ = false;  ///< whether some lane may reach the limit in this round
 };
 
 /// Starts from `offsets` if there are any, or else goes on with `lanes`.

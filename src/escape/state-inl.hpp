@@ -29,6 +29,13 @@ class Cursor {
   Cursor(Lanes& lanes, std::size_t at)
       : first_(lanes.column(0) + at), stride_(lanes.column(1) - lanes.column(0)) {}
 
+  /// The window so many vectors further on.
+  [[nodiscard]] HWY_INLINE Cursor ahead(int vectors) const {
+    Cursor moved = *this;
+    moved.first_ += vectors * lane_count;
+    return moved;
+  }
+
   [[nodiscard]] HWY_INLINE Pair pair(int column) const {
     return {load(cell(column)), load(cell(column + 1))};
   }
@@ -44,6 +51,17 @@ class Cursor {
 
   HWY_INLINE void put(int column, CountVector value) const {
     store(hn::BitCast(Doubles(), value), cell(column));
+  }
+
+  /// Appends copies of the lanes in `bits` to `to`, with `more_steps` added to their counts.
+  HWY_INLINE void copy(unsigned bits, Lanes& to, std::int64_t more_steps = 0) const {
+    to.make_room(lane_count);
+    const Cursor end(to, to.size());
+    const Packer pack(bits);
+    for (int k = to.column_count(); k-- > 0;) store(pack(load(cell(k))), end.cell(k));
+    const CountVector count = counts(Lanes::count) + all_counts(more_steps);
+    store(pack(hn::BitCast(Doubles(), count)), end.cell(Lanes::count));
+    to.set_size(to.size() + std::popcount(bits));
   }
 
   template <int Count>
@@ -83,9 +101,14 @@ HWY_INLINE Mask at_least(CountVector a, CountVector b) {
   return hn::Not(hn::RebindMask(Doubles(), hn::Lt(a, b)));
 }
 
+/// The bits of those lanes of the vector at `at` that are not padding.
+HWY_INLINE unsigned real_lanes(const Lanes& lanes, std::size_t at) {
+  return (1U << std::min(lanes.size() - at, lane_count)) - 1;
+}
+
 /// Calls `visit(lane)` for each set bit.
 template <class Visit>
-HWY_INLINE void for_each_bit(unsigned bits, Visit visit) {
+HWY_INLINE void for_each_bit(std::uint64_t bits, Visit visit) {
   for (; bits != 0; bits &= bits - 1) visit(std::countr_zero(bits));
 }
 

@@ -29,6 +29,7 @@ using CountVector = hn::Vec<Counts>;
 using Mask = hn::Mask<Doubles>;
 
 inline constexpr std::size_t lane_count = hn::MaxLanes(Doubles());
+inline constexpr unsigned all_lanes = (1U << lane_count) - 1;
 
 HWY_INLINE Vector all(double value) { return hn::Set(Doubles(), value); }
 HWY_INLINE Vector load(const double* from) { return hn::LoadU(Doubles(), from); }
@@ -65,6 +66,35 @@ HWY_INLINE unsigned mask_bits(Mask mask) {
   hn::StoreMaskBits(Doubles(), mask, bits.data());
   return bits[0];
 }
+
+/// Moves chosen lanes of vectors to the front, in order. Highway 1.0's Compress does the same, but
+/// under GCC it copies its whole table at each call.
+class Packer {
+ public:
+  HWY_INLINE explicit Packer(unsigned bits) : indices_(indices_for(bits)) {}
+
+  HWY_INLINE Vector operator()(Vector v) const { return hn::TableLookupLanes(v, indices_); }
+
+ private:
+  using Indices = decltype(hn::IndicesFromVec(Doubles(), CountVector()));
+
+  /// For each set of lanes, their numbers in four bits each.
+  static constexpr auto table = [] {
+    std::array<std::uint32_t, 1U << lane_count> numbers{};
+    for (unsigned bits = 1; bits < numbers.size(); ++bits) {
+      numbers[bits] = numbers[bits & (bits - 1)] << 4 | std::countr_zero(bits);
+    }
+    return numbers;
+  }();
+
+  static HWY_INLINE Indices indices_for(unsigned bits) {
+    const hn::RebindToUnsigned<Doubles> d;
+    const auto numbers = hn::Set(d, table[bits]) >> hn::ShiftLeft<2>(hn::Iota(d, 0));
+    return hn::IndicesFromVec(Doubles(), hn::BitCast(Counts(), hn::And(numbers, hn::Set(d, 15))));
+  }
+
+  Indices indices_;
+};
 
 /// x limited to [low, high]; NaN becomes `low`, on which Min and Max differ between targets.
 template <class V>
