@@ -50,8 +50,11 @@ struct Stream {
   }
 };
 
-/// Adds points to their bins. A place has the number of its bin in its low half, and the offset of
-/// its colour in its high half.
+/// The sums in a bin.
+constexpr std::size_t bin_size = sizeof(Bin) / sizeof(std::uint64_t);
+
+/// Adds points to their bins. A place has the offset of its bin in its low half, counted in sums,
+/// and the offset of its colour in its high half, counted in bytes: each needs no more arithmetic.
 struct Adder {
   using Sums = std::uint64_t __attribute__((vector_size(sizeof(Bin)), may_alias));
   using Half = std::uint32_t __attribute__((may_alias));
@@ -65,7 +68,8 @@ struct Adder {
 #pragma GCC unroll 8
     for (std::size_t k = 0; k < count; ++k) {
       const char* color = reinterpret_cast<const char*>(colors) + halves[2 * k + 1];
-      *reinterpret_cast<Sums*>(bins + halves[2 * k]) += *reinterpret_cast<const Sums*>(color);
+      std::uint64_t* bin = reinterpret_cast<std::uint64_t*>(bins) + halves[2 * k];
+      *reinterpret_cast<Sums*>(bin) += *reinterpret_cast<const Sums*>(color);
     }
   }
 };
@@ -217,9 +221,10 @@ class Player {
     constexpr double whole = 0x1p52;
     const Vector width = all(static_cast<double>(histogram_.width()));
     const Vector rows = all(static_cast<double>(game_.rows));
-    const Vector stride = all(static_cast<double>(histogram_.stride()));
+    const Vector stride = all(static_cast<double>(histogram_.stride() * bin_size));
     const Vector above_first_row = all(whole) - stride;
-    const Vector spare = hn::Iota(Doubles(), static_cast<double>(histogram_.first_spare()) + whole);
+    const Vector spare = fused(hn::Iota(Doubles(), static_cast<double>(histogram_.first_spare())),
+                               all(bin_size), all(whole));
     const auto row_of = [](Point3 row, double shift) HWY_ATTR {
       return std::array{all(row.x), all(row.y), all(row.z), all(shift)};
     };
@@ -231,6 +236,7 @@ class Player {
     const std::array<const double*, 4> in{&trail_.x[first], &trail_.y[first], &trail_.z[first],
                                           &trail_.color[first]};
     std::uint64_t* out = &places_[first];
+#pragma GCC unroll 2
     for (std::size_t at = 0; at < count; at += lane_count) {
       const Pair p{load(in[0] + at), load(in[1] + at)};
       Pair to{fused(across[0], p.x, fused(across[1], p.y, across[3])),
@@ -239,7 +245,8 @@ class Player {
         to = {fused(across[2], load(in[2] + at), to.x), fused(down[2], load(in[2] + at), to.y)};
       }
       // A bin holds its left and bottom edges, as the cells of the plane do.
-      Vector bin = fused(hn::Ceil(to.y), stride, hn::Floor(to.x) + above_first_row);
+      Vector bin =
+          fused(hn::Ceil(to.y), stride, fused(hn::Floor(to.x), all(bin_size), above_first_row));
       if (MayMiss) {
         const Mask hits = hn::And(hn::And(hn::Ge(to.x, all(0)), hn::Lt(to.x, width)),
                                   hn::And(hn::Gt(to.y, all(0)), hn::Le(to.y, rows)));
@@ -262,7 +269,8 @@ class Player {
   Histogram& histogram_;
   AliasTable table_;
   Trail trail_;
-  Buffer<std::uint64_t> places_ = Buffer<std::uint64_t>(block_size, histogram_.first_spare());
+  Buffer<std::uint64_t> places_ =
+      Buffer<std::uint64_t>(block_size, histogram_.first_spare() * bin_size);
   Adder add_{histogram_.bins(), game_.colors->data(), places_.data()};
   double reach_ = 1;
 };

@@ -149,7 +149,7 @@ void declare_color(const TableKeys<Style>& key) {
 
 void declare_render(const TableKeys<RenderKeys>& key) {
   key("trace", &RenderKeys::trace, Flag(), escape, "Boundary tracing: faster, but it guesses.");
-  key("memory", &RenderKeys::memory, Whole{1, 65536}, chaos,
+  key("memory", &RenderKeys::memory, Whole{1, 16384}, chaos,
       "MiB for each thread's histogram, at 32 bytes a sample. A larger image is rendered in "
       "bands.");
   key("band_rows", &RenderKeys::band_rows, Whole{1, 4096}, all,
