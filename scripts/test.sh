@@ -37,9 +37,9 @@ case ${1:-} in
   # Open MPI keeps memory to the end of the process.
   ASAN_OPTIONS=detect_leaks=0 "$root/build-address/command_tests"
   configure build-thread -DFRACTALFARM_TESTS=ON -DFRACTALFARM_SANITIZE=thread -DCMAKE_CXX_FLAGS_RELEASE=-O1
-  build build-thread engine_tests
+  build build-thread kernel_tests engine_tests
   # The thread sanitizer needs its own places in the address space.
-  setarch -R "$root/build-thread/engine_tests" "[threads]"
+  for tests in kernel_tests engine_tests; do setarch -R "$root/build-thread/$tests" "[threads]"; done
   ;;
 --neon)
   install_packages "${build_packages[@]}" catch2 g++-aarch64-linux-gnu qemu-user

@@ -21,7 +21,7 @@ struct Trial {
 
 void try_job(Trial& trial, bool estimates, Isa isa, const std::stop_token& stop) {
   const double start = now_seconds();
-  const PreparedJob prepared = prepare(trial.job, {.isa = isa, .stop = stop, .checkpoints = {}});
+  const PreparedJob prepared = prepare(trial.job, {.isa = isa, .stop = stop});
   const double preparing = now_seconds() - start;
   trial.job = prepared.job;
   if (!estimates) return;

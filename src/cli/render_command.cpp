@@ -124,7 +124,7 @@ void run_single_task(const Options& options, Console& console) {
   const TaskId task = options.task.value();
   const Isa isa = choose_isa(options.isa);
   for (const RenderOrder& order : load_orders(options, console)) {
-    const auto plan = make_plan(prepare(order.job, {.isa = isa, .stop = {}, .checkpoints = {}}));
+    const auto plan = make_plan(prepare(order.job, {.isa = isa}));
     if (task >= plan->stages().back().end) {
       refuse("--task must be between 0 and {}, not {}", plan->stages().back().end - 1, task);
     }

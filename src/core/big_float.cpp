@@ -29,10 +29,13 @@ BigFloat combine(const BigFloat& a, const BigFloat& b, Operation operation) {
 
 }  // namespace
 
-BigFloat::BigFloat(std::int64_t bits) {
-  // MPFR keeps its exponent range for each thread, and the default is only 2^30.
+void BigFloat::widen_exponents() {
   mpfr_set_emin(mpfr_get_emin_min());
   mpfr_set_emax(mpfr_get_emax_max());
+}
+
+BigFloat::BigFloat(std::int64_t bits) {
+  widen_exponents();
   mpfr_init2(get(), bits);
   mpfr_set_zero(get(), 1);
 }

@@ -24,6 +24,10 @@ class BigFloat {
   BigFloat& operator=(BigFloat other) noexcept;
   ~BigFloat();
 
+  /// MPFR keeps its exponent range for each thread, and the default is only 2^30. A thread that
+  /// computes without ever making a number must call this.
+  static void widen_exponents();
+
   [[nodiscard]] mpfr_ptr get() { return &value_; }
   [[nodiscard]] mpfr_srcptr get() const { return &value_; }
   [[nodiscard]] std::int64_t bits() const { return mpfr_get_prec(get()); }

@@ -38,6 +38,18 @@ Crew::Crew(Transport* transport, CrewOptions options, Observer& observer)
   members_[0].hello = Hello::local();
 }
 
+OrbitHost Crew::own_host() const {
+  const Hello& own = members_.at(0).hello;
+  OrbitHost host{0, 0};
+  for (const auto& [rank, member] : members_) {
+    if (member.hello.host != own.host) continue;
+    host.threads += member.threads;
+    ++host.ranks;
+  }
+  host.threads = std::min<int>(host.threads, std::ssize(own.processors));
+  return host;
+}
+
 void Crew::assemble() {
   const int rank_count = transport_ != nullptr ? transport_->rank_count() : 1;
   const double deadline = now_seconds() + Scheduler::patience_seconds;

@@ -9,6 +9,7 @@
 #include "dispatch/scheduler.hpp"
 #include "dispatch/store.hpp"
 #include "dispatch/transport.hpp"
+#include "escape/orbit_builder.hpp"
 #include "render/recipe.hpp"
 
 namespace fractalfarm {
@@ -41,6 +42,9 @@ class Crew {
   [[nodiscard]] const std::map<int, Member>& members() const { return members_; }
   [[nodiscard]] const Scheduler& scheduler() const { return scheduler_; }
   [[nodiscard]] Isa isa() const { return isa_; }
+
+  /// The ranks and threads on the master's host.
+  [[nodiscard]] OrbitHost own_host() const;
 
   /// Waits for the workers to report. Throws RunError for one that cannot take part.
   void assemble();

@@ -41,9 +41,10 @@ class JobRun {
     std::stop_source stop;
     std::atomic<std::uint64_t> steps = 0;
     std::atomic<std::uint64_t> limit = 0;
+    const OrbitHost host = crew_.own_host();
     std::packaged_task task([&] {
       recipe_ =
-          commission_.prepare({crew_.isa(), stop.get_token(),
+          commission_.prepare({crew_.isa(), stop.get_token(), host,
                                [&](std::int64_t done, std::int64_t most) {
                                  steps = done;
                                  limit = most;

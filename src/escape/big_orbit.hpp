@@ -1,9 +1,11 @@
 #pragma once
 
+#include <memory>
 #include <string>
 #include <vector>
 
 #include "core/big_float.hpp"
+#include "core/partner.hpp"
 #include "escape/formula.hpp"
 
 namespace fractalfarm {
@@ -11,9 +13,10 @@ namespace fractalfarm {
 /// A point that is iterated in MPFR, at a precision that may change from step to step.
 class BigOrbit {
  public:
-  /// No step may ask for more than `most_bits`.
+  /// No step may ask for more than `most_bits`. Long numbers keep two of the `threads` busy, which
+  /// changes no result.
   BigOrbit(const Formula& formula, const DecimalComplex& start, const DecimalComplex& c,
-           std::int64_t most_bits);
+           std::int64_t most_bits, int threads);
 
   void step(std::int64_t bits);
 
@@ -26,16 +29,26 @@ class BigOrbit {
   void restore(const std::vector<std::string>& saved);
 
  private:
+  /// One thread's, on cache lines of its own.
+  struct alignas(64) Scratch {
+    BigFloat result, term;
+  };
+
   void set_precision(std::int64_t bits);
+  template <class Real, class Imaginary>
+  void replace_parts(const Real& real, const Imaginary& imaginary);
   void square();
   void multiply_by_base();
 
   int power_;
   bool conjugate_;
+  int threads_;
   BigFloat exact_cx_, exact_cy_;
   BigFloat x_, y_;
-  BigFloat cx_, cy_, base_x_, base_y_, sum_, difference_;
+  BigFloat cx_, cy_, base_x_, base_y_;
+  Scratch real_, imaginary_;
   std::int64_t bits_ = 0;
+  std::unique_ptr<Partner> partner_;
 };
 
 }  // namespace fractalfarm

@@ -85,14 +85,15 @@ std::int64_t most_bits(const Formula& formula, const View& view) {
 class OrbitBuilder::Track {
  public:
   /// `spacing` is the spread at the start, or after the first step for an orbit that starts at 0.
-  Track(const Formula& formula, const View& view, bool critical, Wide spacing)
+  Track(const Formula& formula, const View& view, OrbitHost host, bool critical, Wide spacing)
       : formula_(formula),
+        copies_(host.ranks),
         critical_(critical),
         spacing_(spacing),
         radius_(view.radius()),
         most_bits_(most_bits(formula, view)),
         big_(formula, critical ? DecimalComplex() : view.center,
-             formula.is_mandelbrot() ? view.center : formula.c, most_bits_),
+             formula.is_mandelbrot() ? view.center : formula.c, most_bits_, host.threads),
         c_size_(length((formula.is_mandelbrot() ? view.center : formula.c).to_point())),
         jacobian_(critical ? WideMatrix() : spacing * WideMatrix(Matrix())),
         least_spread_(spacing) {
@@ -193,18 +194,12 @@ class OrbitBuilder::Track {
 
   void make_room() {
     const std::size_t steps = orbit_.points.size() + orbit_.points.size() / 2 + 4096;
-    const double needed = static_cast<double>(steps) * bytes_per_step;
-    if (needed > 1e7 && needed > static_cast<double>(available_memory())) {
-      fail(
-          "the reference orbit is still going after {} steps, and would need {} of memory or more; "
-          "{} is free: lower fractal.iterations",
-          format_count(static_cast<double>(orbit_.last())), format_bytes(needed),
-          format_bytes(static_cast<double>(available_memory())));
-    }
+    check_orbit_fits(steps, copies_);
     orbit_.points.reserve(steps);
   }
 
   const Formula& formula_;
+  const int copies_;
   const bool critical_;
   const Wide spacing_;
   const double radius_;
@@ -256,10 +251,22 @@ void check_depth_fits(const Formula& formula, const View& view) {
   }
 }
 
-OrbitBuilder::OrbitBuilder(Formula formula, View view)
-    : formula_(std::move(formula)), view_(std::move(view)) {
+void check_orbit_fits(std::size_t steps, int copies) {
+  const double needed = static_cast<double>(steps) * bytes_per_step * copies;
+  if (needed < 1e7 || needed <= static_cast<double>(available_memory())) return;
+  fail(
+      "a reference orbit of {} steps would need {} of memory{}; {} is free: lower "
+      "fractal.iterations{}",
+      format_count(static_cast<double>(steps)), format_bytes(needed),
+      copies > 1 ? fmt::format(" for the {} ranks on this host", copies) : "",
+      format_bytes(static_cast<double>(available_memory())),
+      copies > 1 ? ", or use fewer ranks" : "");
+}
+
+OrbitBuilder::OrbitBuilder(Formula formula, View view, OrbitHost host)
+    : formula_(std::move(formula)), view_(std::move(view)), host_(host) {
   if (!formula_.is_mandelbrot()) {
-    start_ = std::make_unique<Track>(formula_, view_, false, finest_spacing(view_));
+    start_ = std::make_unique<Track>(formula_, view_, host_, false, finest_spacing(view_));
   }
 }
 
@@ -268,7 +275,7 @@ OrbitBuilder::~OrbitBuilder() = default;
 OrbitBuilder::Track& OrbitBuilder::critical() {
   if (!critical_) {
     const Wide spacing = start_ ? start_->spread_after_rebasing() : finest_spacing(view_);
-    critical_ = std::make_unique<Track>(formula_, view_, true, spacing);
+    critical_ = std::make_unique<Track>(formula_, view_, host_, true, spacing);
   }
   return *critical_;
 }

@@ -16,6 +16,15 @@ bool needs_reference(const Formula& formula, const View& view);
 /// Throws InputError, with the size, if no orbit for so deep a view could fit in memory.
 void check_depth_fits(const Formula& formula, const View& view);
 
+/// Throws RunError, with the size, unless this host has the memory for so many copies of an orbit.
+void check_orbit_fits(std::size_t steps, int copies);
+
+/// What the host that computes an orbit has, and must hold.
+struct OrbitHost {
+  int threads = 1;  ///< of all its ranks, which are idle meanwhile
+  int ranks = 1;    ///< each gets a copy
+};
+
 /// Computes the reference orbits for a view and all wider views of the same centre. The orbits
 /// depend on neither the steps in which they are extended nor on checkpoints.
 class OrbitBuilder {
@@ -23,7 +32,7 @@ class OrbitBuilder {
   /// Hears the steps taken so far, many times a second. It may throw, or take a checkpoint.
   using Progress = std::function<void(std::int64_t steps)>;
 
-  OrbitBuilder(Formula formula, View view);
+  OrbitBuilder(Formula formula, View view, OrbitHost host = {});
   OrbitBuilder(const OrbitBuilder&) = delete;
   OrbitBuilder& operator=(const OrbitBuilder&) = delete;
   ~OrbitBuilder();
@@ -44,6 +53,7 @@ class OrbitBuilder {
 
   Formula formula_;
   View view_;
+  OrbitHost host_;
   std::unique_ptr<Track> start_;
   std::unique_ptr<Track> critical_;
 };

@@ -50,7 +50,7 @@ class EscapeTrial {
         view_(view_of(deepest_)),
         formula_(formula_of(deepest_)) {
     if (!needs_reference(formula_, view_)) return;
-    builder_.emplace(formula_, view_);
+    builder_.emplace(formula_, view_, context.host);
     for (const SharedBytes& checkpoint : context.checkpoints) builder_->restore(*checkpoint);
   }
 

@@ -3,13 +3,15 @@
 #include <functional>
 #include <string>
 
+#include "escape/orbit_builder.hpp"
 #include "render/recipe.hpp"
 
 namespace fractalfarm {
 
 struct PrepareContext {
   Isa isa = Isa::portable;
-  std::stop_token stop;
+  std::stop_token stop{};
+  OrbitHost host{};
 
   /// Hears how far the reference orbit is, and how far it may go.
   std::function<void(std::int64_t steps, std::int64_t limit)> progress = [](auto, auto) {};
@@ -17,7 +19,7 @@ struct PrepareContext {
   /// Takes a checkpoint of a long reference orbit every few seconds. Those of an earlier run of the
   /// same job, from the first on, spare this one their steps.
   std::function<void(Bytes)> save_checkpoint = [](const auto&) {};
-  std::vector<SharedBytes> checkpoints;
+  std::vector<SharedBytes> checkpoints{};
 };
 
 /// Makes the choices that take little time: depth, budget, framing and reuse. Throws InputError for

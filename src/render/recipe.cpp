@@ -1,5 +1,6 @@
 #include "render/recipe.hpp"
 
+#include "escape/orbit_builder.hpp"
 #include "escape/reference.hpp"
 #include "job/reader.hpp"
 #include "job/timeline.hpp"
@@ -32,6 +33,7 @@ Recipe decode_recipe(ByteView bytes) {
   reader(text, prepared.anchors);
   prepared.job = parse_job(text);
   if (!reader.at_end()) {
+    check_orbit_fits(bytes.size() / sizeof(WideComplex), 1);
     ReferenceOrbits orbits;
     reader(orbits.critical, orbits.start);
     const Job deepest = deepest_frame(prepared.job);

@@ -62,8 +62,7 @@ std::string job_text(std::string_view code) {
 
 void draw_tile(Job job, Isa isa, Rgba* corner, std::size_t stride) {
   job.image.width = job.image.height = tile_side;
-  const auto plan =
-      make_picture_plan(prepare(resolve(job), {.isa = isa, .stop = {}, .checkpoints = {}}));
+  const auto plan = make_picture_plan(prepare(resolve(job), {.isa = isa}));
   Band tile;
   tile.colors.resize(std::size_t{tile_side} * tile_side);
   plan->draw({1, 0, tile_side}, {isa, {}, {}}, tile);

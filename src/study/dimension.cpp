@@ -123,7 +123,7 @@ Grid edge_grid(Job job, Isa isa) {
   const double shrink = 1.0 * side / std::max(job.image.width, job.image.height);
   job.image.width = std::max(static_cast<int>(job.image.width * shrink), 1);
   job.image.height = std::max(static_cast<int>(job.image.height * shrink), 1);
-  const PreparedJob prepared = prepare(job, {.isa = isa, .stop = {}, .checkpoints = {}});
+  const PreparedJob prepared = prepare(job, {.isa = isa});
   const View view = view_of(prepared.job);
   FlatProjection projection(view);
   ImageSampler sampler(

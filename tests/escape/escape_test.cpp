@@ -236,6 +236,27 @@ TEST_CASE("an orbit is the same after checkpoints as in one go") {
   }
 }
 
+TEST_CASE("a deep orbit is the same on two threads as on one", "[threads]") {
+  for (const char* keys :
+       {"type = 'mandelbrot'", "type = 'mandelbrot'\npower = 3\nconjugate = true",
+        "type = 'julia'\nc = '0.26+0.002i'"}) {
+    const Job job = job_with(keys, "center = '0.1+0.3i'\nzoom = 1e4000");
+    const auto build = [&](int threads) {
+      const ReferenceOrbits orbits =
+          OrbitBuilder(formula_of(job), view_of(job), {.threads = threads}).build(400, [](auto) {});
+      CHECK(orbits.critical.last() > 10);
+      return to_bytes(orbits.critical, orbits.start);
+    };
+    CHECK((build(2) == build(1)));
+  }
+}
+
+TEST_CASE("an orbit that fits once is refused if each of too many ranks needs a copy") {
+  CHECK_NOTHROW(check_orbit_fits(1'000'000, 1));
+  CHECK_THROWS_WITH(check_orbit_fits(1'000'000, 1'000'000),
+                    says("96 TB of memory for the 1000000 ranks") && says("fewer ranks"));
+}
+
 TEST_CASE("a zoom that cannot fit in memory is refused with its size") {
   const Job job = job_with("type = 'mandelbrot'", "zoom = 1e1000000000000");
   CHECK_THROWS_WITH(check_depth_fits(formula_of(job), view_of(job)), says("TB of memory"));

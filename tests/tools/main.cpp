@@ -53,7 +53,7 @@ std::size_t zlib_size(ByteView data) {
 /// Our speed and size over those of zlib's fastest mode, on a job's scanlines.
 void compare_deflate(const Job& job) {
   const Isa isa = choose_isa("auto");
-  const auto plan = make_picture_plan(prepare(job, {.isa = isa, .stop = {}, .checkpoints = {}}));
+  const auto plan = make_picture_plan(prepare(job, {.isa = isa}));
   Point seconds;  // ours, zlib's
   Point bytes;
   for (std::uint64_t task = 0; task < plan->layout().count(); ++task) {

@@ -48,9 +48,8 @@ MeasuredJob::MeasuredJob(const std::string& job, const std::vector<std::string>&
   std::vector<std::string> warnings;
   const Isa isa = choose_isa("auto");
   const double start = now_seconds();
-  const Recipe recipe =
-      prepare(resolve(read_job(read_settings(job, "job"), overrides, "job", warnings)),
-              {.isa = isa, .stop = {}, .checkpoints = {}});
+  const Recipe recipe = prepare(
+      resolve(read_job(read_settings(job, "job"), overrides, "job", warnings)), {.isa = isa});
   plan = make_plan(recipe);
   preparing_seconds = now_seconds() - start;
   recipe_bytes = static_cast<double>(encode_recipe(recipe).size());
