@@ -1,6 +1,6 @@
 #include "fractalfarm/fractalfarm.hpp"
 
-#include "core/text.hpp"
+#include "core/text_encoding.hpp"
 #include "dispatch/render_order.hpp"
 #include "import/load.hpp"
 #include "job/reader.hpp"

@@ -2,7 +2,7 @@
 
 #include "cli/commands.hpp"
 #include "core/error.hpp"
-#include "core/text.hpp"
+#include "core/quantity.hpp"
 #include "escape/reference.hpp"
 #include "job/writer.hpp"
 #include "render/estimate.hpp"

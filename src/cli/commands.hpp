@@ -13,8 +13,9 @@ struct Farm {
   Crew& crew;
   Console& console;
   JobFigures& figures;  ///< the sums over all jobs
-  std::optional<FileTime>
-      restarted_at;  ///< set if a launcher has done --restart's dropping already
+
+  /// Set if a launcher has done --restart's dropping already.
+  std::optional<FileTime> restarted_at;
 };
 
 /// Reads and checks every job of a command, without touching the disk.

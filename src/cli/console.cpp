@@ -12,7 +12,7 @@
 #include "core/error.hpp"
 #include "core/file.hpp"
 #include "core/machine.hpp"
-#include "core/text.hpp"
+#include "core/quantity.hpp"
 
 namespace fractalfarm {
 

@@ -13,6 +13,7 @@
 #include "core/error.hpp"
 #include "core/machine.hpp"
 #include "core/process.hpp"
+#include "core/rounding.hpp"
 #include "core/text.hpp"
 #include "dispatch/master.hpp"
 

@@ -1,6 +1,6 @@
 #include "cli/commands.hpp"
 #include "core/error.hpp"
-#include "core/text.hpp"
+#include "core/quantity.hpp"
 #include "render/recolor.hpp"
 
 namespace fractalfarm {

@@ -1,10 +1,10 @@
 #include "cli/commands.hpp"
 #include "cli/report.hpp"
 #include "core/error.hpp"
+#include "core/quantity.hpp"
 #include "core/text.hpp"
 #include "import/load.hpp"
 #include "render/outputs.hpp"
-#include "render/search.hpp"
 
 namespace fractalfarm {
 namespace {
@@ -56,18 +56,6 @@ void render_one(const RenderOrder& order, FileTime valid_from, const Farm& farm)
                   unit, describe_crew(farm.crew)));
 }
 
-TaskResult run_with_inputs(const Plan& plan, TaskId task, Isa isa) {
-  TaskContext context{isa, {}, {}};
-  std::map<TaskId, TaskResult> sources;
-  for (const Input& input : plan.inputs(task)) {
-    for (TaskId source = input.tasks.begin; source < input.tasks.end; ++source) {
-      if (!sources.contains(source)) sources[source] = run_with_inputs(plan, source, isa);
-      context.inputs.push_back(std::make_shared<const Bytes>(sources[source].parts.at(input.part)));
-    }
-  }
-  return plan.run(task, context);
-}
-
 }  // namespace
 
 std::vector<RenderOrder> load_orders(const Options& options, Observer& observer) {
@@ -95,45 +83,6 @@ void run_render(const Options& options, const Farm& farm) {
   const FileTime valid_from =
       options.restart ? farm.restarted_at.value_or(FileTime::max()) : FileTime::min();
   for (const RenderOrder& order : orders) render_one(order, valid_from, farm);
-}
-
-void run_search(const Options& options, const Farm& farm) {
-  if (options.outputs.size() > 1) refuse("search writes into one folder, so it takes one -o");
-  const Path folder = options.outputs.empty() ? "finds" : options.outputs[0];
-  check_writable(SearchSink::sheet_path(folder));
-  farm.crew.assemble();
-  farm.console.begin("search", static_cast<double>(options.tries), "maps");
-  std::uint64_t finds = 0;
-  const Commission commission{nullptr,
-                              [&](const PrepareContext&) {
-                                return Search{options.seed, options.tries};
-                              },
-                              [&](const Recipe&, const Plan& plan) {
-                                return std::make_unique<SearchSink>(plan, folder, farm.crew.isa(),
-                                                                    finds);
-                              }};
-  run_job(commission, farm.crew, farm.console, farm.figures);
-  const double one_in = static_cast<double>(options.tries) / static_cast<double>(finds);
-  farm.console.conclude(
-      fmt::format("kept {} of {} maps{}; wrote a job for each, and {}, on {}", finds, options.tries,
-                  finds > 0 ? fmt::format(" ({:.3f}%, 1 in {:.0f})", 100 / one_in, one_in) : "",
-                  SearchSink::sheet_path(folder).string(), describe_crew(farm.crew)));
-}
-
-void run_single_task(const Options& options, Console& console) {
-  const TaskId task = options.task.value();
-  const Isa isa = choose_isa(options.isa);
-  for (const RenderOrder& order : load_orders(options, console)) {
-    const auto plan = make_plan(prepare(order.job, {.isa = isa}));
-    if (task >= plan->stages().back().end) {
-      refuse("--task must be between 0 and {}, not {}", plan->stages().back().end - 1, task);
-    }
-    const double start = now_seconds();
-    run_with_inputs(*plan, task, isa);
-    console.conclude(fmt::format("task {}, {}, ran in {} and took {} of memory at most", task,
-                                 plan->describe(task), format_duration(now_seconds() - start),
-                                 format_bytes(static_cast<double>(peak_memory()))));
-  }
 }
 
 }  // namespace fractalfarm

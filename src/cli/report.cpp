@@ -5,6 +5,7 @@
 #include <nlohmann/json.hpp>
 #include <set>
 
+#include "core/quantity.hpp"
 #include "core/text.hpp"
 #include "fractalfarm/version.hpp"
 

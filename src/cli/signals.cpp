@@ -8,8 +8,7 @@ namespace fractalfarm {
 namespace {
 
 // A signal handler can reach nothing but a global.
-std::atomic<bool> stop_requested =
-    false;  // NOLINT(cppcoreguidelines-avoid-non-const-global-variables)
+std::atomic<bool> stop_requested = false;
 
 }  // namespace
 

@@ -5,7 +5,7 @@
 #include <cmath>
 
 #include "core/error.hpp"
-#include "core/range_set.hpp"
+#include "core/rounding.hpp"
 #include "core/stable_math.hpp"
 #include "core/text.hpp"
 

@@ -11,6 +11,7 @@
 
 #include "core/error.hpp"
 #include "core/text.hpp"
+#include "core/text_encoding.hpp"
 
 namespace fractalfarm {
 namespace {

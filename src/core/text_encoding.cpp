@@ -1,3 +1,5 @@
+#include "core/text_encoding.hpp"
+
 #include <iconv.h>
 
 #include <algorithm>
@@ -6,7 +8,6 @@
 #include <optional>
 
 #include "core/error.hpp"
-#include "core/text.hpp"
 
 namespace fractalfarm {
 namespace {

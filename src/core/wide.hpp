@@ -33,7 +33,7 @@ class Wide {
  public:
   Wide() = default;
 
-  Wide(double mantissa, std::int64_t exponent = 0) {  // NOLINT(google-explicit-constructor)
+  Wide(double mantissa, std::int64_t exponent = 0) {
     const std::int64_t shift = binary_exponent(mantissa);
     if (shift == -1023 || exponent < zero_exponent / 2) return;
     mantissa_ = std::bit_cast<double>(std::bit_cast<std::int64_t>(mantissa) -

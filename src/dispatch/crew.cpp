@@ -4,6 +4,7 @@
 #include <set>
 
 #include "core/error.hpp"
+#include "core/quantity.hpp"
 #include "core/text.hpp"
 
 namespace fractalfarm {
@@ -13,9 +14,10 @@ constexpr double seconds_between_beats = 5;
 
 void nap() { std::this_thread::sleep_for(std::chrono::microseconds(200)); }
 
-bool holds(const std::vector<Input>& inputs, TaskId task, std::uint32_t part) {
-  return std::ranges::any_of(
-      inputs, [&](const Input& input) { return input.part == part && input.tasks.contains(task); });
+bool holds(const std::vector<Input>& inputs, Source source) {
+  return std::ranges::any_of(inputs, [source](const Input& input) {
+    return input.part == source.part && input.tasks.contains(source.task);
+  });
 }
 
 }  // namespace
@@ -135,11 +137,9 @@ void Crew::end_job() {
 void Crew::hand_out_tasks(Store& store, bool paused) {
   for (const auto [rank, task] : scheduler_.assign(now_seconds(), paused)) {
     Assignment assignment{job_number_, task, plan_->inputs(task), {}};
-    for (const Input& input : assignment.inputs) {
-      for (TaskId source = input.tasks.begin; source < input.tasks.end; ++source) {
-        if (holds(inputs_of_rank_[rank], source, input.part)) continue;
-        assignment.pieces.push_back({source, input.part, store.part(source, input.part)});
-      }
+    for (const Source source : sources_of(assignment.inputs)) {
+      if (holds(inputs_of_rank_[rank], source)) continue;
+      assignment.pieces.push_back({source, store.part(source.task, source.part)});
     }
     if (!assignment.inputs.empty()) inputs_of_rank_[rank] = assignment.inputs;
     if (rank == 0) {

@@ -35,17 +35,15 @@ void Executor::cancel() {
 void Executor::submit(const Assignment& assignment) {
   if (!job_) fail("task {} came before its job", assignment.task);
   for (const Assignment::Piece& piece : assignment.pieces) {
-    last_inputs_[{piece.part, piece.task}] = piece.bytes;
+    last_inputs_[piece.source] = piece.bytes;
   }
   Task task{job_, assignment.job, assignment.task, {}};
   decltype(last_inputs_) used;
-  for (const Input& input : assignment.inputs) {
-    for (TaskId source = input.tasks.begin; source < input.tasks.end; ++source) {
-      auto node = last_inputs_.extract({input.part, source});
-      if (!node) fail("task {} came without the result of task {}", assignment.task, source);
-      task.inputs.push_back(node.mapped());
-      used.insert(used.end(), std::move(node));
-    }
+  for (const Source source : sources_of(assignment.inputs)) {
+    auto node = last_inputs_.extract(source);
+    if (!node) fail("task {} came without the result of task {}", assignment.task, source.task);
+    task.inputs.push_back(node.mapped());
+    used.insert(used.end(), std::move(node));
   }
   if (!used.empty()) last_inputs_ = std::move(used);
   const std::lock_guard lock(mutex_);

@@ -57,7 +57,7 @@ class Executor {
 
   Isa isa_;
   std::shared_ptr<CurrentJob> job_;
-  std::map<std::pair<std::uint32_t, TaskId>, SharedBytes> last_inputs_;
+  std::map<Source, SharedBytes> last_inputs_;
 
   std::mutex mutex_;
   std::condition_variable has_task_;

@@ -70,19 +70,22 @@ File lock_journal(const Path& path, const Path& shown) {
 
 }  // namespace
 
-Journal::Journal(Path path, Path shown, std::string job)
+Journal::Journal(Path path, Path shown, std::string job, bool restart)
     : path_(std::move(path)),
       shown_(std::move(shown)),
       job_(std::move(job)),
       fingerprint_(checksum(view_bytes(job_))),
-      file_(lock_journal(path_, shown_)) {}
+      file_(lock_journal(path_, shown_)) {
+  if (restart) file_.truncate(0);
+  load();
+}
 
 Journal::~Journal() {
   if (syncing_.valid()) syncing_.wait();
-  if (!holds_unknown_ && records_.empty()) file_.remove();
+  if (!foreign_ && records_.empty()) file_.remove();
 }
 
-std::optional<Journal::Foreign> Journal::load() {
+void Journal::load() {
   Foreign foreign;
   bool has_foreign_work = false;
   for (std::uint64_t at = 0; at < file_.size();) {
@@ -104,12 +107,13 @@ std::optional<Journal::Foreign> Journal::load() {
       end_ = at;
     }
   }
-  if (has_foreign_work) return foreign;
-  holds_unknown_ = false;
+  if (has_foreign_work) {
+    foreign_ = std::move(foreign);
+    return;
+  }
   file_.truncate(end_);
   std::error_code ignored;
   remove(PendingFile::temporary_name(path_), ignored);  // of a compaction that was cut short
-  return std::nullopt;
 }
 
 void Journal::clear() {
@@ -117,7 +121,6 @@ void Journal::clear() {
   file_.truncate(0);
   records_.clear();
   end_ = synced_end_ = live_bytes_ = 0;
-  holds_unknown_ = false;
 }
 
 Bytes Journal::read(Extent extent) const {

@@ -31,24 +31,25 @@ class Journal {
     std::string job;  ///< empty if it cannot be read
   };
 
-  /// Opens or creates the journal at `path`, for the output `shown`, and locks it. Throws
-  /// InputError if another run holds it.
-  Journal(Path path, Path shown, std::string job);
+  /// Opens or creates the journal at `path`, for the output `shown`, locks it, and reads the sound
+  /// records of `job`; with `restart` it drops all. Throws InputError if another run holds it.
+  Journal(Path path, Path shown, std::string job, bool restart = false);
   Journal(const Journal&) = delete;
   Journal& operator=(const Journal&) = delete;
 
   /// Deletes the file if it holds no work.
   ~Journal();
 
-  /// Reads the sound records of this job. If there are another's, nothing may be added until
-  /// clear() has been called.
-  std::optional<Foreign> load();
-  void clear();
+  /// If there is another job's work, nothing may be added.
+  [[nodiscard]] const std::optional<Foreign>& foreign() const { return foreign_; }
 
   [[nodiscard]] const std::map<Key, Extent>& records() const { return records_; }
   [[nodiscard]] Bytes read(Extent extent) const;
 
   void append(Key key, ByteView payload);
+
+  /// Drops all records.
+  void clear();
 
   /// The records stay in the file until they outweigh the others.
   void forget(Key first, Key end);
@@ -60,6 +61,7 @@ class Journal {
   void sync();
 
  private:
+  void load();
   void compact();
   void wait_for_sync();
 
@@ -72,7 +74,7 @@ class Journal {
   std::uint64_t end_ = 0;
   std::uint64_t synced_end_ = 0;
   std::uint64_t live_bytes_ = 0;
-  bool holds_unknown_ = true;  ///< the file has not been read, or is another job's
+  std::optional<Foreign> foreign_;
   std::future<void> syncing_;
 };
 

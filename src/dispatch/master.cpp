@@ -43,7 +43,7 @@ class JobRun {
     std::atomic<std::uint64_t> limit = 0;
     const OrbitHost host = crew_.own_host();
     std::packaged_task task([&] {
-      recipe_ =
+      work_ =
           commission_.prepare({crew_.isa(), stop.get_token(), host,
                                [&](std::int64_t done, std::int64_t most) {
                                  steps = done;
@@ -51,8 +51,6 @@ class JobRun {
                                },
                                [&](const Bytes& checkpoint) { store_.add_checkpoint(checkpoint); },
                                store_.checkpoints()});
-      plan_ = make_plan(recipe_);
-      sink_ = commission_.open_sink(recipe_, *plan_);
     });
     std::future<void> prepared = task.get_future();
     const std::jthread thread([&](const std::stop_token& unwinding) {
@@ -70,18 +68,18 @@ class JobRun {
   }
 
   void start() {
-    RangeSet wanted = sink_->wanted();
-    RangeSet tasks = tasks_needed_for(*plan_, wanted, store_.tasks());
-    figures_.total = tasks_needed_for(*plan_, sink_->selected(), {}).size();
+    RangeSet wanted = work_.sink->wanted();
+    RangeSet tasks = tasks_needed_for(*work_.plan, wanted, store_.tasks());
+    figures_.total = tasks_needed_for(*work_.plan, work_.sink->selected(), {}).size();
     figures_.resumed = figures_.total - std::min(figures_.total, tasks.size());
     if (figures_.resumed > 0 && !wanted.empty()) {
       observer_.note(fmt::format("resuming: {} of {} tasks are done already", figures_.resumed,
                                  figures_.total));
     }
-    crew_.start_job(recipe_, plan_, std::move(tasks));
-    delivery_ =
-        std::make_unique<Delivery>(std::move(sink_), std::move(wanted),
-                                   plan_->stages().back().begin, store_, [this] { crew_.wake(); });
+    crew_.start_job(work_.recipe, work_.plan, std::move(tasks));
+    delivery_ = std::make_unique<Delivery>(std::move(work_.sink), std::move(wanted),
+                                           work_.plan->stages().back().begin, store_,
+                                           [this] { crew_.wake(); });
   }
 
   void take_turn() {
@@ -107,7 +105,7 @@ class JobRun {
       fail(
           "task {}, {}, was running on each of {} ranks when it was lost; to run it alone, add "
           "--task {} to the command",
-          *task, plan_->describe(*task), Scheduler::most_deaths, *task);
+          *task, work_.plan->describe(*task), Scheduler::most_deaths, *task);
     }
   }
 
@@ -128,9 +126,7 @@ class JobRun {
   Observer& observer_;
   JobFigures& figures_;
   Store store_;
-  Recipe recipe_;
-  std::shared_ptr<const Plan> plan_;
-  std::unique_ptr<Sink> sink_;
+  Work work_;
   std::unique_ptr<Delivery> delivery_;
 };
 

@@ -7,11 +7,17 @@
 
 namespace fractalfarm {
 
-/// One job for the master: how to prepare it and where its results go.
+/// A job that is ready to run, and where its results go.
+struct Work {
+  Recipe recipe;
+  std::shared_ptr<const Plan> plan;
+  std::unique_ptr<Sink> sink;
+};
+
+/// One job for the master.
 struct Commission {
-  Journal* journal = nullptr;  ///< loaded; null if the work is not worth keeping
-  std::function<Recipe(const PrepareContext&)> prepare;
-  std::function<std::unique_ptr<Sink>(const Recipe&, const Plan&)> open_sink;
+  Journal* journal = nullptr;  ///< null if the work is not worth keeping
+  std::function<Work(const PrepareContext&)> prepare;
 };
 
 struct JobFigures {

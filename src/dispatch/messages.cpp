@@ -18,7 +18,7 @@ Hello Hello::local() {
 Bytes Assignment::encode() const {
   ByteWriter writer;
   writer(job, task, inputs);
-  for (const Piece& piece : pieces) writer(piece.task, piece.part, *piece.bytes);
+  for (const Piece& piece : pieces) writer(piece.source.task, piece.source.part, *piece.bytes);
   return writer.take();
 }
 
@@ -29,7 +29,7 @@ Assignment Assignment::decode(ByteView bytes) {
   while (!reader.at_end()) {
     Piece& piece = assignment.pieces.emplace_back();
     Bytes body;
-    reader(piece.task, piece.part, body);
+    reader(piece.source.task, piece.source.part, body);
     piece.bytes = std::make_shared<const Bytes>(std::move(body));
   }
   return assignment;

@@ -38,8 +38,7 @@ struct Welcome {
 /// A rank keeps the inputs of the last task that it was given, so only the others are sent.
 struct Assignment {
   struct Piece {
-    TaskId task = 0;
-    std::uint32_t part = 0;
+    Source source;
     SharedBytes bytes;
   };
 

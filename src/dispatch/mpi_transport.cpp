@@ -2,6 +2,7 @@
 
 #include <mpi.h>
 
+#include <algorithm>
 #include <array>
 #include <cstdlib>
 #include <deque>
@@ -64,13 +65,13 @@ struct MpiTransport::Traffic {
     int tag = 0;
     Bytes bytes;
   };
-  struct Source {
+  struct Receiving {
     std::deque<Piece> pieces;
     Bytes whole;
   };
 
   std::map<int, std::deque<Sending>> sending;
-  std::map<int, Source> receiving;
+  std::map<int, Receiving> receiving;
   std::deque<Message> arrived;
 
   void start_receiving() {
@@ -90,14 +91,16 @@ struct MpiTransport::Traffic {
     }
   }
 
-  void finish_receiving(int from, Source& source) {
+  void finish_receiving(int from, Receiving& source) {
     for (bool failed = false;
          !source.pieces.empty() && is_finished(source.pieces.front().request, failed);) {
       Piece& piece = source.pieces.front();
       if (source.whole.empty()) {
         source.whole = std::move(piece.bytes);
       } else {
-        append(source.whole, piece.bytes);
+        const std::size_t before = source.whole.size();
+        source.whole.resize(before + piece.bytes.size());
+        std::ranges::copy(piece.bytes, source.whole.data() + before);
       }
       if (piece.tag != more_follows) {
         if (!failed) {

@@ -6,6 +6,7 @@
 #include "job/writer.hpp"
 #include "render/assembler.hpp"
 #include "render/outputs.hpp"
+#include "render/resolve.hpp"
 
 namespace fractalfarm {
 namespace {
@@ -55,12 +56,11 @@ Claim::Claim(const RenderOrder& order, bool drop_journals) {
   const std::string identity = write_task_job(order.job);
   for (const std::string& output : outputs) {
     try {
-      journals_.emplace_back(journal_path(order, output), output, identity);
+      journals_.emplace_back(journal_path(order, output), output, identity, drop_journals);
     } catch (const RunError& error) {
       refuse("{}", error.what());
     }
-    if (drop_journals) journals_.back().clear();
-    if (const std::optional<Journal::Foreign> foreign = journals_.back().load()) {
+    if (const std::optional<Journal::Foreign>& foreign = journals_.back().foreign()) {
       refuse(
           "{} has unfinished work of another job: {}. Run that job to finish it, or add --restart "
           "to drop it",
@@ -71,23 +71,26 @@ Claim::Claim(const RenderOrder& order, bool drop_journals) {
   }
 }
 
+Work RenderOrder::prepare(const PrepareContext& context, FileTime valid_from) const {
+  // A job that leaves nothing to choose can be compared with its files without a reference orbit.
+  std::optional<PreparedJob> prepared;
+  if (!job.fractal.iterations) prepared = fractalfarm::prepare(job, context);
+  auto assembler = std::make_unique<Assembler>(prepared ? prepared->job : job, frames, valid_from);
+  if (!prepared) {
+    prepared =
+        assembler->is_whole() ? PreparedJob{job, {}, nullptr} : fractalfarm::prepare(job, context);
+  }
+  const std::shared_ptr<const PicturePlan> plan = make_picture_plan(*prepared);
+  assembler->follow(*plan, prepared->anchors);
+  return {std::move(*prepared), plan, std::move(assembler)};
+}
+
 void render_order(const RenderOrder& order, FileTime valid_from, Crew& crew, Observer& observer,
                   JobFigures& figures) {
-  const auto open_assembler = [&](const Recipe& recipe, const Plan& plan) {
-    return std::make_unique<Assembler>(dynamic_cast<const PicturePlan&>(plan),
-                                       std::get<PreparedJob>(recipe).anchors, order.frames,
-                                       valid_from);
-  };
-  const auto prepare_unless_finished = [&](const PrepareContext& context) -> Recipe {
-    // A job that leaves nothing to choose can be compared with its files without a reference orbit.
-    Recipe bare = PreparedJob{order.job, {}, nullptr};
-    if (order.job.fractal.iterations && open_assembler(bare, *make_plan(bare))->wanted().empty()) {
-      return bare;
-    }
-    return prepare(order.job, context);
-  };
   Claim claim(order, false);
-  run_job({&claim.journal(), prepare_unless_finished, open_assembler}, crew, observer, figures);
+  run_job(
+      {&claim.journal(), [&](const auto& context) { return order.prepare(context, valid_from); }},
+      crew, observer, figures);
   for (const std::string& warning : warnings_about(order.job, figures.tally)) {
     observer.warn(warning);
   }

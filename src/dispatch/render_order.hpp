@@ -16,6 +16,9 @@ struct RenderOrder {
   /// `outputs` replace the job's own unless they are empty.
   static RenderOrder make(LoadedJob loaded, const std::vector<std::string>& outputs,
                           std::string frame_list, Observer& observer);
+
+  /// Files from before `valid_from` are not taken for finished work.
+  [[nodiscard]] Work prepare(const PrepareContext& context, FileTime valid_from) const;
 };
 
 /// Holds the locks on an order's outputs, so that no other run takes them, and its journal.
@@ -31,7 +34,7 @@ class Claim {
   std::list<Journal> journals_;  ///< one beside each output; all but the first are only locks
 };
 
-/// Renders the order. Files from before `valid_from` are not taken for finished work.
+/// Claims the order's outputs, and renders what they lack.
 void render_order(const RenderOrder& order, FileTime valid_from, Crew& crew, Observer& observer,
                   JobFigures& figures);
 

@@ -8,7 +8,7 @@
 
 #include "core/error.hpp"
 #include "core/machine.hpp"
-#include "core/text.hpp"
+#include "core/quantity.hpp"
 #include "escape/big_orbit.hpp"
 
 namespace fractalfarm {

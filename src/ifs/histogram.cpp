@@ -5,7 +5,7 @@
 #include <algorithm>
 
 #include "core/error.hpp"
-#include "core/range_set.hpp"
+#include "core/rounding.hpp"
 
 namespace fractalfarm {
 namespace {

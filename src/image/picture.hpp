@@ -30,6 +30,11 @@ struct PictureNotes {
 
 /// Some whole rows of a picture, before they are compressed.
 struct Band {
+  /// Its colours have their size, but no values.
+  static Band blank(int width, int first_row, int rows) {
+    return {first_row, rows, Buffer<Rgba>(static_cast<std::size_t>(width) * rows), {}, {}};
+  }
+
   int first_row = 0;
   int rows = 0;
   Buffer<Rgba> colors;

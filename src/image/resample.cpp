@@ -1,6 +1,8 @@
+#include "image/resample.hpp"
+
 #include <algorithm>
 
-#include "image/zoom_map.hpp"
+#include "core/rounding.hpp"
 #include "simd/targets.hpp"
 
 #undef HWY_TARGET_INCLUDE

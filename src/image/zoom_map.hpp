@@ -14,7 +14,6 @@
 #include "core/range_set.hpp"
 #include "core/rgba.hpp"
 #include "core/view.hpp"
-#include "simd/isa.hpp"
 
 namespace fractalfarm {
 
@@ -55,20 +54,5 @@ struct ZoomMap {
   int rows_per_doubling = 0;
   int strip_shift = 0;  ///< log2 of the rows in a strip; for the user of the map to choose
 };
-
-/// The rows that a frame reads: for each level, a pointer to each of ZoomMap::rows_read().
-using MapRows = std::vector<std::vector<const std::uint8_t*>>;
-
-struct Resampling {
-  const ZoomMap* map;
-  const MapRows* rows;
-  double depth;
-  View view;
-  int first_row;
-  int row_count;
-};
-
-/// Gives each pixel the mean of the map over a square of its own size.
-void resample(Isa isa, const Resampling& resampling, Rgba* colors);
 
 }  // namespace fractalfarm

@@ -22,7 +22,7 @@ auto parse_text(const Value& value, const std::string& wanted, Parse parse) {
   }
 }
 
-const std::vector<Value>& as_pair(const Value& value, const std::string& wanted) {
+const std::vector<Value>& as_pair(const Value& value, std::string_view wanted) {
   const std::vector<Value>& items = value.as_list(wanted);
   if (items.size() == 2) return items;
   refuse("must be {}, not {}{}", wanted, value.describe(),

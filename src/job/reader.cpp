@@ -137,7 +137,8 @@ class Reader {
       view.center = {midpoint(view.x->low, view.x->high), midpoint(view.y->low, view.y->high)};
     }
     if (!is_overridden("view.zoom")) view.zoom = to_decimal(4 / height);
-    view.x = view.y = std::nullopt;
+    view.x.reset();
+    view.y.reset();
   }
 
   void fill_in_defaults() {

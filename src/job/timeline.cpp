@@ -148,6 +148,18 @@ std::vector<std::int64_t> turning_frames(const Job& job) {
   return frames;
 }
 
+Job deepest_frame(const Job& job) {
+  Job deepest = frame_job(job, job.frame_count());
+  std::optional<std::int64_t> limit = deepest.fractal.iterations;
+  for (const std::int64_t frame : turning_frames(job)) {
+    Job still = frame_job(job, frame);
+    limit = std::max(limit, still.fractal.iterations);
+    if (view_of(still).spacing < view_of(deepest).spacing) deepest = std::move(still);
+  }
+  deepest.fractal.iterations = limit;
+  return deepest;
+}
+
 Matrix orientation_of(const ViewKeys& view) {
   return stable::rotation(view.rotate) * Matrix{1, 0, 0, view.reflect ? -1.0 : 1.0} *
          stable::stretch(view.stretch, view.stretch_angle);

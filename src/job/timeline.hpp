@@ -12,6 +12,9 @@ Job frame_job(const Job& job, std::int64_t frame);
 /// The frames at which some value stops changing the way it did: the ends, and the keys.
 std::vector<std::int64_t> turning_frames(const Job& job);
 
+/// The still job of the frame with the highest zoom, with the highest iteration limit of any.
+Job deepest_frame(const Job& job);
+
 /// For a still job whose view is resolved.
 View view_of(const Job& job);
 

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "core/range_set.hpp"
+#include "core/rounding.hpp"
 
 namespace fractalfarm {
 namespace {

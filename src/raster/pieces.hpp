@@ -3,7 +3,7 @@
 #include <string_view>
 
 #include "core/error.hpp"
-#include "core/text.hpp"
+#include "core/quantity.hpp"
 
 namespace fractalfarm {
 

@@ -15,22 +15,26 @@ RangeSet Assembler::tasks_of(const RangeSet& frames) const {
   return tasks;
 }
 
-Assembler::Assembler(const PicturePlan& plan, Anchors anchors, RangeSet frames, FileTime valid_from)
-    : spec_{plan.job(), std::move(anchors), plan.format(), std::move(frames), valid_from},
-      layout_(plan.layout()),
-      first_task_(plan.first_band_task()) {
+Assembler::Assembler(const Job& job, RangeSet frames, FileTime valid_from)
+    : spec_{job, {}, format_of(job), std::move(frames), valid_from} {
   for (const std::string& file : spec_.job.output.files) {
     outputs_.push_back(is_video_name(file) ? open_video_output(spec_, file)
                                            : open_picture_output(spec_, file));
   }
 }
 
-RangeSet Assembler::wanted() const {
+void Assembler::follow(const PicturePlan& plan, Anchors anchors) {
+  spec_.anchors = std::move(anchors);
+  layout_ = plan.layout();
+  first_task_ = plan.first_band_task();
+}
+
+RangeSet Assembler::missing_frames() const {
   RangeSet frames;
   for (const auto& output : outputs_) {
     for (const Range range : output->missing().ranges()) frames.insert(range);
   }
-  return tasks_of(frames);
+  return frames;
 }
 
 bool Assembler::deliver(TaskId task, const std::vector<SharedBytes>& parts) {

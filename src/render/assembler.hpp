@@ -12,19 +12,26 @@ namespace fractalfarm {
 /// and carry the same job, and it never holds more than a band.
 class Assembler : public Sink {
  public:
-  Assembler(const PicturePlan& plan, Anchors anchors, RangeSet frames, FileTime valid_from);
+  /// Looks at the files that are there. The job must have all its choices made.
+  Assembler(const Job& job, RangeSet frames, FileTime valid_from);
+
+  [[nodiscard]] bool is_whole() const { return missing_frames().empty(); }
+
+  /// Must come before it serves as a sink.
+  void follow(const PicturePlan& plan, Anchors anchors);
 
   [[nodiscard]] RangeSet selected() const override { return tasks_of(spec_.frames); }
-  [[nodiscard]] RangeSet wanted() const override;
+  [[nodiscard]] RangeSet wanted() const override { return tasks_of(missing_frames()); }
   bool deliver(TaskId task, const std::vector<SharedBytes>& parts) override;
   void finish() override;
 
  private:
+  [[nodiscard]] RangeSet missing_frames() const;
   [[nodiscard]] RangeSet tasks_of(const RangeSet& frames) const;
 
   OutputSpec spec_;
   BandLayout layout_;
-  TaskId first_task_;
+  TaskId first_task_ = 0;
   std::vector<std::unique_ptr<FrameOutput>> outputs_;
 };
 

@@ -5,6 +5,7 @@
 
 #include "color/tone_curve.hpp"
 #include "core/error.hpp"
+#include "core/rounding.hpp"
 #include "ifs/chaos.hpp"
 #include "ifs/words.hpp"
 #include "job/timeline.hpp"

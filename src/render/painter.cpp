@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "core/rounding.hpp"
 #include "render/tracer.hpp"
 
 namespace fractalfarm {

@@ -5,6 +5,7 @@
 #include "core/error.hpp"
 #include "image/video.hpp"
 #include "image/writer.hpp"
+#include "job/timeline.hpp"
 #include "render/chaos_plan.hpp"
 #include "render/drawing_plan.hpp"
 #include "render/escape_plan.hpp"
@@ -55,10 +56,7 @@ PicturePlan::PicturePlan(const Job& job, int band_rows)
 TaskResult PicturePlan::run(TaskId task, const TaskContext& context) const {
   if (task < first_band_task()) return run_early(task, context);
   const BandPlace place = layout_.place(task - first_band_task());
-  Band band;
-  band.first_row = place.first_row;
-  band.rows = place.rows;
-  band.colors.resize(static_cast<std::size_t>(format_.width) * place.rows);
+  Band band = Band::blank(format_.width, place.first_row, place.rows);
   TaskResult result{{}, draw(place, context, band)};
   for (const FileKind kind : {FileKind::png, FileKind::exr}) {
     result.parts.push_back(needs_kind(job_, kind) ? encode_band(kind, format_, band, context.isa)

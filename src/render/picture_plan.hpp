@@ -1,5 +1,6 @@
 #pragma once
 
+#include "core/rounding.hpp"
 #include "image/picture.hpp"
 #include "render/recipe.hpp"
 

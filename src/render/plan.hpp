@@ -1,5 +1,6 @@
 #pragma once
 
+#include <compare>
 #include <cstdint>
 #include <memory>
 #include <stop_token>
@@ -24,6 +25,25 @@ struct Input {
     visit(self.tasks, self.part);
   }
 };
+
+/// One part of one task's result.
+struct Source {
+  std::uint32_t part = 0;
+  TaskId task = 0;
+
+  auto operator<=>(const Source&) const = default;
+};
+
+/// In the order in which a task gets them.
+inline std::vector<Source> sources_of(const std::vector<Input>& inputs) {
+  std::vector<Source> sources;
+  for (const Input& input : inputs) {
+    for (TaskId task = input.tasks.begin; task < input.tasks.end; ++task) {
+      sources.push_back({input.part, task});
+    }
+  }
+  return sources;
+}
 
 /// The figures that tasks report.
 struct Tally {
@@ -59,7 +79,7 @@ struct TaskResult {
 struct TaskContext {
   Isa isa = Isa::portable;
   std::stop_token stop;
-  std::vector<SharedBytes> inputs;  ///< in the order of TaskGraph::inputs(), task by task
+  std::vector<SharedBytes> inputs;  ///< as sources_of() lists them
 };
 
 /// How a job is cut. Tasks are numbered from 0, stage after stage. A task's inputs come from the

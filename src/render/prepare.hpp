@@ -1,7 +1,6 @@
 #pragma once
 
 #include <functional>
-#include <string>
 
 #include "escape/orbit_builder.hpp"
 #include "render/recipe.hpp"
@@ -22,16 +21,8 @@ struct PrepareContext {
   std::vector<SharedBytes> checkpoints{};
 };
 
-/// Makes the choices that take little time: depth, budget, framing and reuse. Throws InputError for
-/// a job that cannot be drawn. `note` hears what the user should know of them.
-Job resolve(
-    Job job, const std::function<void(const std::string&)>& note = [](const auto&) {});
-
 /// For a resolved job: computes the reference orbit, chooses the iteration limit, and fits the
 /// palette. The result depends on the job alone.
 PreparedJob prepare(const Job& job, const PrepareContext& context);
-
-/// What the user should hear of a finished job's figures. `given` is the job before prepare().
-std::vector<std::string> warnings_about(const Job& given, const Tally& tally);
 
 }  // namespace fractalfarm

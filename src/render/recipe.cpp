@@ -48,16 +48,4 @@ std::shared_ptr<const Plan> make_plan(const Recipe& recipe) {
   return make_picture_plan(std::get<PreparedJob>(recipe));
 }
 
-Job deepest_frame(const Job& job) {
-  Job deepest = frame_job(job, job.frame_count());
-  std::optional<std::int64_t> limit = deepest.fractal.iterations;
-  for (const std::int64_t frame : turning_frames(job)) {
-    Job still = frame_job(job, frame);
-    limit = std::max(limit, still.fractal.iterations);
-    if (view_of(still).spacing < view_of(deepest).spacing) deepest = std::move(still);
-  }
-  deepest.fractal.iterations = limit;
-  return deepest;
-}
-
 }  // namespace fractalfarm

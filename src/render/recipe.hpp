@@ -37,7 +37,4 @@ Recipe decode_recipe(ByteView bytes);
 
 std::shared_ptr<const Plan> make_plan(const Recipe& recipe);
 
-/// The still job of the frame with the highest zoom, with the highest iteration limit of any.
-Job deepest_frame(const Job& job);
-
 }  // namespace fractalfarm

@@ -7,6 +7,7 @@
 
 #include "color/shader.hpp"
 #include "core/error.hpp"
+#include "core/rounding.hpp"
 #include "core/text.hpp"
 #include "image/exr_reader.hpp"
 #include "image/writer.hpp"
@@ -138,7 +139,7 @@ class FileRecoloring {
  private:
   [[nodiscard]] std::vector<Bytes> encode(const BandPlace& place, ExrReader& reader) const {
     const Samples samples = reader.read_rows(place.first_row, place.rows, job_.color.channels());
-    Band band{place.first_row, place.rows, Buffer<Rgba>(samples.size()), {}, {}};
+    Band band = Band::blank(format_.width, place.first_row, place.rows);
     shader_.value().shade(samples, offset_, task_.isa, band.colors.data());
     std::vector<Bytes> parts;
     for (const FileKind kind : kinds_) parts.push_back(encode_band(kind, format_, band, task_.isa));

@@ -1,3 +1,5 @@
+#include "render/resolve.hpp"
+
 #include "core/big_float.hpp"
 #include "core/error.hpp"
 #include "core/text.hpp"
@@ -5,7 +7,6 @@
 #include "ifs/words.hpp"
 #include "job/timeline.hpp"
 #include "render/chaos_plan.hpp"
-#include "render/prepare.hpp"
 #include "render/scene.hpp"
 #include "render/zoom_plan.hpp"
 

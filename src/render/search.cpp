@@ -5,11 +5,13 @@
 #include "core/big_float.hpp"
 #include "core/error.hpp"
 #include "core/random.hpp"
+#include "core/rounding.hpp"
 #include "image/writer.hpp"
 #include "job/codecs.hpp"
 #include "job/reader.hpp"
 #include "render/picture_plan.hpp"
 #include "render/prepare.hpp"
+#include "render/resolve.hpp"
 
 namespace fractalfarm {
 namespace {
@@ -63,8 +65,7 @@ std::string job_text(std::string_view code) {
 void draw_tile(Job job, Isa isa, Rgba* corner, std::size_t stride) {
   job.image.width = job.image.height = tile_side;
   const auto plan = make_picture_plan(prepare(resolve(job), {.isa = isa}));
-  Band tile;
-  tile.colors.resize(std::size_t{tile_side} * tile_side);
+  Band tile = Band::blank(tile_side, 0, tile_side);
   plan->draw({1, 0, tile_side}, {isa, {}, {}}, tile);
   // The last row and column are left out, as a gutter.
   for (std::size_t y = 0; y + 1 < tile_side; ++y) {
@@ -113,9 +114,8 @@ void SearchSink::finish() {
                              .height = static_cast<int>(rows) * tile_side};
   const auto writer = PictureWriter::open(FileKind::png, sheet_path(folder_), format, {});
   for (std::size_t row = 0; row < rows; ++row) {
-    Band band;
-    band.rows = tile_side;
-    band.colors.assign(std::size_t{tile_side} * format.width, Rgba{0, 0, 0, 1});
+    Band band = Band::blank(format.width, 0, tile_side);
+    std::ranges::fill(band.colors, Rgba{0, 0, 0, 1});
     for (std::size_t k = row * columns; k < std::min((row + 1) * columns, shown_.size()); ++k) {
       draw_tile(shown_[k], isa_, &band.colors[k % columns * tile_side], format.width);
     }

@@ -3,8 +3,9 @@
 #include <algorithm>
 #include <bit>
 
+#include "core/rounding.hpp"
 #include "escape/orbit_builder.hpp"
-#include "image/zoom_map.hpp"
+#include "image/resample.hpp"
 #include "job/timeline.hpp"
 #include "render/painter.hpp"
 

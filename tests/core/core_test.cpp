@@ -7,6 +7,7 @@
 #include "core/random.hpp"
 #include "core/range_set.hpp"
 #include "core/text.hpp"
+#include "core/text_encoding.hpp"
 #include "support/catch.hpp"
 #include "support/scratch.hpp"
 

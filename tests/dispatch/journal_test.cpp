@@ -1,6 +1,4 @@
 #include "core/error.hpp"
-#include "core/random.hpp"
-#include "dispatch/crew.hpp"
 #include "dispatch/render_order.hpp"
 #include "fractalfarm/fractalfarm.hpp"
 #include "support/catch.hpp"
@@ -15,8 +13,7 @@ Bytes payload(std::uint64_t id) {
 }
 
 void fill(const Scratch& scratch, const std::string& job, std::uint64_t count) {
-  Journal journal(scratch / "j", "out", job);
-  journal.clear();
+  Journal journal(scratch / "j", "out", job, true);
   for (std::uint64_t id = 0; id < count; ++id) {
     journal.append({Journal::Kind::result, id}, payload(id));
   }
@@ -25,7 +22,7 @@ void fill(const Scratch& scratch, const std::string& job, std::uint64_t count) {
 /// How many records load; each must be as it was written.
 std::size_t sound_records(const Scratch& scratch) {
   Journal journal(scratch / "j", "out", "job");
-  REQUIRE_FALSE(journal.load());
+  REQUIRE_FALSE(journal.foreign());
   for (const auto& [key, extent] : journal.records()) {
     REQUIRE(journal.read(extent) == payload(key.second));
   }
@@ -61,19 +58,6 @@ Interrupter stop_after(std::uint64_t count, Progress::Phase phase = Progress::Ph
   return interrupter;
 }
 
-/// A master's view of one worker that says hello and nothing more.
-struct Greeter : Transport {
-  std::optional<Hello> hello;
-
-  [[nodiscard]] int rank_count() const override { return 2; }
-  void send(int /*to*/, MessageKind /*kind*/, SharedBytes /*body*/) override {}
-  [[nodiscard]] bool is_busy() const override { return false; }
-  std::optional<Message> poll() override {
-    if (!hello) return std::nullopt;
-    return Message{1, MessageKind::hello, to_bytes(std::exchange(hello, std::nullopt).value())};
-  }
-};
-
 }  // namespace
 
 TEST_CASE("a journal cut at any byte keeps the records before the cut") {
@@ -105,8 +89,7 @@ TEST_CASE("a damaged byte costs one record at most") {
 TEST_CASE("a journal sheds forgotten records, and stays locked while it does", "[threads]") {
   const Scratch scratch;
   {
-    Journal journal(scratch / "j", "out", "job");
-    journal.clear();
+    Journal journal(scratch / "j", "out", "job", true);
     journal.append({Journal::Kind::result, 9}, Bytes(std::size_t{70} << 20));
     journal.append({Journal::Kind::result, 2}, payload(2));
     journal.forget({Journal::Kind::result, 9}, {Journal::Kind::result, 10});
@@ -164,25 +147,6 @@ TEST_CASE("what format 1 stored still opens") {
         {.outputs = {scratch / "again.exr"}, .settings = {"output.raw=true"}, .restart = true});
     CHECK(read_exr(scratch / "again.exr").channels.at("N") == old.channels.at("N"));
   }
-}
-
-TEST_CASE("a rank of another version is refused by name") {
-  Greeter transport;
-  transport.hello = Hello{"0.9.0", "far-away", {0}, 1, {"portable"}};
-  Observer silent;
-  CHECK_THROWS_WITH(Crew(&transport, {}, silent).assemble(),
-                    says("rank 1 on far-away runs fractalfarm 0.9.0"));
-}
-
-TEST_CASE("ranks share the cores that they may run on") {
-  const Hello free{"", "", {0, 1, 2, 3, 4, 5, 6, 7}, 8, {}};
-  const Hello left{"", "", {0, 1, 2, 3}, 8, {}};
-  const Hello right{"", "", {4, 5, 6, 7}, 8, {}};
-  const Hello rationed{"", "", free.processors, 2, {}};
-  CHECK(fair_threads(free, {&free, &free}) == 4);
-  CHECK(fair_threads(left, {&left, &right}) == 4);
-  CHECK(fair_threads(left, {&left, &left, &right}) == 2);
-  CHECK(fair_threads(rationed, {&rationed}) == 2);
 }
 
 }  // namespace fractalfarm::test

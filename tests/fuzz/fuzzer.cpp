@@ -11,6 +11,7 @@
 #include "color/anchors.hpp"
 #include "core/error.hpp"
 #include "core/text.hpp"
+#include "core/text_encoding.hpp"
 #include "dispatch/journal.hpp"
 #include "dispatch/messages.hpp"
 #include "ifs/histogram.hpp"
@@ -93,7 +94,7 @@ Target choose_target() {
       {"l", [](Text t) { make_job(import_lsystem(decode_text(t), "fuzz", "").settings); }},
       {"map", [](Text t) { parse_color_map(decode_text(t)); }},
       {"png", [](Text t) { read_png_notes(as_file(t)); }},
-      {"journal", [](Text t) { Journal(as_file(t), "fuzz", "job").load(); }},
+      {"journal", [](Text t) { const Journal journal(as_file(t), "fuzz", "job"); }},
       {"message", read_message},
       {"words", read_words}};
   const char* name = std::getenv("FRACTALFARM_FUZZ_TARGET");

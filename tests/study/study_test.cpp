@@ -1,6 +1,7 @@
 #include "job/codecs.hpp"
 #include "job/reader.hpp"
 #include "render/prepare.hpp"
+#include "render/resolve.hpp"
 #include "render/search.hpp"
 #include "study/dimension.hpp"
 #include "study/orbit_study.hpp"

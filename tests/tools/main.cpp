@@ -8,7 +8,7 @@
 #include "image/deflate.hpp"
 #include "image/exr_reader.hpp"
 #include "image/png_rows.hpp"
-#include "render/assembler.hpp"
+#include "render/picture_plan.hpp"
 #include "tools/tools.hpp"
 
 namespace fractalfarm::test {
@@ -58,11 +58,7 @@ void compare_deflate(const Job& job) {
   Point bytes;
   for (std::uint64_t task = 0; task < plan->layout().count(); ++task) {
     const BandPlace place = plan->layout().place(task);
-    Band band{place.first_row,
-              place.rows,
-              Buffer<Rgba>(std::size_t{1} * place.rows * job.image.width),
-              {},
-              {}};
+    Band band = Band::blank(job.image.width, place.first_row, place.rows);
     plan->draw(place, {isa, {}, {}}, band);
     const Buffer<std::uint8_t> rows = make_png_rows(isa, plan->format(), band);
     const double start = now_seconds();
@@ -93,13 +89,8 @@ void render_with(const RenderOrder& order, bool journalled) {
   crew.assemble();
   Claim claim(order, true);
   JobFigures figures;
-  const auto open_sink = [&](const Recipe& recipe, const Plan& plan) {
-    return std::make_unique<Assembler>(dynamic_cast<const PicturePlan&>(plan),
-                                       std::get<PreparedJob>(recipe).anchors, order.frames,
-                                       FileTime::max());
-  };
   run_job({journalled ? &claim.journal() : nullptr,
-           [&](const PrepareContext& context) { return prepare(order.job, context); }, open_sink},
+           [&](const PrepareContext& context) { return order.prepare(context, FileTime::max()); }},
           crew, silent, figures);
   fmt::print("{:.5f}\n", overhead_share());
 }

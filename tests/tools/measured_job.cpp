@@ -4,6 +4,7 @@
 #include "dispatch/store.hpp"
 #include "job/reader.hpp"
 #include "render/prepare.hpp"
+#include "render/resolve.hpp"
 #include "support/scratch.hpp"
 #include "tools/simulation.hpp"
 
@@ -17,8 +18,7 @@ constexpr double message_seconds = 10e-6;
 /// write it out.
 double master_seconds(const Plan& plan, std::size_t bytes) {
   const Scratch scratch;
-  Journal journal(scratch / "journal", "out", "job");
-  journal.clear();
+  Journal journal(scratch / "journal", "out", "job", true);
   Store store(&journal);
   PendingFile out(scratch / "out");
   Scheduler scheduler;
@@ -63,14 +63,12 @@ MeasuredJob::MeasuredJob(const std::string& job, const std::vector<std::string>&
     for (std::uint64_t k = 0; k < count; ++k) {
       const TaskId task = stages[stage].begin + (2 * k + 1) * stages[stage].size() / (2 * count);
       TaskContext context{isa, {}, {}};
-      for (const Input& input : plan->inputs(task)) {
-        for (TaskId source = input.tasks.begin; source < input.tasks.end; ++source) {
-          if (stage == 1 && !results.contains(source)) {
-            results[source] = plan->run(source, {isa, {}, {}});
-          }
-          context.inputs.push_back(std::make_shared<Bytes>(
-              (stage == 1 ? results[source] : results.rbegin()->second).parts[input.part]));
+      for (const auto [part, source] : sources_of(plan->inputs(task))) {
+        if (stage == 1 && !results.contains(source)) {
+          results[source] = plan->run(source, {isa, {}, {}});
         }
+        context.inputs.push_back(std::make_shared<Bytes>(
+            (stage == 1 ? results[source] : results.rbegin()->second).parts[part]));
       }
       const double begun = now_seconds();
       results[task] = plan->run(task, context);

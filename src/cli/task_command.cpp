@@ -1,0 +1,39 @@
+#include <map>
+
+#include "cli/commands.hpp"
+#include "core/error.hpp"
+#include "core/machine.hpp"
+#include "core/quantity.hpp"
+
+namespace fractalfarm {
+namespace {
+
+TaskResult run_with_inputs(const Plan& plan, TaskId task, Isa isa) {
+  TaskContext context{isa, {}, {}};
+  std::map<TaskId, TaskResult> results;
+  for (const auto [part, source] : sources_of(plan.inputs(task))) {
+    if (!results.contains(source)) results[source] = run_with_inputs(plan, source, isa);
+    context.inputs.push_back(std::make_shared<const Bytes>(results[source].parts.at(part)));
+  }
+  return plan.run(task, context);
+}
+
+}  // namespace
+
+void run_single_task(const Options& options, Console& console) {
+  const TaskId task = options.task.value();
+  const Isa isa = choose_isa(options.isa);
+  for (const RenderOrder& order : load_orders(options, console)) {
+    const auto plan = make_plan(prepare(order.job, {.isa = isa}));
+    if (task >= plan->stages().back().end) {
+      refuse("--task must be between 0 and {}, not {}", plan->stages().back().end - 1, task);
+    }
+    const double start = now_seconds();
+    run_with_inputs(*plan, task, isa);
+    console.conclude(fmt::format("task {}, {}, ran in {} and took {} of memory at most", task,
+                                 plan->describe(task), format_duration(now_seconds() - start),
+                                 format_bytes(static_cast<double>(peak_memory()))));
+  }
+}
+
+}  // namespace fractalfarm
