@@ -153,21 +153,4 @@ Palette::Palette(const PaletteChoice& choice) {
   }
 }
 
-void Palette::look_up(std::span<const float> positions, Rgba* colors) const {
-  const Rgba* table = table_.data();
-  const float steps = steps_;
-  for (const float position : positions) {
-    const float place = position * steps;
-    const auto index = static_cast<int>(place);
-    *colors++ = mix(table[index], table[index + 1], place - static_cast<float>(index));
-  }
-}
-
-Rgba Palette::around(double position) const {
-  const auto wrapped = static_cast<float>(position - std::floor(position));
-  Rgba color{};
-  look_up({&wrapped, 1}, &color);
-  return color;
-}
-
 }  // namespace fractalfarm

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <span>
+#include <cmath>
 #include <string>
 #include <variant>
 #include <vector>
@@ -19,11 +19,17 @@ class Palette {
  public:
   explicit Palette(const PaletteChoice& choice);
 
-  /// The colours at positions from 0 to 1.
-  void look_up(std::span<const float> positions, Rgba* colors) const;
+  /// The colour at a position from 0 to 1.
+  [[nodiscard]] Rgba at(float position) const {
+    const float place = position * steps_;
+    const auto index = static_cast<int>(place);
+    return mix(table_[index], table_[index + 1], place - static_cast<float>(index));
+  }
 
   /// The colour at any position: the palette repeats.
-  [[nodiscard]] Rgba around(double position) const;
+  [[nodiscard]] Rgba around(double position) const {
+    return at(static_cast<float>(position - std::floor(position)));
+  }
 
   /// The position at which the palette has shown all its colours, before it returns to the first.
   [[nodiscard]] double span() const { return span_; }

@@ -46,10 +46,10 @@ void Shader::shade(const Samples& samples, double offset, Isa isa, Rgba* colors)
   } else {
     Buffer<float> positions(samples.size());
     find_positions(samples, offset, isa, positions.data());
-    palette_.look_up(positions, colors);
-    for (std::size_t i = 0; i < positions.size(); ++i) {
-      if (counts[i] < 0) colors[i] = inside;
-    }
+    std::transform(positions.begin(), positions.end(), counts, colors,
+                   [&](float position, std::int64_t count) {
+                     return count < 0 ? inside : palette_.at(position);
+                   });
   }
   if (style_.relief > 0) light(samples, colors);
 }
