@@ -33,13 +33,16 @@ wait_for() {
   fail "waited in vain for $what"
 }
 
-# A job that takes some seconds, so that a fault can strike after its journal has been written.
-# Leaves the undisturbed picture in expected.png, and enters the job's folder.
+# A job that takes one thread of this machine about 15 seconds, so that a fault can strike a few
+# ranks well after their journal has been written, however fast they are. Leaves its arguments in
+# $job and the undisturbed picture in expected.png, and enters the job's folder.
 prepare_job() {
   mkdir "$scratch/job"
   cd "$scratch/job" || exit
   cp "$root/tests/data/reference/shallow-valley.toml" job.toml
-  # shellcheck disable=SC2034
-  job=(job.toml --size 5120x2880 --threads 1)
-  "$program" render job.toml --size 5120x2880 --quiet -o expected.png
+  local start=${EPOCHREALTIME//[.,]/} side
+  "$program" render job.toml --size 1000x1000 --threads 1 --quiet -o expected.png
+  side=$(awk "BEGIN { print int(1000 * sqrt(15e6 / (${EPOCHREALTIME//[.,]/} - $start))) }")
+  job=(job.toml --size "${side}x$side")
+  "$program" render "${job[@]}" --quiet -o expected.png
 }

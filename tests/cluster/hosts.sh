@@ -44,7 +44,7 @@ render "${deep[@]}" -o 'shared/#.png' | tee "$scratch/whole.log"
 grep -q '3 ranks (3 hosts' "$scratch/whole.log" || fail "not all three hosts took part"
 diff -r alone shared || fail "three hosts gave other bytes than one"
 
-render "${job[@]}" -o cut.png >"$scratch/cut.log" 2>&1 &
+render "${job[@]}" --threads 1 -o cut.png >"$scratch/cut.log" 2>&1 &
 running=$!
 wait_for "the journal" test -s cut.png.journal
 ip -n "$prefix-switch" link set port3 down
@@ -61,14 +61,14 @@ grep -q '2 ranks (2 hosts' "$scratch/again.log" || fail "the other hosts did not
 mkdir disk
 # shellcheck disable=SC2016
 unshare --mount bash -euc '
-  mount -t tmpfs -o size=16m none disk
+  mount -t tmpfs -o "size=$(stat -c %s expected.png)" none disk
   code=0
   "$@" 2>"$0" || code=$?
   [ "$code" -eq 1 ] && [ ! -e disk/full.png ] && [ -s disk/full.png.journal ] || exit 1
-  mount -o remount,size=200m disk
+  mount -o remount,size=2g disk
   "$@" 2>>"$0"
   cmp disk/full.png expected.png
-' "$scratch/disk.log" "$program" render job.toml --size 5120x2880 -o disk/full.png || fail "a full disk lost work"
+' "$scratch/disk.log" "$program" render "${job[@]}" -o disk/full.png || fail "a full disk lost work"
 grep 'No space left on device' "$scratch/disk.log"
 grep 'resuming' "$scratch/disk.log"
 echo "hosts: 4 passed, 0 failed"

@@ -50,7 +50,7 @@ job_shows() { inside scontrol show job "$id" | grep "$1"; }
 wait_for "the node" is_idle
 
 id=$(FRACTALFARM=$program inside sbatch --parsable --nodes=1 --ntasks-per-node=2 --output="$scratch/job.log" \
-  "$root/cluster/render.sbatch" "${job[@]}" --restart -o requeued.png)
+  "$root/cluster/render.sbatch" "${job[@]}" --threads 1 --restart -o requeued.png)
 wait_for "the journal" test -s requeued.png.journal
 # What Slurm sends shortly before the time limit.
 inside scancel --batch --signal=USR1 "$id"
