@@ -24,18 +24,27 @@ constexpr int most_relaunches = 3;
 constexpr double seconds_to_reach_a_host = 8;
 constexpr double seconds_to_stop = 20;
 
-/// Each applies unless the user has set it.
+/// Each applies unless the user has set it. Open MPI 4 and 5 have different runtimes, ORTE and
+/// PRRTE, and each ignores the other's variables.
 std::vector<std::string> open_mpi_settings() {
-  return {"OMPI_ALLOW_RUN_AS_ROOT=1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1",
-          // A guard leaves without MPI_Finalize.
-          "OMPI_MCA_orte_allowed_exit_without_sync=1", "OMPI_MCA_async_mpi_finalize=1",
-          // Nothing is left to save when rank 0 has ended.
-          "OMPI_MCA_odls_base_sigkill_timeout=0",
-          // Notice a lost host in about ten seconds, not in many minutes.
-          "OMPI_MCA_oob_tcp_keepalive_time=4", "OMPI_MCA_oob_tcp_keepalive_intvl=2",
-          "OMPI_MCA_oob_tcp_keepalive_probes=3",
-          // No host's daemon may depend on another's.
-          "OMPI_MCA_plm_rsh_no_tree_spawn=1", "OMPI_MCA_routed=direct"};
+  std::vector<std::string> settings{"OMPI_ALLOW_RUN_AS_ROOT=1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1",
+                                    "OMPI_MCA_async_mpi_finalize=1",
+                                    // Nothing is left to save when rank 0 has ended.
+                                    "OMPI_MCA_odls_base_sigkill_timeout=0",
+                                    // No host's daemon may depend on another's.
+                                    "OMPI_MCA_plm_rsh_no_tree_spawn=1", "OMPI_MCA_routed=direct",
+                                    "PRTE_MCA_plm_ssh_no_tree_spawn=1",
+                                    "PRTE_MCA_routed_radix=65536"};
+  // Rank 0 always ends abruptly, and a guard leaves without MPI_Finalize.
+  for (const std::string setting : {"execute_quiet=1", "allowed_exit_without_sync=1"}) {
+    settings.insert(settings.end(), {"OMPI_MCA_orte_" + setting, "PRTE_MCA_prte_" + setting});
+  }
+  // Notice a lost host in about ten seconds, not in many minutes.
+  for (const std::string setting : {"time=4", "intvl=2", "probes=3"}) {
+    settings.insert(settings.end(), {"OMPI_MCA_oob_tcp_keepalive_" + setting,
+                                     "PRTE_MCA_oob_tcp_keepalive_" + setting});
+  }
+  return settings;
 }
 
 void nap() { std::this_thread::sleep_for(std::chrono::milliseconds(2)); }
@@ -72,9 +81,10 @@ class TemporaryFolder {
   int count_ = 0;
 };
 
-/// Asks first, and then insists.
-void end_by(Process& mpirun, double deadline) {
-  for (const int signal : {SIGTERM, SIGKILL}) {
+/// Gives it until the deadline to end by itself, and a second more after each signal.
+void end_by(Process& mpirun, double deadline,
+            std::initializer_list<int> signals = {SIGTERM, SIGKILL}) {
+  for (const int signal : signals) {
     while (!mpirun.poll() && now_seconds() < deadline) nap();
     mpirun.send_signal(signal);
     deadline += 1;
@@ -118,7 +128,7 @@ class Launcher {
  private:
   int run_mpirun(FileTime restarted_at) {
     Lifeline lifeline(folder_.new_name());
-    std::vector<std::string> command{"mpirun", "--quiet", "--oversubscribe", "--bind-to", "none"};
+    std::vector<std::string> command{"mpirun", "--oversubscribe", "--bind-to", "none"};
     command.insert(command.end(), {"-x", lifeline.variable(terminal_columns(), restarted_at)});
     int slots = 0;
     for (const Host& host : hosts_) slots += host.slots;
@@ -144,7 +154,9 @@ class Launcher {
       mpirun.send_signal(SIGUSR1);
       deadline = now_seconds() + seconds_to_stop;
     }
-    // With a host lost, it would wait many minutes for that host's farewell.
+    // After rank 0 it clears the others away, but would wait many minutes for a lost host's
+    // farewell. A TERM at that point crashes it.
+    if (lifeline.has_ended()) end_by(mpirun, now_seconds() + 3, {SIGKILL});
     end_by(mpirun, now_seconds() + 2);
     const int code = mpirun.wait();
     return lifeline.code().value_or(code - launched_code_base) + launched_code_base;

@@ -130,7 +130,10 @@ struct MpiTransport::Traffic {
 MpiTransport::MpiTransport() : traffic_(std::make_unique<Traffic>()) {
   // On one host, looking for fast networks takes most of the start-up and finds nothing of use.
   const std::optional<int> size = number_in("OMPI_COMM_WORLD_SIZE");
-  if (size && size == number_in("OMPI_COMM_WORLD_LOCAL_SIZE")) setenv("OMPI_MCA_pml", "ob1", 0);
+  if (size && size == number_in("OMPI_COMM_WORLD_LOCAL_SIZE")) {
+    setenv("OMPI_MCA_pml", "ob1", 0);
+    setenv("OMPI_MCA_btl", "self,vader", 0);
+  }
   int provided = 0;
   if (MPI_Init_thread(nullptr, nullptr, MPI_THREAD_FUNNELED, &provided) != MPI_SUCCESS) {
     fail("MPI_Init_thread failed");
