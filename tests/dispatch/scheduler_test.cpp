@@ -1,6 +1,7 @@
 #include "dispatch/scheduler.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 #include "core/random.hpp"
 #include "support/catch.hpp"

@@ -1,6 +1,8 @@
 #include <zlib.h>
 
 #include <algorithm>
+#include <cmath>
+#include <functional>
 
 #include "core/error.hpp"
 #include "core/random.hpp"

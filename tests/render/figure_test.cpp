@@ -1,5 +1,7 @@
 #include <algorithm>
 
+#include <cmath>
+
 #include "core/error.hpp"
 #include "fractalfarm/fractalfarm.hpp"
 #include "support/catch.hpp"
