@@ -33,9 +33,8 @@ std::vector<std::string> open_mpi_settings() {
                                     "OMPI_MCA_odls_base_sigkill_timeout=0",
                                     // No host's daemon may depend on another's.
                                     "OMPI_MCA_plm_rsh_no_tree_spawn=1", "OMPI_MCA_routed=direct",
-                                    "PRTE_MCA_plm_ssh_no_tree_spawn=1",
-                                    "PRTE_MCA_routed_radix=65536"};
-  // Rank 0 always ends abruptly, and a guard leaves without MPI_Finalize.
+                                    "PRTE_MCA_plm_ssh_no_tree_spawn=1"};
+  // No rank calls MPI_Finalize, which could wait for a lost one, and rank 0 may fail on purpose.
   for (const std::string setting : {"execute_quiet=1", "allowed_exit_without_sync=1"}) {
     settings.insert(settings.end(), {"OMPI_MCA_orte_" + setting, "PRTE_MCA_prte_" + setting});
   }
@@ -156,7 +155,7 @@ class Launcher {
     }
     // After rank 0 it clears the others away, but would wait many minutes for a lost host's
     // farewell. A TERM at that point crashes it.
-    if (lifeline.has_ended()) end_by(mpirun, now_seconds() + 3, {SIGKILL});
+    if (!hosts_.empty() && lifeline.has_ended()) end_by(mpirun, now_seconds() + 3, {SIGKILL});
     end_by(mpirun, now_seconds() + 2);
     const int code = mpirun.wait();
     return lifeline.code().value_or(code - launched_code_base) + launched_code_base;

@@ -63,10 +63,10 @@ std::optional<Launch> Launch::from_environment(int rank) {
   return launch;
 }
 
-// The code is also in the exit status, for a rank 0 that a scheduler has put on another host.
-void Launch::exit_with(int code) const {
+// A rank 0 that a scheduler has put on another host has no pipe, but only its exit status.
+void Launch::exit_with(int code, bool all_left) const {
   tell(lifeline.get(), code);
-  _exit(launched_code_base + code);
+  _exit(all_left && lifeline ? 0 : launched_code_base + code);
 }
 
 std::function<void()> start_guard() {

@@ -1,8 +1,7 @@
 #pragma once
 
 // What passes between the launcher and its ranks. After a fault mpirun cannot be trusted to end,
-// nor to tell its own failures from ours. So rank 0 reports through a named pipe, and always ends
-// abruptly, which makes mpirun clear away every rank.
+// nor to tell its own failures from ours. So rank 0 reports through a named pipe.
 
 #include <functional>
 #include <optional>
@@ -28,8 +27,8 @@ struct Launch {
   /// Nothing unless a launcher started this process.
   static std::optional<Launch> from_environment(int rank);
 
-  /// Ends rank 0.
-  [[noreturn]] void exit_with(int code) const;
+  /// Ends rank 0. Unless all others have left, it fails, which makes mpirun clear them away.
+  [[noreturn]] void exit_with(int code, bool all_left) const;
 };
 
 /// The launcher's side. It hears a byte when rank 0 starts, another with its exit code, and the end

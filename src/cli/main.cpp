@@ -67,7 +67,7 @@ class Head {
 
   int run() {
     int code = exit_code_of([&] { return run_command(); });
-    bool all_left = true;
+    bool all_left = false;
     exit_code_of([&] {
       if (transport_ && !crew_) crew_.emplace(transport_.get(), CrewOptions(), silent_);
       all_left = !crew_ || crew_->dismiss();
@@ -78,7 +78,7 @@ class Head {
     }
     console_.reset();
     std::fflush(nullptr);
-    if (launched_) launched_->exit_with(code);
+    if (launched_) launched_->exit_with(code, all_left);
     if (!all_left) {
       // Under plain mpirun, only a failure clears away a frozen rank.
       if (code == exit_code::whole) {

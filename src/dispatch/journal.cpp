@@ -58,7 +58,7 @@ Journal::Extent write_record(const File& file, std::uint64_t& end, std::uint64_t
 }
 
 File lock_journal(const Path& path, const Path& shown) {
-  make_parent_folders(path);
+  make_parent_folders(shown);
   // A run that has just been killed may need a moment to let go.
   for (int attempt = 0; attempt < 20; ++attempt) {
     if (std::optional<File> file = File::open_locked(path, shown)) return std::move(*file);

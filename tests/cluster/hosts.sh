@@ -32,6 +32,7 @@ AGENT
 chmod +x "$scratch/agent"
 export OMPI_MCA_plm_rsh_agent=$scratch/agent OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,tcp
 export OMPI_MCA_btl_tcp_if_include=10.77.0.0/24 OMPI_MCA_oob_tcp_if_include=10.77.0.0/24
+export PRTE_MCA_plm_ssh_agent=$scratch/agent PRTE_MCA_oob_tcp_if_include=10.77.0.0/24
 
 render() {
   ip netns exec "$prefix-1" timeout 300 "$program" render "$@" --hostfile "$scratch/hostfile"
