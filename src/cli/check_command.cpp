@@ -17,6 +17,7 @@ constexpr std::chrono::seconds longest_trial{10};
 struct Trial {
   Job job;
   std::string cost;
+  Anchors anchors{};
 };
 
 void try_job(Trial& trial, bool estimates, Isa isa, const std::stop_token& stop) {
@@ -24,6 +25,7 @@ void try_job(Trial& trial, bool estimates, Isa isa, const std::stop_token& stop)
   const PreparedJob prepared = prepare(trial.job, {.isa = isa, .stop = stop});
   const double preparing = now_seconds() - start;
   trial.job = prepared.job;
+  trial.anchors = prepared.anchors;
   if (!estimates) return;
   const std::string orbit =
       prepared.reference
@@ -57,6 +59,10 @@ void run_check(const Options& options, Console& console) {
     }
     if (orders.size() > 1) print(fmt::format("{}# {}\n", k > 0 ? "\n" : "", options.inputs[k]));
     print(write_job(trial.job));
+    if (!trial.anchors.empty() && !trial.job.color.origin && !trial.job.color.scale) {
+      console.note(fmt::format("the palette is fitted with color.origin = {} and color.scale = {}",
+                               trial.anchors[0].origin, trial.anchors[0].scale));
+    }
     console.note(fmt::format("{} is sound; estimated cost: {}", options.inputs[k], trial.cost));
   }
 }

@@ -7,7 +7,7 @@
 #include "core/text.hpp"
 #include "fractalfarm/version.hpp"
 #include "job/codecs.hpp"
-#include "job/field.hpp"
+#include "job/keys.hpp"
 #include "simd/isa.hpp"
 
 namespace fractalfarm {
@@ -87,7 +87,9 @@ po::options_description all_options(Options& o, std::vector<std::string>& assign
       o.verb == Verb::search ? "where the finds go; by default 'finds'"
                              : "repeatable; .png, .exr, or a video; #### is the frame number");
   add("set,s", text(assignments, "KEY=VALUE"),
-      "repeatable; any job key, as in fractal.iterations=5000");
+      o.verb == Verb::recolor ? "repeatable; any key of [color], as in color.palette=ember"
+                              : "repeatable; any job key, as in fractal.iterations=5000; the value "
+                                "auto takes a key out");
   add("size", text(size, "WxH"), "the image's size in pixels");
   add("entry", text(o.entry, "NAME"), "which entry of a .par, .ifs or .l file");
   add("frames", text(o.frames, "LIST"), "1-100, 1-100x5, 3,7,20-30; the first frame is 1");
@@ -141,6 +143,13 @@ Options parse_verb_options(Verb which, const std::vector<std::string>& words) {
   for (const auto& option : all.options()) {
     if (std::ranges::find(names, option->long_name()) != names.end()) shown.add(option);
   }
+  for (const std::string& word : words) {
+    // Otherwise -size would be taken for -s ize.
+    if (word.size() > 2 && word[0] == '-' &&
+        std::ranges::find(names, word.substr(1)) != names.end()) {
+      refuse("{0} needs two dashes: -{0}", word);
+    }
+  }
   shown.add_options()("help,h", "print this");
   po::options_description accepted;
   accepted.add(shown).add_options()("input", po::value(&options.inputs));
@@ -175,6 +184,20 @@ Options parse_verb_options(Verb which, const std::vector<std::string>& words) {
   return options;
 }
 
+/// An unknown option may be the name of a job key.
+std::string advice_on(const po::error& error, const VerbHelp& verb) {
+  const auto* unknown = dynamic_cast<const po::unknown_option*>(&error);
+  if (unknown != nullptr && verb.options.find("set") != std::string_view::npos) {
+    const std::string option = unknown->get_option_name();
+    for (const Key& key : job_keys()) {
+      if (option.substr(0, option.find('=')) == "--" + key.name.substr(key.name.find('.') + 1)) {
+        return fmt::format("did you mean --set {}=VALUE?", key.name);
+      }
+    }
+  }
+  return fmt::format("see fractalfarm {} --help", verb.name);
+}
+
 }  // namespace
 
 Options parse_options(const std::vector<std::string>& words) {
@@ -188,14 +211,17 @@ Options parse_options(const std::vector<std::string>& words) {
   if (verb == verbs.end()) {
     std::vector<std::string> names(verbs.size());
     std::ranges::transform(verbs, names.begin(), &VerbHelp::name);
-    refuse("unknown command '{}'{}; the commands are {}", excerpt(words[0]),
-           suggestion(words[0], names), join(names, ", "));
+    const std::string hint = Path(words[0]).has_extension()
+                                 ? fmt::format("; did you mean 'render {}'?", excerpt(words[0]))
+                                 : suggestion(words[0], names);
+    refuse("unknown command '{}'{}", excerpt(words[0]),
+           hint.empty() ? "; the commands are " + join(names, ", ") : hint);
   }
   try {
     return parse_verb_options(static_cast<Verb>(verb - verbs.begin()),
                               {words.begin() + 1, words.end()});
   } catch (const po::error& error) {
-    refuse("{}; see fractalfarm {} --help", error.what(), verb->name);
+    refuse("{}; {}", error.what(), advice_on(error, *verb));
   }
 }
 

@@ -59,7 +59,10 @@ Color Color::parse(std::string_view text) {
   if ((!is_short && lower.size() != 7) || lower[0] != '#' ||
       std::from_chars(&lower[1], lower.data() + lower.size(), value, 16).ptr !=
           lower.data() + lower.size()) {
-    refuse(R"('{}' is not a colour: write it as in "#ff8800", "#f80" or "black")", excerpt(text));
+    std::string names;
+    for (const auto& [name, color] : named_colors) names += fmt::format(" {}", name);
+    refuse(R"('{}' is not a colour: write it as in "#ff8800" or "#f80", or name one of:{})",
+           excerpt(text), names);
   }
   const auto part = [&](int place) {
     return static_cast<std::uint8_t>(is_short ? (value >> 4 * place & 15) * 17

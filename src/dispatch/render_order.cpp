@@ -38,12 +38,17 @@ RenderOrder RenderOrder::make(LoadedJob loaded, const std::vector<std::string>& 
   if (!outputs.empty()) job.output.files = outputs;
   if (job.output.files.empty()) job.output.files = {default_output(job, loaded.name)};
   try {
+    std::vector<std::string> notes;
     RenderOrder order{
-        resolve(std::move(job), [&](const std::string& text) { observer.note(text); }),
+        resolve(std::move(job), [&](const std::string& text) { notes.push_back(text); }),
         {},
         std::move(frame_list)};
     order.frames = select_frames(order.job, order.frame_list);
     check_output_names(order.job, order.frames);
+    if (order.job.output.raw && !needs_kind(order.job, FileKind::exr)) {
+      notes.emplace_back("no raw channels are written, since no output is an .exr file");
+    }
+    for (const std::string& note : notes) observer.note(note);
     return order;
   } catch (const InputError& error) {
     refuse("{}: {}", loaded.source, error.what());

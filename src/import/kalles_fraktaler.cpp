@@ -177,6 +177,8 @@ class KallesFile {
     const double density = 1 / (palette_entries * (divisor > 0 ? divisor : 1));
     const double method = number("ColorMethod", 0);
     if (method != 0 && method != 1 && method != 3) {
+      // The fitted default suits a cycle of about eight colours; a hundred would be speckle.
+      out_.set("color.density", std::min(8.0 / static_cast<double>(keys.size()), 1.0));
       return out_.ignored.push_back(fmt::format("ColorMethod {}", method));
     }
     out_.set("color.transfer", method == 0 ? "linear" : method == 1 ? "root" : "log");

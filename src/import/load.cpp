@@ -1,9 +1,11 @@
 #include "import/load.hpp"
 
 #include <algorithm>
+#include <cerrno>
 
 #include "core/error.hpp"
 #include "core/text.hpp"
+#include "image/video.hpp"
 #include "image/writer.hpp"
 #include "import/imported.hpp"
 #include "job/reader.hpp"
@@ -32,6 +34,37 @@ Imported read_picture(FileKind kind, const Path& path) {
   return imported;
 }
 
+/// Any name will do for TOML, but with another extension a fault more likely means a wrong file.
+Settings read_toml(const Path& path) {
+  const std::string extension = extension_of(path);
+  try {
+    return read_settings(read_text_file(path), path.string(), path.parent_path());
+  } catch (const InputError& error) {
+    if (extension == ".toml" || extension.empty()) throw;
+    refuse(
+        "{} is not a job, which is a .toml, .kfr, .par, .ifs or .l file, or a PNG or EXR that "
+        "fractalfarm wrote (as TOML: {})",
+        path.string(), error.what());
+  }
+}
+
+void refuse_if_no_job(const Path& path) {
+  const std::string source = path.string();
+  if (std::error_code error; !exists(path, error) && !error) {
+    refuse("cannot read {}: {}{}", source, error_text(ENOENT),
+           source.find('=') != std::string::npos       ? "; each KEY=VALUE needs its own --set"
+           : picture_kind(path) || is_video_name(path) ? "; an output's name needs -o before it"
+                                                       : "");
+  }
+  if (extension_of(path) == ".map") {
+    refuse("{} is a palette, not a job; use it with --set color.palette={}", source, source);
+  }
+  if (extension_of(path) == ".journal") {
+    refuse("{} is unfinished work, not a job; to go on, run the command that made it again",
+           source);
+  }
+}
+
 Imported read_any(const Path& path, const std::string& entry) {
   const std::string source = path.string();
   const std::string extension = extension_of(path);
@@ -40,17 +73,14 @@ Imported read_any(const Path& path, const std::string& entry) {
     refuse("{}: --entry is only for .par, .ifs and .l files", source);
   }
   if (const std::optional<FileKind> kind = picture_kind(path)) return read_picture(*kind, path);
-  if (extension == ".map") {
-    refuse("{} is a palette, not a job; use it with --set color.palette={}", source, source);
-  }
 
-  const std::string text = read_text_file(path);
-  if (extension == ".kfr") return import_kalles_fraktaler(text, source);
-  if (extension == ".par") return import_parameters(text, source, entry, path.parent_path());
-  if (extension == ".ifs") return import_ifs(text, source, entry);
-  if (extension == ".l") return import_lsystem(text, source, entry);
+  const auto text = [&] { return read_text_file(path); };
+  if (extension == ".kfr") return import_kalles_fraktaler(text(), source);
+  if (extension == ".par") return import_parameters(text(), source, entry, path.parent_path());
+  if (extension == ".ifs") return import_ifs(text(), source, entry);
+  if (extension == ".l") return import_lsystem(text(), source, entry);
   Imported imported(source);
-  imported.settings = read_settings(text, source, path.parent_path());
+  imported.settings = read_toml(path);
   const bool is_named_so = extension_of(path.stem()) == ".f3";
   const bool is_ours = std::ranges::find(imported.settings, "fractal.type", &Setting::key) !=
                        imported.settings.end();
@@ -72,6 +102,7 @@ std::string name_of(const Path& path, const std::string& entry) {
 }  // namespace
 
 LoadedJob load_job(const Path& path, const std::string& entry, const Settings& overrides) {
+  refuse_if_no_job(path);
   Imported imported = read_any(path, entry);
   LoadedJob loaded{{}, path.string(), name_of(path, imported.entry), std::move(imported.warnings)};
   if (!imported.ignored.empty()) {

@@ -144,7 +144,8 @@ Color Paint::read(const Value& value) const {
 }
 
 std::string Colors::takes() {
-  return join(palette_names(), ", ") + ", a list of colours, or a .map file";
+  return join(palette_names(), ", ") +
+         R"(, a list of colours as in ["red", "#08f"], or a .map file)";
 }
 
 PaletteChoice Colors::read(const Value& value) {

@@ -112,7 +112,8 @@ void declare_image(const TableKeys<ImageKeys>& key) {
   key("width", &ImageKeys::width, Whole{1, 1'000'000}, all, "In pixels.");
   key("height", &ImageKeys::height, Whole{1, 1'000'000}, all, "In pixels.");
   key("samples", &ImageKeys::samples, Whole{1, 64}, all,
-      "n x n samples a pixel, averaged in linear light. Lines and shapes take about 16n.");
+      "Anti-aliasing: n x n samples a pixel, averaged in linear light. Lines and shapes take about "
+      "16n.");
   key("bits", &ImageKeys::bits, Bits(), all, "For each sample of a PNG.");
 }
 

@@ -1,5 +1,6 @@
 #include "job/reader.hpp"
 
+#include <cstdlib>
 #include <map>
 
 #include "core/big_float.hpp"
@@ -16,9 +17,14 @@ namespace {
 Value with_files_read(const Setting& setting) {
   const Value& value = setting.value;
   if (setting.key != "color.palette" || extension_of(value.text) != ".map") return value;
+  // A shell leaves the ~ in KEY=~/FILE alone.
+  const char* home = std::getenv("HOME");
+  const Path path = value.text.starts_with("~/") && home != nullptr
+                        ? Path(home) / value.text.substr(2)
+                        : setting.folder / value.text;
   std::vector<Value> colors;
   try {
-    for (const Color color : read_color_map(setting.folder / value.text)) {
+    for (const Color color : read_color_map(path)) {
       colors.push_back(Value::scalar(color.text()));
     }
   } catch (const InputError& error) {
@@ -73,8 +79,9 @@ class Reader {
       if (key == nullptr) {
         std::vector<std::string> names;
         for (const Key& known : job_keys()) names.push_back(known.name);
+        const std::string hint = suggestion(setting.key, names);
         refuse("{}: unknown key '{}'{}", setting.where, excerpt(setting.key),
-               suggestion(setting.key, names));
+               hint.empty() ? "; 'fractalfarm check --keys' lists them" : hint);
       }
       try {
         key->read(job_, with_files_read(setting));
@@ -180,7 +187,19 @@ class Reader {
 
 Job read_job(const Settings& file, const Settings& overrides, const std::string& source,
              std::vector<std::string>& warnings) {
-  return Reader(source, warnings).read(file, overrides);
+  Settings kept = file;
+  Settings changes;
+  for (const Setting& change : overrides) {
+    const Key* key = find_key(change.key);
+    if (key == nullptr || change.value.text != "auto") {
+      changes.push_back(change);
+      continue;
+    }
+    for (Settings* settings : {&kept, &changes}) {
+      std::erase_if(*settings, [key](const Setting& old) { return find_key(old.key) == key; });
+    }
+  }
+  return Reader(source, warnings).read(kept, changes);
 }
 
 Job parse_job(std::string_view text, const std::string& source) {

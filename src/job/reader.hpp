@@ -10,7 +10,8 @@ namespace fractalfarm {
 
 /// Makes a job from a file's settings and those that override them, checks it, and fills in the
 /// defaults that need no computing. Throws InputError that says where the fault is; `source`
-/// names the file if no line does. Adds to `warnings` about keys that have no effect.
+/// names the file if no line does. Adds to `warnings` about keys that have no effect. An override
+/// with the value "auto" takes its key out.
 Job read_job(const Settings& file, const Settings& overrides, const std::string& source,
              std::vector<std::string>& warnings);
 

@@ -136,8 +136,12 @@ Value parse_toml(std::string_view text, const std::string& source) {
   } catch (const toml::parse_error& error) {
     const std::vector<std::string_view> lines = split(text, '\n');
     const std::size_t line = std::clamp<std::size_t>(error.source().begin.line, 1, lines.size());
-    refuse("{}:{}: this is not valid TOML: {}, in '{}'", source, line, error.description(),
-           excerpt(trim(lines[line - 1])));
+    const std::string_view shown = trim(lines[line - 1]);
+    const bool lacks_quotes = shown.find('=') != std::string_view::npos &&
+                              shown.find_first_of("\"'") == std::string_view::npos &&
+                              error.description().find("value") != std::string_view::npos;
+    refuse("{}:{}: this is not valid TOML: {}, in '{}'{}", source, line, error.description(),
+           excerpt(shown), lacks_quotes ? "; text must stand in quotes" : "");
   }
 }
 

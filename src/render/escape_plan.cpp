@@ -62,7 +62,6 @@ class EscapePlan : public PicturePlan {
     Tally tally = sampler.tally();
     tally.pixels = tally.samples / samples / samples;
     tally.samples = painting.rows.pixels() * samples * samples;
-    tally.drawn = 1;
     return tally;
   }
 

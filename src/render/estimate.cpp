@@ -8,42 +8,41 @@
 namespace fractalfarm {
 namespace {
 
-double time_tasks(const PreparedJob& miniature, const TaskContext& context) {
-  const auto plan = make_picture_plan(miniature);
+/// The time of all of a frame's bands, from that of up to `most` of them.
+double time_bands(const PreparedJob& still, std::uint64_t most, const TaskContext& context) {
+  const auto plan = make_picture_plan(still);
+  const std::uint64_t bands = plan->layout().count();
+  const std::uint64_t timed = std::clamp<std::uint64_t>(most, 1, bands);
   const double start = now_seconds();
-  for (TaskId task = 0; task < plan->layout().count(); ++task) {
-    static_cast<void>(plan->run(task, context));
+  for (std::uint64_t k = 0; k < timed; ++k) {
+    static_cast<void>(plan->run((2 * k + 1) * bands / (2 * timed), context));
   }
-  return now_seconds() - start;
+  return (now_seconds() - start) * static_cast<double>(bands) / static_cast<double>(timed);
 }
 
 double frame_seconds(PreparedJob still, const TaskContext& context) {
   Job& job = still.job;
+  job.output.files = {"miniature.png"};
+  job.render = {};
+  // A drawing has no miniature, since its lines do not grow fewer with its pixels.
+  if (!job.is_escape_time() && !job.is_chaos_game()) return time_bands(still, 8, context);
+
   const double pixels = 1.0 * job.image.width * job.image.height;
   const double samples = 1.0 * job.image.samples * job.image.samples;
-  job.output.files = {"miniature.png"};
   job.image.samples = 1;
-  job.render = {};
-  const double shrink = std::min(std::sqrt(30'000 / pixels), 1.0);
-  // An escape-time miniature is some rows of the real frame: smaller pixels may need another
-  // method.
-  if (job.is_escape_time() && still.reference) {
+  // Nor has a deep view: larger pixels may need another method.
+  if (still.reference) {
     job.render.band_rows = 1;
-    const auto plan = make_picture_plan(still);
-    const int rows = std::clamp(8'000 / job.image.width, 1, job.image.height);
-    const double start = now_seconds();
-    for (int k = 0; k < rows; ++k) {
-      static_cast<void>(plan->run((2 * k + 1) * job.image.height / (2 * rows), context));
-    }
-    return (now_seconds() - start) * samples * job.image.height / rows;
+    return time_bands(still, 8'000 / job.image.width, context) * samples;
   }
+  const double shrink = std::min(std::sqrt(30'000 / pixels), 1.0);
   job.image.width = std::max(static_cast<int>(job.image.width * shrink), 1);
   job.image.height = std::max(static_cast<int>(job.image.height * shrink), 1);
   const double growth = pixels / job.image.width / job.image.height;
-  if (!job.is_chaos_game()) return time_tasks(still, context) * growth * samples;
+  if (job.is_escape_time()) return time_bands(still, UINT64_MAX, context) * growth * samples;
   const auto points = static_cast<double>(job.fractal.points.value());
   job.fractal.points = 10'000'000;
-  return time_tasks(still, context) * (points + 5 * pixels * samples) / 1e7;
+  return time_bands(still, UINT64_MAX, context) * (points + 5 * pixels * samples) / 1e7;
 }
 
 }  // namespace

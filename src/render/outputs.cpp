@@ -10,6 +10,8 @@
 namespace fractalfarm {
 namespace {
 
+constexpr std::string_view how_to_animate = "for a zoom, add --set sequence.frames=600";
+
 std::int64_t parse_frame(std::string_view text, std::string_view list) {
   try {
     return Decimal::parse(text).to_integer();
@@ -21,6 +23,9 @@ std::int64_t parse_frame(std::string_view text, std::string_view list) {
 void check_name(const Job& job, const Path& file, std::uint64_t frame_count) {
   const bool is_numbered = numbered_path(file, 1) != file;
   if (is_video_name(file)) {
+    if (!job.sequence.frames) {
+      refuse("{}: a video needs a sequence; {}", file.string(), how_to_animate);
+    }
     if (is_numbered) refuse("{}: a video is one file, so its name takes no #", file.string());
     if ((job.is_escape_time() ? job.color.inside : job.color.background).transparent) {
       refuse("{}: a video cannot be transparent; write PNG frames", file.string());
@@ -59,6 +64,9 @@ RangeSet parse_frame_list(std::string_view list, std::int64_t frame_count) {
 }
 
 RangeSet select_frames(const Job& job, std::string_view list) {
+  if (!job.sequence.frames && !list.empty() && list != "1") {
+    refuse("--frames picks frames of a sequence, but this job is a still; {}", how_to_animate);
+  }
   if (!list.empty()) return parse_frame_list(list, job.frame_count());
   if (job.sequence.frame) return RangeSet(Range::single(*job.sequence.frame));
   return RangeSet({1, static_cast<std::uint64_t>(job.frame_count()) + 1});

@@ -90,6 +90,10 @@ const Samples& ImageSampler::sample(std::span<const SampleRun> runs) {
     at += run.count;
   }
   tally_.samples += total;
+  if (tally_.drawn == 0 &&
+      std::ranges::any_of(samples_.count, [](auto count) { return count >= 0; })) {
+    tally_.drawn = 1;
+  }
   tally_.unresolved += std::ranges::count(samples_.count, reached_limit);
   return samples_;
 }

@@ -40,11 +40,12 @@ class PictureOutput : public FrameOutput {
   [[nodiscard]] bool is_settled() const override { return !writer_; }
 
  private:
-  /// Raw channels do not change a PNG, so its job leaves them out.
+  /// Raw channels change a PNG only through what tracing fills in; otherwise its job leaves them
+  /// out.
   [[nodiscard]] std::string carried_job(std::int64_t frame) const {
     Job job = spec_.job;
     if (job.sequence.frames) job.sequence.frame = frame;
-    if (kind_ == FileKind::png) job.output.raw = false;
+    if (kind_ == FileKind::png && !job.render.trace) job.output.raw = false;
     return write_picture_job(job);
   }
 

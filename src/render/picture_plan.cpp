@@ -12,15 +12,12 @@
 #include "render/zoom_plan.hpp"
 
 namespace fractalfarm {
-namespace {
 
 bool needs_kind(const Job& job, FileKind kind) {
   return std::ranges::any_of(job.output.files, [kind](const Path& file) {
     return picture_kind(file) == kind || (kind == FileKind::png && is_video_name(file));
   });
 }
-
-}  // namespace
 
 PictureFormat format_of(const Job& job) {
   PictureFormat format{

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "core/rounding.hpp"
-#include "image/picture.hpp"
+#include "image/writer.hpp"
 #include "render/recipe.hpp"
 
 namespace fractalfarm {
@@ -57,6 +57,9 @@ class PicturePlan : public Plan {
   PictureFormat format_;
   BandLayout layout_;
 };
+
+/// Whether some output is made from bands of this kind.
+bool needs_kind(const Job& job, FileKind kind);
 
 PictureFormat format_of(const Job& job);
 

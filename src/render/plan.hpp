@@ -50,7 +50,7 @@ struct Tally {
   std::uint64_t pixels = 0;      ///< that were computed rather than filled in or resampled
   std::uint64_t samples = 0;     ///< of escape time, iterated or filled in
   std::uint64_t unresolved = 0;  ///< samples that reached the limit
-  std::uint64_t drawn = 0;       ///< bands with anything in them
+  std::uint64_t drawn = 0;       ///< tasks that found anything but background or inside
 
   Tally& operator+=(const Tally& more) {
     pixels += more.pixels;

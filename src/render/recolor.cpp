@@ -72,8 +72,8 @@ Job job_for(const ExrReader& reader, const Path& path, const Settings& overrides
                                         {"DEY", wanted.distance}}) {
     if (!is_wanted || reader.has_channel(name)) continue;
     refuse("{} has no channel {}, which this colouring needs; {}", path.string(), name,
-           job.is_escape_time() ? "render it with output.raw = true"
-                                : "only escape-time pictures with output.raw = true have it");
+           job.is_escape_time() ? "render it to an .exr file with --set output.raw=true"
+                                : "only escape time has it, so use 'render' in place of 'recolor'");
   }
   job.image.samples = 1;
   job.output.raw = false;
@@ -180,6 +180,10 @@ std::vector<Path> recolor(const Recoloring& task) {
     if (setting.key.starts_with("color.") || setting.key == "image.bits") continue;
     refuse("recolor can change only [color] and image.bits, not {}; for that, render the file",
            excerpt(setting.key));
+  }
+  if (picture_kind(task.input) == FileKind::png) {
+    refuse("{}: a PNG has no raw channels; use 'render' in place of 'recolor'",
+           task.input.string());
   }
   const NumberedFiles files = find_inputs(task.input, task.frame_list);
   bool all_carry_anchors = true;

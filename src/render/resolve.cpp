@@ -103,6 +103,12 @@ Job resolve(Job job, const Note& note) {
   check_precision(job);
   if (job.is_chaos_game()) check_chaos_game(job, note);
   resolve_reuse(job, note);
+  if (job.frame_count() > 1 && job.sequence.keys.empty() && !job.sequence.cardioid &&
+      !job.sequence.exponential_map && job.sequence.start_zoom == job.view.zoom) {
+    note(
+        "all frames are alike, since the zoom starts where it ends; give a higher view.zoom, and a "
+        "view.center");
+  }
   return job;
 }
 
@@ -112,15 +118,19 @@ std::vector<std::string> warnings_about(const Job& given, const Tally& tally) {
         "no point of the fractal lies in the view, so the picture is empty; leave out [view] to "
         "see it whole"};
   }
+  const std::optional<std::int64_t> limit = deepest_frame(given).fractal.iterations;
+  if (tally.pixels > 0 && tally.drawn == 0 && (!limit || tally.unresolved == 0)) {
+    return {
+        "every pixel is inside the set, so the picture has one colour; move view.center to its "
+        "edge, or lower view.zoom"};
+  }
   // No limit would settle a quadratic map's chaotic orbits, or those that circle for ever within a
   // Julia set on the cardioid.
   if (given.kind() == Kind::quadratic_escape || given.sequence.cardioid) return {};
-  const std::optional<std::int64_t> limit = deepest_frame(given).fractal.iterations;
   if (!limit || tally.unresolved * 50 <= tally.samples) return {};
   return {fmt::format(
       "fractal.iterations = {} is too low: {:.0f}% of the pixels reached it without being shown to "
-      "be inside; "
-      "raise it, or leave it out to have it chosen",
+      "be inside; raise it, or have it chosen with --set fractal.iterations=auto",
       *limit, 100.0 * static_cast<double>(tally.unresolved) / static_cast<double>(tally.samples))};
 }
 

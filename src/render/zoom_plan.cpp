@@ -94,7 +94,7 @@ class ZoomPlan : public PicturePlan {
     }
     resample(context.isa, {&map_, &rows, depth, view, place.first_row, place.rows},
              band.colors.data());
-    return {.drawn = 1};
+    return {};
   }
 
  private:

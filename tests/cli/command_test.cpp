@@ -122,6 +122,44 @@ TEST_CASE("bad input is refused once, with exit 2, before any work, however it i
   CHECK(scratch.names() == Words{"bad.toml", "good.toml"});
 }
 
+TEST_CASE("a newcomer's slip gets a message that shows the way") {
+  const Scratch scratch;
+  scratch.write("a.toml", "fractal.type = 'julia'");
+  scratch.write("bare.toml", "fractal.type = julia");
+  for (const char* name : {"a.jpg", "a.png.journal"}) scratch.write(name, "\xff\xd8\xff");
+  for (const auto& [arguments, message] : std::map<std::string, std::string>{
+           {"a.toml", "did you mean 'render a.toml'?"},
+           {"render a.toml -o a.mp4", "--set sequence.frames="},
+           {"render a.toml --frames 60", "--set sequence.frames="},
+           {"render a.toml color.palette=jet", "its own --set"},
+           {"render a.toml new.png", "needs -o"},
+           {"render a.toml --iterations 800", "--set fractal.iterations="},
+           {"render a.toml -size 8x8", "two dashes"},
+           {"render a.toml -s image.antialias=2", "check --keys"},
+           {"render a.toml -s color.inside=teal", "navy"},
+           {"render bare.toml", "in quotes"},
+           {"render a.jpg", "a.jpg is not a job"},
+           {"render a.png.journal", "unfinished work"},
+           {"recolor a.png", "use 'render'"}}) {
+    const Ended ended = run(scratch, "fractalfarm " + arguments);
+    CHECK_THAT(ended.output, says(message));
+    CHECK(ended.code == 2);
+  }
+}
+
+TEST_CASE("a job that can hardly be what was meant is rendered, with a remark") {
+  const Scratch scratch;
+  scratch.write("a.toml", "fractal.type = 'mandelbrot'");
+  for (const auto& [settings, message] : std::map<std::string, std::string>{
+           {"view.zoom=1e6 -s view.center=0", "every pixel is inside"},
+           {"fractal.type=ifs -s sequence.frames=2", "all frames are alike"},
+           {"output.raw=true", "no output is an .exr"}}) {
+    const Ended ended = run(scratch, "fractalfarm render a.toml --size 16x9 -s " + settings);
+    CHECK_THAT(ended.output, says(message));
+    CHECK(ended.code == 0);
+  }
+}
+
 TEST_CASE("a rank that mpirun has pinned says how to get the other cores") {
   if (allowed_processors().size() < 2) return;
   const Scratch scratch;

@@ -2,6 +2,7 @@
 #include <numbers>
 
 #include "core/error.hpp"
+#include "escape/lanes.hpp"
 #include "escape/orbit_builder.hpp"
 #include "job/reader.hpp"
 #include "job/timeline.hpp"
@@ -88,6 +89,21 @@ TEST_CASE("the count is exact at the limit, wherever in a block that falls") {
   REQUIRE(count == 3140);  // about pi / sqrt(1e-6)
   CHECK(count_at("type = 'mandelbrot'\niterations = 3140", "0.250001") == 3140);
   CHECK(count_at("type = 'mandelbrot'\niterations = 3139", "0.250001") == reached_limit);
+}
+
+TEST_CASE("lanes that are taken out leave all the others, whichever they are") {
+  for (unsigned chosen = 0; chosen < 1U << 7; ++chosen) {
+    Lanes lanes;
+    std::vector<std::uint32_t> places;
+    for (std::uint32_t k = 0; k < 7; ++k) {
+      lanes.push({.z = {}, .c = {}, .saved = {}, .index = k});
+      if ((chosen >> k & 1) != 0) places.push_back(k);
+    }
+    lanes.remove(places);
+    unsigned left = 0;
+    for (std::size_t at = 0; at < lanes.size(); ++at) left += 1U << lanes.integer(Lanes::index, at);
+    REQUIRE(left == (chosen ^ 127));
+  }
 }
 
 TEST_CASE("the Mandelbrot set and the unit disc have their areas") {

@@ -66,6 +66,12 @@ TEST_CASE("a Kalles Fraktaler location carries its view, formula and palette") {
         1);
 }
 
+TEST_CASE("a long palette runs more slowly where its own colour method does not carry over") {
+  std::string place = "Re: 0\nIm: 0\nZoom: 1\nColorMethod: 7\nColors: ";
+  for (int k = 0; k < 128; ++k) place += "1,2,3,";
+  CHECK(load("a.kfr", place).job.color.density == 1.0 / 16);
+}
+
 TEST_CASE("a Fraktaler 3 file carries its view and formula, with its own defaults") {
   const Job job = load("a.f3.toml",
                        "location.real = \"\"\"\n-0.5\\\n25\n\"\"\"\ntransform.rotate = "

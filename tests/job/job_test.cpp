@@ -87,6 +87,14 @@ TEST_CASE("--set takes TOML values, also after a shell has removed their quotes"
   CHECK(std::get<std::vector<Color>>(job.color.palette).size() == 2);
 }
 
+TEST_CASE("--set KEY=auto takes a key out, so that it is chosen again") {
+  const std::string text = "[fractal]\ntype = 'mandelbrot'\niterations = 50\npower = 3";
+  const Job job = with_overrides(text, {"fractal.iterations=auto", "fractal.power=auto"});
+  CHECK((!job.fractal.iterations && job.fractal.power == 2));
+  CHECK(with_overrides(text, {"fractal.power=auto", "fractal.power=4"}).fractal.power == 4);
+  CHECK_THROWS_WITH(with_overrides(text, {"fractal.pwer=auto"}), says("unknown key"));
+}
+
 TEST_CASE("a window is shown whole and centred") {
   const std::string window = "[view]\nx = [-2, 0.7]\ny = [-1.2, 1.2]\n[image]\n";
   const Job wide = mandelbrot(window + "width = 400\nheight = 100");

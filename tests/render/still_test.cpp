@@ -170,7 +170,7 @@ TEST_CASE("recolouring names a missing channel and the key that writes it") {
   const Scratch scratch;
   render_text(mandelbrot, {.outputs = {scratch / "a.exr"}, .settings = sized(16, 9)});
   CHECK_THROWS_WITH(recolor_file(scratch / "a.exr", scratch / "b.png", {}),
-                    says("no channel N") && says("output.raw = true"));
+                    says("no channel N") && says("output.raw=true"));
   CHECK_THROWS_WITH(recolor_file(scratch.write("c.exr", "rubbish"), scratch / "b.png", {}),
                     says("not a whole EXR file"));
   CHECK_THROWS_WITH(recolor_file(scratch / "a.exr", scratch / "b.png", {"view.zoom=2"}),
