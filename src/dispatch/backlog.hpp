@@ -26,6 +26,8 @@ class Backlog {
   }
   [[nodiscard]] std::uint64_t dependent_count() const;
 
+  [[nodiscard]] bool has_inputs(TaskId task) const { return !stages_.at(0).tasks.contains(task); }
+
   /// The count must not be 0.
   TaskId take_free();
 

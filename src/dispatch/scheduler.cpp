@@ -183,13 +183,18 @@ void Scheduler::repeat_late(double now, std::vector<Assignment>& assignments) {
   const double late = now - std::max(1.0, 4 * usual);
   for (auto next = unrepeated_.begin(); next != unrepeated_.end() && next->first < late;) {
     const TaskId task = next++->second;
+    // Sending a task's inputs again makes other tasks late, which must not feed on itself.
+    const bool is_costly = backlog_.has_inputs(task);
+    if (is_costly && now < last_costly_repeat_ + 1) return;
     const Flight& flight = flights_.at(task);
     const auto taker = std::ranges::find_if(by_load_, [&](const auto& entry) {
       return entry.first >= 1 ||
              (entry.second != flight.runners[0] && (entry.second != 0 || flight.lost_on.empty()));
     });
     if (by_load_.empty() || by_load_.begin()->first >= 1) return;
-    if (taker != by_load_.end() && taker->first < 1) give(taker->second, task, now, assignments);
+    if (taker == by_load_.end() || taker->first >= 1) continue;
+    give(taker->second, task, now, assignments);
+    if (is_costly) last_costly_repeat_ = now;
   }
 }
 

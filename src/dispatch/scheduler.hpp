@@ -92,6 +92,7 @@ class Scheduler {
   std::set<std::pair<double, TaskId>> unrepeated_;  ///< flights with one runner, oldest first
   std::set<TaskId> orphans_;                        ///< flights with none
   std::map<int, TaskId> gatherers_;  ///< the ranks on a run of tasks with inputs, and their next
+  double last_costly_repeat_ = 0;
   double busy_seconds_ = 0;
   std::uint64_t finished_ = 0;
   std::uint64_t reissued_ = 0;

@@ -134,6 +134,16 @@ TEST_CASE("a slow task is repeated by an idle rank, but its rank is not taken fo
   CHECK(scheduler.reissued() == 1);
 }
 
+TEST_CASE("late tasks with inputs are repeated one at a time, however many ranks are idle") {
+  const Windows graph(1, 6);
+  Scheduler scheduler = with_ranks(50);
+  scheduler.start_job(graph, RangeSet({1, 7}));
+  REQUIRE(scheduler.assign(0).size() == 6);
+  CHECK(scheduler.assign(2).size() == 1);
+  CHECK(scheduler.assign(2.5).empty());
+  CHECK(scheduler.assign(3).size() == 1);
+}
+
 TEST_CASE("a pause of the master itself loses no rank") {
   Scheduler scheduler = with_ranks(3);
   CHECK(scheduler.find_lost(600).empty());
