@@ -1,9 +1,9 @@
 #pragma once
 
-#include <compare>
 #include <cstdint>
 #include <memory>
 #include <stop_token>
+#include <tuple>
 #include <vector>
 
 #include "core/bytes.hpp"
@@ -31,7 +31,9 @@ struct Source {
   std::uint32_t part = 0;
   TaskId task = 0;
 
-  auto operator<=>(const Source&) const = default;
+  bool operator<(const Source& other) const {
+    return std::tie(part, task) < std::tie(other.part, other.task);
+  }
 };
 
 /// In the order in which a task gets them.
