@@ -12,12 +12,23 @@ function(add_modules target)
   file(GLOB sources CONFIGURE_DEPENDS ${patterns})
   list(FILTER sources EXCLUDE REGEX "/(main|mpi_transport).cpp$")
   add_library(${target} OBJECT ${sources})
+  compile_by_folder(${target})
   target_include_directories(${target} PUBLIC ${PROJECT_SOURCE_DIR}/src ${PROJECT_SOURCE_DIR}/include)
 endfunction()
 
 add_modules(kernel_objects core simd raster color escape ifs lsystem job exact)
 set_source_files_properties(core/version.cpp PROPERTIES
   COMPILE_DEFINITIONS FRACTALFARM_VERSION="${PROJECT_VERSION}")
+# The cache must never give an orbit that other code has made, so its keys hold a checksum of that code.
+file(GLOB orbit_code core/big_* core/geometry.hpp core/wide.hpp escape/*orbit.?pp escape/long_product.*
+  escape/packed_points.* escape/power_map.?pp escape/trap.*)
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${orbit_code})
+foreach(source ${orbit_code})
+  file(SHA256 ${source} sum)
+  string(SHA256 orbit_sum "${orbit_sum}${sum}")
+endforeach()
+set_source_files_properties(escape/growing_orbit.cpp PROPERTIES
+  COMPILE_DEFINITIONS FRACTALFARM_ORBIT_CODE="${orbit_sum}")
 # Packing a lane's scalars into vectors makes each read wait for the separate writes before it.
 set_source_files_properties(escape/perturbation.cpp PROPERTIES COMPILE_OPTIONS -fno-tree-slp-vectorize)
 if(FRACTALFARM_FUZZ)

@@ -5,6 +5,10 @@ endif()
 
 find_package(Catch2 REQUIRED)
 
+function(compile_as_one target)
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ${FRACTALFARM_UNITY} UNITY_BUILD_BATCH_SIZE 0)
+endfunction()
+
 # What tests and tools share. The kernels' part needs no image library, so it can be cross-compiled.
 add_library(kernel_support OBJECT support/scratch.cpp support/sampling.cpp support/places.cpp
   support/hard_views.cpp)
@@ -12,6 +16,7 @@ target_include_directories(kernel_support PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_compile_definitions(kernel_support PUBLIC
   FRACTALFARM_SOURCE_DIR="${PROJECT_SOURCE_DIR}" FRACTALFARM_CATCH_VERSION=${Catch2_VERSION_MAJOR})
 target_link_libraries(kernel_support PUBLIC kernel_objects)
+compile_as_one(kernel_support)
 
 if(Catch2_VERSION_MAJOR GREATER_EQUAL 3)
   add_library(catch_main ALIAS Catch2::Catch2WithMain)
@@ -25,6 +30,7 @@ function(add_test_program name)
   list(TRANSFORM ARGN APPEND /*_test.cpp OUTPUT_VARIABLE patterns)
   file(GLOB sources CONFIGURE_DEPENDS ${patterns})
   add_executable(${name} ${sources})
+  compile_as_one(${name})
   target_link_libraries(${name} PRIVATE catch_main kernel_support kernel_objects)
   # Optimising the tests themselves takes longer than it saves.
   target_compile_options(${name} PRIVATE -Og)
@@ -48,6 +54,7 @@ find_package(PNG REQUIRED)
 add_library(engine_support OBJECT support/pictures.cpp support/command.cpp)
 target_compile_definitions(engine_support PRIVATE FRACTALFARM_PROGRAM="$<TARGET_FILE:program>")
 target_link_libraries(engine_support PUBLIC kernel_support engine_objects PNG::PNG)
+compile_as_one(engine_support)
 set(engine api_objects engine_support engine_objects)
 
 add_test_program(engine_tests image import plans study dispatch farm)
@@ -65,4 +72,5 @@ target_link_libraries(fuzz_objects PRIVATE engine_objects kernel_objects)
 
 file(GLOB tool_sources CONFIGURE_DEPENDS tools/*.cpp)
 add_executable(benchmark_tool ${tool_sources})
+compile_by_folder(benchmark_tool)
 target_link_libraries(benchmark_tool PRIVATE ${engine} kernel_support kernel_objects)

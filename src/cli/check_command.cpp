@@ -23,7 +23,7 @@ struct Trial {
 void try_job(const CheckedJob& checked, Trial& trial, bool estimates, Isa isa,
              const std::stop_token& stop) {
   const double start = now_seconds();
-  const PreparedJob prepared = prepare(trial.job, {.isa = isa, .stop = stop});
+  const PreparedJob prepared = prepare(trial.job, {.isa = isa, .stop = stop}, checked.caches);
   const double preparing = now_seconds() - start;
   trial.job = prepared.job;
   trial.anchors = prepared.anchors;

@@ -67,8 +67,11 @@ std::string Console::status(const Progress& progress) const {
   const double rate = (done - static_cast<double>(readings_.front().done)) /
                       (readings_.back().time - readings_.front().time);
   if (progress.phase == Progress::Phase::orbit) {
-    return fmt::format("reference orbit: step {} of at most {}", format_count(done),
-                       format_count(total));
+    // The orbit may end before its limit, and its steps mostly get cheaper.
+    const std::string left =
+        rate > 0 ? fmt::format(", up to {} left", format_duration((total - done) / rate)) : "";
+    return fmt::format("reference orbit: step {} of at most {}{}", format_count(done),
+                       format_count(total), left);
   }
   if (progress.phase == Progress::Phase::writing) return "all is computed; writing the files";
   std::string percent = fmt::format("{:.1f}%", std::floor(1000 * done / total) / 10);

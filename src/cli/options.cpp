@@ -26,9 +26,9 @@ struct VerbHelp {
 constexpr std::array<VerbHelp, 7> verbs{{
     {"render", "JOB...", "Render jobs, alone or under mpirun or srun.",
      "output set size entry frames threads isa ranks hostfile idle-master shared-folder restart "
-     "task report quiet"},
+     "no-cache task report quiet"},
     {"check", "JOB...", "Check a job, print it with all defaults filled in, and estimate its cost.",
-     "output set size entry frames isa keys quiet"},
+     "output set size entry frames isa no-cache keys quiet"},
     {"recolor", "FILE.exr", "Colour raw channels again without iterating; #### takes a sequence.",
      "output set frames threads isa quiet"},
     {"search", "", "Search for quadratic maps; write a job for each find, and a contact sheet.",
@@ -36,7 +36,8 @@ constexpr std::array<VerbHelp, 7> verbs{{
     {"orbit", "--c=C", "Follow one orbit of z^2 + c.", "c start iterations show"},
     {"dimension", "JOB", "Measure the box-counting dimension.", "set entry isa quiet"},
     {"verify", "FILE", "Compare sampled pixels of a job or a raw EXR with plain MPFR iteration.",
-     "set size entry frames seed pixels threads isa ranks hostfile idle-master report quiet"},
+     "set size entry frames seed pixels threads isa ranks hostfile idle-master no-cache report "
+     "quiet"},
 }};
 
 std::string overview() {
@@ -114,6 +115,8 @@ po::options_description all_options(Options& o, std::vector<std::string>& assign
       "all ranks see the output's folder, so workers write whole frames themselves");
   add("restart", po::bool_switch(&o.restart),
       "drop earlier work on these outputs, finished or not");
+  add("no-cache", po::bool_switch(&o.no_cache),
+      "neither read nor write the cache of reference orbits");
   add("task", whole(o.task, "--task", 0, INT64_MAX),
       "run only this task, in this process, and write nothing");
   add("report", text(o.report, "FILE"), "write the run's figures as JSON");

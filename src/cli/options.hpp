@@ -26,6 +26,7 @@ struct Options {
   bool idle_master = false;
   bool shared_folder = false;
   bool restart = false;
+  bool no_cache = false;
   std::optional<std::uint64_t> task;
   std::string report;
   bool quiet = false;

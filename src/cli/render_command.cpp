@@ -63,11 +63,11 @@ std::vector<CheckedJob> check_jobs(const Options& options, Observer& observer) {
   std::vector<CheckedJob> jobs;
   std::vector<std::string> files;
   for (const std::string& input : options.inputs) {
-    jobs.push_back(
-        CheckedJob::make(load_job(input, options.entry, options.settings),
-                         {options.outputs, options.frames,
-                          options.restart || options.verb != Verb::render, options.shared_folder},
-                         observer));
+    jobs.push_back(CheckedJob::make(
+        load_job(input, options.entry, options.settings),
+        {options.outputs, options.frames, options.restart || options.verb != Verb::render,
+         options.shared_folder, !options.no_cache},
+        observer));
     files.insert(files.end(), jobs.back().job.output.files.begin(),
                  jobs.back().job.output.files.end());
   }

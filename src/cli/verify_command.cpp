@@ -62,7 +62,7 @@ void run_verify(const Options& options, const Farm& farm) {
   };
   const auto prepare_work = [&](const PrepareContext& context) {
     if (verification.given.empty()) {
-      verification.prepared = prepare(verification.prepared.job, context);
+      verification.prepared = prepare(verification.prepared.job, context, !options.no_cache);
     }
     const std::shared_ptr<const Plan> plan = make_verification_plan(verification);
     return Work{plan, spec_writer(verification), std::make_unique<VerdictSink>(*plan, take)};

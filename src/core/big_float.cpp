@@ -72,6 +72,24 @@ Decimal BigFloat::to_decimal(std::int64_t digits) const {
   return Decimal::parse(print(get(), 10, digits, 'e'));
 }
 
+void BigFloat::to_digits(int digit_bits, std::span<std::int32_t> digits) const {
+  BigFloat rest = *this;
+  for (std::int32_t& digit : digits) {
+    digit = static_cast<std::int32_t>(mpfr_get_si(rest.get(), MPFR_RNDN));
+    mpfr_sub_si(rest.get(), rest.get(), digit, MPFR_RNDN);
+    mpfr_mul_2si(rest.get(), rest.get(), digit_bits, MPFR_RNDN);
+  }
+}
+
+BigFloat BigFloat::from_digits(int digit_bits, std::span<const std::int32_t> digits) {
+  BigFloat sum(digit_bits * (std::ssize(digits) + 2));
+  for (std::size_t k = digits.size(); k-- > 0;) {
+    mpfr_div_2si(sum.get(), sum.get(), digit_bits, MPFR_RNDN);
+    mpfr_add_si(sum.get(), sum.get(), digits[k], MPFR_RNDN);
+  }
+  return sum;
+}
+
 std::string BigFloat::save() const {
   return fmt::format("{} {}", bits(), print(get(), 16, 0, '@'));
 }

@@ -4,6 +4,7 @@
 // MPFR declares its intmax_t functions only after <cstdint>.
 #include <mpfr.h>
 
+#include <span>
 #include <string>
 
 #include "core/decimal.hpp"
@@ -36,6 +37,11 @@ class BigFloat {
 
   /// Rounded to `digits` significant digits.
   [[nodiscard]] Decimal to_decimal(std::int64_t digits) const;
+
+  /// As the sum of digits[k] 2^(-digit_bits k), with no digit beyond 2^(digit_bits - 1) either way.
+  /// The whole part must fit in one. The way back is exact, and allows digits of twice that size.
+  void to_digits(int digit_bits, std::span<std::int32_t> digits) const;
+  static BigFloat from_digits(int digit_bits, std::span<const std::int32_t> digits);
 
   /// The exact value and precision as text, and back.
   [[nodiscard]] std::string save() const;

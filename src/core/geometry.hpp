@@ -23,6 +23,10 @@ inline Point operator-(Point a, Point b) { return {a.x - b.x, a.y - b.y}; }
 inline Point operator*(double factor, Point a) { return {factor * a.x, factor * a.y}; }
 inline double dot(Point a, Point b) { return a.x * b.x + a.y * b.y; }
 inline double cross(Point a, Point b) { return a.x * b.y - a.y * b.x; }
+inline Point conjugate_of(Point a) { return {a.x, -a.y}; }
+inline Point complex_product(Point a, Point b) {
+  return {a.x * b.x - a.y * b.y, a.x * b.y + a.y * b.x};
+}
 inline double length(Point a) { return std::sqrt(dot(a, a)); }
 
 /// The linear map (x, y) -> (xx x + xy y, yx x + yy y).

@@ -1,107 +1,147 @@
 #include "escape/bla_table.hpp"
 
-#include <utility>
+#include <atomic>
+#include <future>
+
+#include "core/rounding.hpp"
 
 namespace fractalfarm {
+namespace {
 
-Bla Bla::then(const Bla& next) const {
-  const WideMatrix joined_b = next.a * b + next.b;
-  // Every step's slope turns and scales alike in all directions, so the norms of `a` multiply.
-  return {next.a * a,
-          joined_b,
-          next.a_norm * a_norm,
-          norm(joined_b),
-          next.a_norm * error_growth + next.error_growth,
-          z_load + next.z_load * a_norm,
-          c_load + next.z_load * b_norm + next.c_load};
+/// The memory for the sections that a table keeps, and for those that each reader holds on to.
+constexpr double kept_bytes = 96e6;
+constexpr double reader_bytes = 8e6;
+
+/// Every pixel uses the start of the orbit, so these steps are kept as the table is made.
+constexpr std::int64_t first_steps_kept = 1 << 16;
+
+/// The top and one section have about as many BLAs if a section is near the root of the length.
+int section_shift_for(std::int64_t steps) {
+  const auto bits = static_cast<int>(std::bit_width(static_cast<std::uint64_t>(steps)));
+  return std::max(std::countr_zero(std::uint64_t{PackedPoints::page_length}), bits / 2 - 1);
 }
 
-BlaTable::BlaTable(const Formula& formula, const ReferenceOrbit& orbit, double tolerance)
-    : formula_(&formula), orbit_(&orbit), tolerance_(tolerance) {
-  std::vector<Bla> level;
-  level.reserve(orbit.points.size() / shortest + 1);
-  for (std::int64_t first = 1; first < orbit.last(); first += shortest) {
-    Bla bla = single_step(first);
-    for (std::int64_t index = first + 1; index < std::min(first + shortest, orbit.last());
-         ++index) {
-      bla = bla.then(single_step(index));
-    }
-    level.push_back(bla);
-  }
-  while (!level.empty()) {
-    const std::vector<Bla>& below = levels_.emplace_back(std::exchange(level, {}));
-    if (below.size() == 1) break;
-    level.reserve(below.size() / 2 + 1);
+std::vector<std::vector<Bla>> levels_above(std::vector<Bla> lowest) {
+  std::vector<std::vector<Bla>> levels;
+  if (!lowest.empty()) levels.push_back(std::move(lowest));
+  while (!levels.empty() && levels.back().size() > 1) {
+    const std::vector<Bla>& below = levels.back();
+    std::vector<Bla> level;
+    level.reserve(divide_rounding_up(below.size(), std::size_t{2}));
     for (std::size_t k = 0; k < below.size(); k += 2) {
       level.push_back(k + 1 < below.size() ? below[k].then(below[k + 1]) : below[k]);
     }
+    levels.push_back(std::move(level));
   }
+  return levels;
 }
 
-Bla BlaTable::single_step(std::int64_t index) const {
-  const WideComplex& z = orbit_->points[index];
-  const Wide size = abs(z);
-  // Besides staying within the radius of validity, no pixel may cross the escape circle unseen.
-  const double radius = formula_->escape_radius;
-  const double gap = radius * (1 - ReferenceOrbit::near_escape_width) - size.at_scale();
-  const Wide room = std::min(formula_->map.linear_radius(size, tolerance_), Wide(gap / 2));
-  const Wide never(1, std::int64_t{1} << 56);
-  const bool has_c = formula_->is_mandelbrot();
-  return {formula_->map.jacobian(z),
-          has_c ? WideMatrix(Matrix()) : WideMatrix(),
-          formula_->map.slope(size),
-          has_c ? 1 : 0,
-          1,
-          room.mantissa() > 0 ? 1 / room : never,
-          {}};
+}  // namespace
+
+BlaTable::BlaTable(const Formula& formula, const ReferenceOrbit& orbit, int threads)
+    : formula_(formula),
+      orbit_(orbit),
+      section_shift_(section_shift_for(orbit.points.size())),
+      section_count_(
+          divide_rounding_up(std::max<std::int64_t>(orbit.last() - 1, 1), section_length())) {
+  if (orbit.last() <= 1) return;
+  std::vector<Bla> wholes(section_count_);
+  std::atomic<std::int64_t> next = 0;
+  const auto work = [&] {
+    for (std::int64_t number = 0; (number = next++) < section_count_;) {
+      const SharedSection section = make_section(number);
+      wholes[number] = section->levels.back()[0];
+      if (section->first < first_steps_kept) keep(section);
+    }
+  };
+  std::vector<std::future<void>> helpers;
+  for (int k = 1; k < std::min<std::int64_t>(threads, section_count_ / 4); ++k) {
+    helpers.push_back(std::async(std::launch::async, work));
+  }
+  work();
+  for (std::future<void>& helper : helpers) helper.get();
+  top_ = levels_above(std::move(wholes));
 }
 
-BlaTable::Found BlaTable::longest(std::int64_t index, Wide z, Wide c,
-                                  std::int64_t most_error) const {
-  Found found;
-  if (!has_blas_at(index)) return found;
-  auto place = static_cast<std::size_t>((index - 1) / shortest);
-  std::int64_t length = shortest;
-  for (const std::vector<Bla>& level : levels_) {
-    if (level[place].error_exponent(z, c) > most_error) break;
-    found = {&level[place], std::min(length, orbit_->last() - index)};
-    if (place % 2 != 0) break;
-    place /= 2;
-    length *= 2;
-  }
-  return found;
+double BlaTable::section_bytes() const {
+  return static_cast<double>(section_length()) *
+         (sizeof(WideComplex) + 2.0 * sizeof(Bla) / shortest);
 }
+
+double BlaTable::memory_bytes() const {
+  const auto sections = static_cast<double>(section_count_);
+  return 2 * sections * sizeof(Bla) + std::min(sections * section_bytes(), kept_bytes);
+}
+
+BlaTable::SharedSection BlaTable::make_section(std::int64_t number) const {
+  auto section = std::make_shared<Section>();
+  section->first = number << section_shift_;
+  section->points = orbit_.points.unpack(
+      section->first, std::min(section->first + section_length() + 2, orbit_.points.size()));
+  const std::span<const WideComplex> points(section->points);
+  std::vector<Bla> lowest;
+  lowest.reserve(points.size() / shortest + 1);
+  for (std::size_t at = 1; at + 1 < points.size(); at += shortest) {
+    lowest.push_back(Bla::along(
+        formula_, points.subspan(at, std::min<std::size_t>(shortest + 1, points.size() - at))));
+  }
+  section->levels = levels_above(std::move(lowest));
+  return section;
+}
+
+BlaTable::SharedSection BlaTable::section(std::int64_t number) const {
+  {
+    const std::lock_guard lock(mutex_);
+    if (const auto found = kept_.find(number << section_shift_); found != kept_.end()) {
+      recent_.splice(recent_.begin(), recent_, found->second);
+      return recent_.front();
+    }
+  }
+  SharedSection made = make_section(number);
+  keep(made);
+  return made;
+}
+
+void BlaTable::keep(const SharedSection& section) const {
+  const std::lock_guard lock(mutex_);
+  if (kept_.contains(section->first)) return;
+  recent_.push_front(section);
+  kept_[section->first] = recent_.begin();
+  if (static_cast<double>(recent_.size()) * section_bytes() <= kept_bytes) return;
+  kept_.erase(recent_.back()->first);
+  recent_.pop_back();
+}
+
+BlaTable::Reader::Reader(const BlaTable& table)
+    : table_(&table),
+      slots_(std::bit_floor(static_cast<std::size_t>(reader_bytes / table.section_bytes()) + 1)) {}
 
 template <class Accepts>
-std::pair<Bla, std::int64_t> BlaTable::join_from_start(Accepts accepts) const {
-  Bla whole{WideMatrix(Matrix()), {}, 1, {}, {}, {}, {}};
-  std::int64_t index = 1;
-  const auto take = [&](const Bla& next, std::int64_t length) {
-    const Bla joined = whole.then(next);
-    const std::int64_t end = std::min(index + length, orbit_->last());
-    if (!accepts(joined, end)) return false;
-    whole = joined;
-    index = end;
-    return true;
-  };
-  // Like the digits of a binary number, each level is taken once at most.
-  for (std::size_t level = levels_.size(); level-- > 0 && index < orbit_->last();) {
-    take(levels_[level][((index - 1) / shortest) >> level], shortest << level);
+Bla BlaTable::Reader::join_from_start(Accepts accepts) {
+  Bla whole;
+  while (whole.length + 1 < orbit().last()) {
+    const std::int64_t index = whole.length + 1;
+    const auto holds = [&](const Bla& next) { return accepts(whole, next); };
+    const Bla* found = longest(index, holds);
+    const Bla next =
+        found != nullptr ? *found : Bla::along(table_->formula_, points_from(index).first(2));
+    if (!holds(next)) break;
+    whole = whole.then(next);
   }
-  while (index < orbit_->last() && take(single_step(index), 1)) {
-  }
-  return {whole, index};
+  return whole;
 }
 
-BlaTable::Shadow BlaTable::shadow(Wide z, Wide c, double share) const {
-  const auto [bla, end] = join_from_start([&](const Bla& joined, std::int64_t /*end*/) {
-    return joined.error(z, c) * tolerance_ <= share && !joined.a_norm.is_zero();
+BlaTable::Reader::Shadow BlaTable::Reader::shadow(Wide z, Wide c, double share) {
+  const Bla bla = join_from_start([&](const Bla& whole, const Bla& next) {
+    return whole.load(z, c) + next.load(whole.a_norm * z + whole.b_norm * c, c) <= share &&
+           next.most_load > 0 && !next.a_norm.is_zero();
   });
-  return {1 + bla.error_growth / bla.a_norm, end >= orbit_->last()};
+  return {1 + bla.error_growth / bla.a_norm, bla.length + 1 >= orbit().last()};
 }
 
-Bla BlaTable::up_to(std::int64_t end) const {
-  return join_from_start([end](const Bla&, std::int64_t reached) { return reached <= end; }).first;
+Bla BlaTable::Reader::up_to(std::int64_t end) {
+  return join_from_start(
+      [end](const Bla& whole, const Bla& next) { return whole.length + next.length < end; });
 }
 
 }  // namespace fractalfarm

@@ -1,83 +1,131 @@
 #pragma once
 
-#include <utility>
+#include <list>
+#include <memory>
+#include <mutex>
+#include <unordered_map>
 #include <vector>
 
-#include "escape/formula.hpp"
+#include "escape/bla.hpp"
 #include "escape/orbit.hpp"
 
 namespace fractalfarm {
 
-/// A bilinear approximation (BLA), which takes many perturbation steps as one: z <- a z + b c, for
-/// offsets z and c from the reference. The terms that it leaves out add up to a relative error of
-/// at most z_load |z| + c_load |c|, in units of the table's tolerance.
-struct Bla {
-  WideMatrix a;
-  WideMatrix b;
-  Wide a_norm;
-  Wide b_norm;
-  Wide error_growth;  ///< the most that errors of size 1 in each step come to at the end
-  Wide z_load;
-  Wide c_load;
-
-  /// The error for offsets up to z and c is below 2 to this power.
-  [[nodiscard]] std::int64_t error_exponent(Wide z, Wide c) const {
-    return std::max(z_load.exponent() + z.exponent(), c_load.exponent() + c.exponent()) + 3;
-  }
-
-  [[nodiscard]] Wide error(Wide z, Wide c) const { return z_load * z + c_load * c; }
-
-  [[nodiscard]] Bla then(const Bla& next) const;
-};
-
 /// The BLAs along one orbit, in a binary tree that starts at Z_1. It does not depend on the zoom.
+///
+/// Only the top of the tree is stored, which grows with the square root of the orbit's length. What
+/// lies below one of its leaves is a *section*. Those are made from the packed orbit when they are
+/// needed, and the latest are kept. Threads may share the table, each with a Reader of its own.
 class BlaTable {
  public:
-  struct Found {
-    const Bla* bla = nullptr;
-    std::int64_t length = 0;
-  };
+  class Reader;
 
+  /// The formula and the orbit must outlive the table.
+  BlaTable(const Formula& formula, const ReferenceOrbit& orbit, int threads);
+
+  /// Whether any BLA starts at this index of the orbit.
+  static bool has_blas_at(std::int64_t index) { return (index - 1) % shortest == 0; }
+
+  /// The most that it takes.
+  [[nodiscard]] double memory_bytes() const;
+
+ private:
+  static constexpr std::int64_t shortest = Bla::most_steps;
+
+  /// Each level has BLAs twice as long as the one before; the last of a level may be shorter.
+  using Levels = std::vector<std::vector<Bla>>;
+
+  struct Section {
+    std::int64_t first = 0;  ///< the index of points[0], which is just before its first BLA
+    std::vector<WideComplex> points;
+    Levels levels;
+  };
+  using SharedSection = std::shared_ptr<const Section>;
+
+  [[nodiscard]] std::int64_t section_length() const { return std::int64_t{1} << section_shift_; }
+  [[nodiscard]] double section_bytes() const;
+  [[nodiscard]] SharedSection make_section(std::int64_t number) const;
+  [[nodiscard]] SharedSection section(std::int64_t number) const;
+  void keep(const SharedSection& section) const;
+
+  const Formula& formula_;
+  const ReferenceOrbit& orbit_;
+  int section_shift_;
+  std::int64_t section_count_;
+  Levels top_;
+
+  mutable std::mutex mutex_;
+  mutable std::list<SharedSection> recent_;  ///< the latest first
+  mutable std::unordered_map<std::int64_t, std::list<SharedSection>::iterator> kept_;
+};
+
+/// One thread's view of a table and its orbit. What it returns lasts until its next call.
+class BlaTable::Reader {
+ public:
   /// How an orbit that starts near Z_1 follows the reference.
   struct Shadow {
     Wide gain = 1;  ///< the change of Z_1 that errors of size 1 in each step come to at most
     bool is_whole = false;  ///< whether it follows to the end
   };
 
-  BlaTable() = default;
+  explicit Reader(const BlaTable& table);
 
-  /// `tolerance` is the most relative error that a BLA may have. The orbit must outlive the table.
-  BlaTable(const Formula& formula, const ReferenceOrbit& orbit, double tolerance);
+  [[nodiscard]] const ReferenceOrbit& orbit() const { return table_->orbit_; }
 
-  /// Whether any BLA starts at this index of the orbit.
-  static bool has_blas_at(std::int64_t index) { return (index - 1) % shortest == 0; }
+  /// Some of the orbit's points from `index` on: at least two, unless it is the last.
+  std::span<const WideComplex> points_from(std::int64_t index) {
+    const Section& section = section_at(index);
+    return std::span(section.points).subspan(index - section.first);
+  }
 
-  /// The longest BLA from `index` whose error for offsets up to z and c is below 2^most_error.
-  /// That must be 0 at most, or else the BLA may also miss an escape.
-  [[nodiscard]] Found longest(std::int64_t index, Wide z, Wide c, std::int64_t most_error) const;
+  WideComplex point(std::int64_t index) { return points_from(index)[0]; }
+
+  /// The longest BLA from `index` that `holds`, or null. A BLA holds only if its first half does.
+  template <class Holds>
+  const Bla* longest(std::int64_t index, Holds holds) {
+    if (!has_blas_at(index) || index >= orbit().last()) return nullptr;
+    const std::int64_t within = (index - 1) & (table_->section_length() - 1);
+    if (within == 0) {
+      const Bla* found = climb(table_->top_, (index - 1) >> table_->section_shift_, holds);
+      if (found != nullptr) return found;
+    }
+    return climb(section_at(index).levels, within / shortest, holds);
+  }
 
   /// Follows offsets up to z and c from Z_1, until the relative errors of BLAs would add up to
   /// `share`.
-  [[nodiscard]] Shadow shadow(Wide z, Wide c, double share) const;
+  Shadow shadow(Wide z, Wide c, double share);
 
   /// All the steps from index 1 to `end`, which is at least 2.
-  [[nodiscard]] Bla up_to(std::int64_t end) const;
+  Bla up_to(std::int64_t end);
 
  private:
-  static constexpr std::int64_t shortest = 8;
+  template <class Holds>
+  static const Bla* climb(const Levels& levels, std::int64_t place, Holds& holds) {
+    const Bla* found = nullptr;
+    for (const std::vector<Bla>& level : levels) {
+      if (!holds(level[place])) break;
+      found = &level[place];
+      if (place % 2 != 0) break;
+      place /= 2;
+    }
+    return found;
+  }
 
-  [[nodiscard]] Bla single_step(std::int64_t index) const;
+  const Section& section_at(std::int64_t index) {
+    const std::int64_t number = std::clamp<std::int64_t>((index - 1) >> table_->section_shift_, 0,
+                                                         table_->section_count_ - 1);
+    SharedSection& slot = slots_[number & (std::ssize(slots_) - 1)];
+    if (!slot || slot->first != number << table_->section_shift_) slot = table_->section(number);
+    return *slot;
+  }
 
-  /// Joins the steps from index 1 on, for as long as `accepts(joined, end)`. Returns their end too.
+  /// Joins the steps from index 1 on, for as long as `accepts(whole, next)`.
   template <class Accepts>
-  [[nodiscard]] std::pair<Bla, std::int64_t> join_from_start(Accepts accepts) const;
+  Bla join_from_start(Accepts accepts);
 
-  const Formula* formula_ = nullptr;
-  const ReferenceOrbit* orbit_ = nullptr;
-  double tolerance_ = 0;
-
-  /// Level k has BLAs of `shortest` * 2^k steps; the last of a level stops at the orbit's end.
-  std::vector<std::vector<Bla>> levels_;
+  const BlaTable* table_;
+  std::vector<SharedSection> slots_;  ///< which spare it the table's lock
 };
 
 }  // namespace fractalfarm

@@ -16,16 +16,16 @@ struct Gains {
 
 Gains find_gains(const Reference& reference, Wide c_bound, double pixels) {
   const Formula& formula = reference.formula();
-  const auto& [orbit, blas] = reference.critical();
+  const ReferenceOrbit& orbit = reference.critical().orbit;
   if (orbit.ending == ReferenceOrbit::Ending::attracted && c_bound <= orbit.trap.c_radius) {
     return {};
   }
 
+  BlaTable::Reader blas(reference.critical().blas);
   // A Julia set's orbits part only by how closely they have passed 0.
   const Wide closest = formula.is_mandelbrot() ? Wide() : stable_distance / pixels;
-  const BlaTable::Shadow all =
-      blas.shadow(power(closest, formula.map.power), c_bound, parting_share);
-  const BlaTable::Shadow shallow = blas.shadow(reference.tolerance(), c_bound, parting_share);
+  const auto all = blas.shadow(power(closest, formula.map.power), c_bound, parting_share);
+  const auto shallow = blas.shadow(reference.tolerance(), c_bound, parting_share);
   // An orbit that follows a bounded reference to its end does not escape, whatever its errors.
   if (all.is_whole && orbit.ending == ReferenceOrbit::Ending::open) return {shallow.gain, 1};
   return {all.gain, std::max(all.gain / shallow.gain, Wide(1))};
@@ -48,8 +48,9 @@ DeepBounds::DeepBounds(const Reference& reference, Wide spacing, double radius)
       plain_error * std::max(Wide(reference.critical_gain()), gains.deep) <= allowed;
   rebase_ratio = rebases_early ? early_ratio : 0.5;
   cycle_tolerance = std::min((allowed / gains.total).at_scale(), 0x1p-38);
-  bla_budget = pixel_budget / (pixels * reference.tolerance());
-  if (rebases_early) bla_budget /= gains.deep.at_scale();
+  bla_budget = {pixel_budget / pixels, 1};
+  if (!rebases_early) return;
+  bla_budget = {bla_budget.total / gains.deep.at_scale(), (gains.total / gains.deep).at_scale()};
 }
 
 }  // namespace fractalfarm

@@ -4,6 +4,15 @@
 
 namespace fractalfarm {
 
+/// The relative error that BLAs may make between two rebases.
+struct BlaBudget {
+  double total = 0;
+
+  /// The error of a BLA with a series counts this many times, since such BLAs also cross the short
+  /// periods in which a creeping orbit rebases again and again.
+  double series_weight = 1;
+};
+
 /// How far each shortcut of perturbation may go for one set of points. docs/accuracy.md derives
 /// them all.
 struct DeepBounds {
@@ -20,8 +29,7 @@ struct DeepBounds {
   /// offset over `pixels`, which costs nothing but reaches a large handover_spread late or never.
   bool tracks_spread;
 
-  /// The error that BLAs may make between two rebases, in units of the BLA table's tolerance.
-  double bla_budget;
+  BlaBudget bla_budget;
 
   /// A rebased offset that is this close to an earlier one, relative to its length, is on a cycle.
   double cycle_tolerance;

@@ -18,21 +18,24 @@ Formula formula_of_periods(const DeepRun& run, std::int64_t period, double radiu
 std::optional<Minibrot> try_return(const DeepRun& run, const Reference::CloseReturn& candidate,
                                    double view_radius) {
   const Bla& cycle = candidate.cycle;
-  const WideComplex& last = run.reference->critical().orbit.points[candidate.period];
+  const WideComplex& last = candidate.point;
   const WideMatrix c_map = run.spacing * (cycle.a * (cycle.a + cycle.b));
   const double spacing = norm(c_map).at_scale();
   const Point center = (cycle.a * last).at_scale();
   if (spacing > 0.25 || length(center) > 2 + spacing * view_radius) return {};
 
   // The relative error of the BLA that comes from the view's c, and that from a w of size 1. Both
-  // are in units of the BLA table's tolerance.
-  const double c_share = ((cycle.z_load + cycle.c_load) * run.spacing * view_radius).at_scale();
-  const double w_share = (cycle.z_load / (cycle.a_norm * cycle.a_norm)).at_scale();
+  // are in units of the most that it may have.
+  const double tolerance = std::min(run.reference->tolerance(), cycle.most_load);
+  if (tolerance <= 0) return {};
+  const double c_share =
+      ((cycle.z_load + cycle.c_load) * run.spacing * view_radius).at_scale() / tolerance;
+  const double w_share = (cycle.z_load / (cycle.a_norm * cycle.a_norm)).at_scale() / tolerance;
   const double radius = std::min(std::sqrt(0.5 / w_share), 1e6);
   if (c_share > 0.5 || radius < 4) return {};
 
   // The error of one period while |w| <= 2: that of the BLA, and the rounding within A and B.
-  const double error = run.reference->tolerance() * 2 * (c_share + 4 * w_share) +
+  const double error = tolerance * 2 * (c_share + 4 * w_share) +
                        plain_error * (1 + std::sqrt(static_cast<double>(candidate.period)));
   const double allowed = pixel_budget * spacing / run.reference->stretch();
   if (error > allowed) return {};

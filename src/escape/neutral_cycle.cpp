@@ -6,7 +6,7 @@ namespace fractalfarm {
 namespace {
 
 constexpr std::size_t longest_period = 256;
-constexpr std::int64_t bits = 320;
+constexpr std::int64_t newton_bits = 320;
 
 /// Newton's method gains only a constant factor a round where cycles merge, as they do here.
 constexpr int rounds = 150;
@@ -23,12 +23,12 @@ Point mean_of_visits(std::span<const WideComplex> points, std::size_t period) {
 
 /// Solves f^period(z) = z by Newton's method. The period of a conjugate formula must be even.
 bool is_neutral(const Formula& formula, const BigComplex& c, Point guess, std::size_t period) {
-  const BigComplex one = BigComplex::from(Point{1, 0}, bits);
-  const BigComplex degree = BigComplex::from(Point{1.0 * formula.map.power, 0}, bits);
+  const BigComplex one = BigComplex::from(Point{1, 0}, newton_bits);
+  const BigComplex degree = BigComplex::from(Point{1.0 * formula.map.power, 0}, newton_bits);
   const auto flipped = [&](const BigComplex& z) {
     return formula.map.conjugate ? z.conjugate() : z;
   };
-  BigComplex start = BigComplex::from(guess, bits);
+  BigComplex start = BigComplex::from(guess, newton_bits);
   for (int round = 0; round < rounds; ++round) {
     BigComplex z = start;
     BigComplex multiplier = one;
@@ -51,7 +51,7 @@ bool is_neutral(const Formula& formula, const BigComplex& c, Point guess, std::s
 
 std::optional<int> find_neutral_cycle(const Formula& formula, const DecimalComplex& c,
                                       std::span<const WideComplex> points) {
-  const BigComplex exact_c = BigComplex::from(c, bits);
+  const BigComplex exact_c = BigComplex::from(c, newton_bits);
   const std::size_t stride = formula.map.conjugate ? 2 : 1;
   // The periods worth trying are those at which the orbit comes back closer than ever before.
   double least_gap = HUGE_VAL;

@@ -3,7 +3,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "core/wide.hpp"
+#include "escape/packed_points.hpp"
 
 namespace fractalfarm {
 
@@ -19,7 +19,7 @@ struct Trap {
   }
 };
 
-/// A reference orbit Z_0 .. Z_last, rounded from MPFR.
+/// A reference orbit Z_0 .. Z_last, rounded from long numbers.
 struct ReferenceOrbit {
   enum class Ending : std::uint8_t {
     open,       ///< it has not ended, only reached a limit
@@ -43,29 +43,32 @@ struct ReferenceOrbit {
   /// NearEscape.
   static constexpr double near_escape_width = 0x1p-20;
 
-  /// The memory for each step: of the orbit while it grows, its copy and its BLA table.
-  static constexpr double bytes_per_step = 96;
+  /// The memory for each step of a typical orbit, with a copy on its way to a file or another rank.
+  static constexpr double bytes_per_step = 4;
 
-  std::vector<WideComplex> points;
+  PackedPoints points;
   std::vector<NearEscape> near_escapes;  ///< in order
+
+  /// The indices at which it comes closer to 0 than ever before, by a power of two.
+  std::vector<std::int64_t> close_returns;
+
   Ending ending = Ending::open;
   Trap trap{};  ///< empty unless it is attracted
 
-  [[nodiscard]] std::int64_t last() const { return std::ssize(points) - 1; }
+  [[nodiscard]] std::int64_t last() const { return points.size() - 1; }
 
-  /// |Z_index|^2 - radius^2
-  [[nodiscard]] Wide margin(std::int64_t index, double radius) const {
+  /// |Z|^2 - radius^2, for the point Z at `index`.
+  [[nodiscard]] Wide margin(std::int64_t index, Point z, double radius) const {
     const auto near_escape = std::ranges::lower_bound(near_escapes, index, {}, &NearEscape::index);
     if (near_escape != near_escapes.end() && near_escape->index == index) {
       return near_escape->margin;
     }
-    const Point z = points[index].at_scale();
     return dot(z, z) - radius * radius;
   }
 
   template <class Self, class Visit>
   static void fields(Self& self, Visit& visit) {
-    visit(self.points, self.near_escapes, self.ending, self.trap);
+    visit(self.points, self.near_escapes, self.close_returns, self.ending, self.trap);
   }
 };
 

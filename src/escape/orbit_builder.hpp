@@ -1,14 +1,11 @@
 #pragma once
 
 #include <functional>
-#include <memory>
+#include <map>
 #include <optional>
 
-#include "core/bytes.hpp"
-#include "core/machine.hpp"
 #include "core/view.hpp"
-#include "escape/formula.hpp"
-#include "escape/orbit.hpp"
+#include "escape/growing_orbit.hpp"
 
 namespace fractalfarm {
 
@@ -19,23 +16,29 @@ void check_depth_fits(const Formula& formula, const View& view);
 /// orbit.
 void check_orbit_fits(std::size_t steps, int copies);
 
+/// What an orbit is computed with. None of it changes any result.
+struct OrbitMeans {
+  HostShare host{};
+  Isa isa = choose_isa("auto");
+  const DiskCache* cache = nullptr;
+};
+
 /// Computes the reference orbits for a view and all wider views of the same centre. The orbits
-/// depend on neither the steps in which they are extended nor on checkpoints.
+/// depend on neither the image's size, nor the steps in which they are extended, nor checkpoints.
 class OrbitBuilder {
  public:
   /// Hears the steps taken so far, many times a second. It may throw, or take a checkpoint.
   using Progress = std::function<void(std::int64_t steps)>;
 
-  OrbitBuilder(Formula formula, View view, HostShare host = {});
+  OrbitBuilder(Formula formula, const View& view, OrbitMeans means = {});
   OrbitBuilder(const OrbitBuilder&) = delete;
   OrbitBuilder& operator=(const OrbitBuilder&) = delete;
-  ~OrbitBuilder();
 
   /// The orbits up to their end or `limit` steps. Throws MemoryError if they do not fit.
   ReferenceOrbits build(std::int64_t limit, const Progress& progress);
 
   /// After this many steps, find_neutral_cycle() can tell an orbit that will never end.
-  static constexpr std::int64_t steps_to_tell_endless = 1 << 18;
+  static constexpr std::int64_t steps_to_tell_endless = GrowingOrbit::steps_to_tell_endless;
 
   /// For a Mandelbrot set, computes that many steps, and returns the period of a neutral cycle that
   /// keeps the orbit from ending.
@@ -48,15 +51,21 @@ class OrbitBuilder {
   void restore(ByteView checkpoint);
 
  private:
-  class GrowingOrbit;
+  /// The critical orbit with this exponent of its spacing, which becomes the current one.
+  GrowingOrbit& critical(std::int64_t spacing);
 
-  GrowingOrbit& critical();
+  /// The critical orbit that serves the other one's first `limit` steps.
+  GrowingOrbit& critical_for(std::int64_t limit);
+
+  void extend(GrowingOrbit& orbit, std::int64_t limit, const Progress& progress) const;
 
   Formula formula_;
-  View view_;
-  HostShare host_;
-  std::unique_ptr<GrowingOrbit> start_;
-  std::unique_ptr<GrowingOrbit> critical_;
+  OrbitGoal goal_;
+  OrbitMeans means_;
+  std::optional<GrowingOrbit> start_;
+  std::map<std::int64_t, GrowingOrbit>
+      criticals_;  ///< a Julia set may need several as its limit grows
+  GrowingOrbit* critical_ = nullptr;
 };
 
 }  // namespace fractalfarm

@@ -27,8 +27,7 @@ struct Place {
   std::int64_t size_class = 0;
 
   [[nodiscard]] auto key() const {
-    return std::tuple(position.index, size_class, position.scale,
-                      position.path->orbit.points.front().exponent());
+    return std::tuple(position.index, size_class, position.scale, position.path);
   }
   bool operator<(const Place& other) const { return key() < other.key(); }
 };
@@ -76,6 +75,8 @@ class Perturbation {
         derivatives_(bounds_.tracks_spread ? formula_.derivative_count() : escapes.derivatives),
         planner_(formula_, run.spacing, radius_, bounds_.bla_budget),
         plain_c_((formula_.is_mandelbrot() ? reference_.center() : formula_.c).to_point()),
+        paths_{BlaTable::Reader(reference_.critical().blas),
+               BlaTable::Reader(reference_.own_start().blas)},
         sorting_(derivatives_),
         handed_over_(escapes.derivatives) {
     // Below this class an offset's power is lost beside c, or beside any pixel of a Julia set.
@@ -105,9 +106,9 @@ class Perturbation {
 
   static std::int64_t class_of(std::int64_t exponent) { return (exponent >> class_shift) + 1; }
 
-  [[nodiscard]] Place place_of_class(std::int64_t size_class) const {
+  [[nodiscard]] Place place_of_class(std::int64_t size_class) {
     const std::int64_t scale = planner_.scale_for(Wide(1, size_class * class_bits));
-    return {{&reference_.critical(), 0, scale}, size_class};
+    return {{paths_.data(), 0, scale}, size_class};
   }
 
   Cohort& cohort_at(const Place& place) {
@@ -124,7 +125,8 @@ class Perturbation {
   void start() {
     const std::int64_t scale = planner_.scale_for(run_.spacing * radius_);
     const double unit = formula_.is_mandelbrot() ? 0 : run_.spacing.at_scale(scale);
-    Cohort& cohort = cohort_at({{&reference_.start(), 0, scale}, least_class_});
+    Cohort& cohort =
+        cohort_at({{&paths_[formula_.is_mandelbrot() ? 0 : 1], 0, scale}, least_class_});
     cohort.lanes.make_room(offsets_.size());
     for (std::size_t index = 0; index < offsets_.size(); ++index) {
       Lane lane = new_lane(index);
@@ -160,7 +162,7 @@ class Perturbation {
 
   /// Runs the cohort to its next test.
   void advance(Position& position, Cohort& cohort) {
-    for (bool arrived = position.index == position.path->orbit.last(); !arrived;) {
+    for (bool arrived = position.index == position.path->orbit().last(); !arrived;) {
       throw_if_stopped(run_.stop);
       // The floor stands for offsets whose square has underflowed.
       const Wide bound(std::max(std::sqrt(cohort.largest), 0x1p-480), position.scale);
@@ -174,16 +176,17 @@ class Perturbation {
   [[nodiscard]] LaneTests tests_at(const Place& place, const Place& rebased,
                                    std::int64_t taken) const {
     const auto& [path, index, scale] = place.position;
-    const WideComplex& z = path->orbit.points[index];
-    const bool ends = index == path->orbit.last();
-    const bool attracted = ends && path->orbit.ending == ReferenceOrbit::Ending::attracted;
-    const Trap& trap = path->orbit.trap;
+    const WideComplex z = path->point(index);
+    const ReferenceOrbit& orbit = path->orbit();
+    const bool ends = index == orbit.last();
+    const bool attracted = ends && orbit.ending == ReferenceOrbit::Ending::attracted;
+    const Trap& trap = orbit.trap;
     const double ceiling = power_of_two(place.size_class * class_bits - rebased.position.scale);
     const Wide handover_offset = bounds_.handover_spread * bounds_.pixels;
     // Derivatives are by whole spacings, and a stretched view has finer pixels than that.
     const Wide handover_spread = bounds_.handover_spread * reference_.stretch();
     return {
-        .margin = path->orbit.margin(index, formula_.escape_radius).at_scale(scale),
+        .margin = orbit.margin(index, z.at_scale(), formula_.escape_radius).at_scale(scale),
         .twice_reference = 2 * z.at_scale(),
         .unit = power_of_two(scale),
         .taken = taken,
@@ -231,7 +234,7 @@ class Perturbation {
   /// Deals with the lanes that have left the cohort at `place`.
   void send_off(const Place& place, double bla_error) {
     const auto& [path, index, scale] = place.position;
-    const WideComplex& reference = path->orbit.points[index];
+    const WideComplex reference = path->point(index);
     if (Lanes& lanes = sorting_[Fate::stayed]; !lanes.empty()) {
       cohort_at(place).take_from(lanes, 0, bla_error);
     }
@@ -294,6 +297,9 @@ class Perturbation {
 
   /// By how many bits a lane may sink below its class before its power is in danger of underflow.
   const int class_depth_ = std::max(class_bits, 192 / formula_.map.power);
+
+  /// The critical orbit, and then a Julia set's own. Their addresses give cohorts an order.
+  std::array<BlaTable::Reader, 2> paths_;
 
   std::vector<SizeClass> classes_;
   Cohorts cohorts_;

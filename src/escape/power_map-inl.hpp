@@ -75,12 +75,13 @@ struct PerturbedSteps {
             fused_minus(a.x, b.y, fused_minus(a.y, b.x, c.y))};
   }
 
-  static HWY_INLINE void squares(const SquareSteps& operation, Group& group) {
+  static HWY_INLINE void squares(const SquareSteps& operation, const Point* coefficients,
+                                 Group& group) {
     std::array<Pair, Ways> c;
 #pragma GCC unroll 4
     for (int way = 0; way < Ways; ++way) c[way] = all(operation.c_step) * group[way].c;
     for (int step = 0; step < operation.count; ++step) {
-      const Pair twice_reference = all(2 * operation.points[step].mantissa());
+      const Pair twice_reference = all(coefficients[step]);
 #pragma GCC unroll 4
       for (int way = 0; way < Ways; ++way) {
         State<Count>& s = group[way];

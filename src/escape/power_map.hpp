@@ -16,11 +16,22 @@ struct PowerMap {
   int power = 2;
   bool conjugate = false;
 
+  /// z^(power - 1)
+  [[nodiscard]] Point lower_power(Point z) const {
+    Point lower = z;
+    for (int k = 2; k < power; ++k) lower = complex_product(z, lower);
+    return lower;
+  }
+
+  /// Where one step in doubles takes z.
+  [[nodiscard]] Point image(Point z, Point c) const {
+    const Point raised = complex_product(lower_power(z), z);
+    return (conjugate ? conjugate_of(raised) : raised) + c;
+  }
+
   /// Takes one step in doubles, and returns its Jacobian.
   Matrix step(Point& z, Point c) const {
-    Point lower = z;  // becomes z^(power - 1)
-    for (int k = 2; k < power; ++k) lower = Matrix::times(z) * lower;
-    const Matrix flipped = Matrix{1, 0, 0, conjugate ? -1.0 : 1.0} * Matrix::times(lower);
+    const Matrix flipped = Matrix{1, 0, 0, conjugate ? -1.0 : 1.0} * Matrix::times(lower_power(z));
     z = flipped * z + c;
     return power * flipped;
   }
@@ -34,13 +45,6 @@ struct PowerMap {
 
   /// The norm of the Jacobian at a point of length `size`.
   [[nodiscard]] Wide slope(Wide size) const { return power * fractalfarm::power(size, power - 1); }
-
-  /// The radius of validity: up to this offset from a point of length `size`, the Jacobian gives
-  /// the step with a relative error of `tolerance`. The first term that it leaves out of (Z + z)^p
-  /// is (p - 1) z / 2Z times the one that it keeps.
-  [[nodiscard]] Wide linear_radius(Wide size, double tolerance) const {
-    return size * (2 * tolerance / (power - 1));
-  }
 
   /// The most by which one step stretches distances of up to `radius` from a point of length
   /// `size`. It is ((size + radius)^power - size^power) / radius, found without cancellation.

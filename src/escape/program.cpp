@@ -14,9 +14,32 @@ bool is_plain_double(const WideComplex& z) {
   return z.exponent() == 0 || z.exponent() == zero_exponent;
 }
 
+/// The two parts of a BLA's load for given bounds on the offsets.
+struct Load {
+  double z;
+  double c;
+
+  Load(const Bla& bla, Wide z_bound, Wide c_bound)
+      : z(product_at_scale(bla.z_load, z_bound)), c(product_at_scale(bla.c_load, c_bound)) {}
+
+  /// The relative error with the terms up to z^degree, if the load is at most 1/8.
+  [[nodiscard]] double error(int degree) const {
+    double tail = z;
+#pragma GCC unroll 8
+    for (int k = 1; k < degree; ++k) tail *= z;
+    return 8.0 / 7 * tail + 4 * c;
+  }
+
+  /// Loads that are too small to matter are raised, so that their powers stay normal numbers.
+  static double product_at_scale(Wide a, Wide b) {
+    return a.mantissa() * b.mantissa() *
+           power_of_two(std::clamp<std::int64_t>(a.exponent() + b.exponent(), -120, 8));
+  }
+};
+
 }  // namespace
 
-Planner::Planner(const Formula& formula, Wide spacing, double radius, double bla_budget)
+Planner::Planner(const Formula& formula, Wide spacing, double radius, BlaBudget bla_budget)
     : formula_(formula),
       c_step_(formula.is_mandelbrot() ? spacing : Wide()),
       c_bound_(c_step_ * radius),
@@ -37,9 +60,20 @@ bool Planner::is_safe(Wide reference_size, Wide bound) const {
          (reference_size + bound).at_scale() < safe_radius_;
 }
 
-/// Each BLA may take a small share of what is left, so together they never exceed the budget.
+/// Each BLA may take a share of what is left, so together they never exceed the budget. The share
+/// falls too, so that a long run of BLAs leaves the later ones more than a fixed share would.
 void Planner::limit_blas(double bla_error) {
-  most_error_ = std::min<std::int64_t>(binary_exponent((bla_budget_ - bla_error) / 16), 0);
+  const double left = bla_budget_.total - bla_error;
+  most_error_ = left * left / (32 * bla_budget_.total);
+}
+
+const Bla* Planner::find_bla(const Position& position, Wide bound) const {
+  return position.path->longest(position.index, [&](const Bla& bla) {
+    const Load load(bla, bound, c_bound_);
+    return load.z + load.c < bla.most_load &&
+           (load.z + load.c <= most_error_ ||
+            load.error(Bla::highest_degree) * bla_budget_.series_weight <= most_error_);
+  });
 }
 
 bool Planner::plan(Position& position, Wide bound, double& bla_error) {
@@ -47,20 +81,17 @@ bool Planner::plan(Position& position, Wide bound, double& bla_error) {
   program_.operations.clear();
   program_.coefficients.clear();
   add_rescale(position, bound);
-  const ReferenceOrbit& orbit = position.path->orbit;
   while (true) {
-    const BlaTable::Found found =
-        position.path->blas.longest(position.index, bound, c_bound_, most_error_);
-    if (found.bla != nullptr) {
-      bla_error += found.bla->error(bound, c_bound_).at_scale();
-      limit_blas(bla_error);
-      bound = add_bla(position, bound, found);
-    } else if (const Wide after = add_squares(position, bound); !after.is_zero()) {
-      bound = after;
+    Wide reference_size;
+    if (const Bla* bla = find_bla(position, bound)) {
+      bound = add_bla(position, bound, *bla, bla_error);
+      reference_size = bla->end_size;
     } else {
-      bound = add_polynomial(position, bound);
+      const Wide after = add_squares(position, bound);
+      bound = after.is_zero() ? add_polynomial(position, bound) : after;
+      reference_size = abs(position.path->point(position.index));
     }
-    if (position.index == orbit.last() || !is_safe(abs(orbit.points[position.index]), bound)) {
+    if (position.index == position.path->orbit().last() || !is_safe(reference_size, bound)) {
       return true;
     }
     if (program_.operations.size() >= most_operations) return false;
@@ -75,13 +106,26 @@ void Planner::add_rescale(Position& position, Wide bound) {
   position.scale = scale;
 }
 
-Wide Planner::add_bla(Position& position, Wide bound, BlaTable::Found found) {
-  const Bla& bla = *found.bla;
-  const Wide after = bla.a_norm * bound + bla.b_norm * c_bound_;
+Wide Planner::add_bla(Position& position, Wide bound, const Bla& bla, double& bla_error) {
+  const Load load(bla, bound, c_bound_);
+  Wide after = bla.a_norm * bound + bla.b_norm * c_bound_;
+  if (load.z + load.c <= most_error_) {
+    bla_error += load.z + load.c;
+  } else {
+    int degree = 2;
+    while (load.error(degree) * bla_budget_.series_weight > most_error_) ++degree;
+    bla_error += load.error(degree) * bla_budget_.series_weight;
+    program_.operations.emplace_back(SeriesOperation{bla.z_load.at_scale(-position.scale),
+                                                     program_.coefficients.size(), degree});
+    for (int k = degree - 2; k >= 0; --k) program_.coefficients.push_back(bla.series[k]);
+    program_.coefficients.push_back({1, 0});
+    after = after * (1 / (1 - load.z));
+  }
+  limit_blas(bla_error);
   const std::int64_t scale = scale_for(after);
   program_.operations.emplace_back(LinearOperation{.a = bla.a.at_scale(scale - position.scale),
                                                    .b = (c_step_ * bla.b).at_scale(scale)});
-  position.index += found.length;
+  position.index += bla.length;
   position.scale = scale;
   return after;
 }
@@ -90,34 +134,34 @@ Wide Planner::add_bla(Position& position, Wide bound, BlaTable::Found found) {
 /// them, or zero if not even one can be taken.
 Wide Planner::add_squares(Position& position, Wide bound) {
   if (formula_.map.power != 2 || position.scale != 0) return {};
-  const ReferenceOrbit& orbit = position.path->orbit;
-  const WideComplex* points = &orbit.points[position.index];
-  const std::int64_t most = std::min<std::int64_t>(most_squares, orbit.last() - position.index);
+  const std::span<const WideComplex> points = position.path->points_from(position.index);
+  const std::int64_t most = std::min<std::int64_t>(most_squares, std::ssize(points) - 1);
+  const std::size_t first_coefficient = program_.coefficients.size();
   const double c = c_bound_.at_scale();
   double r = bound.at_scale();
   int count = 0;
   for (; count < most && is_plain_double(points[count]); ++count) {
     const double size = length(points[count].mantissa());
     if (count > 0) {
-      const std::int64_t index = position.index + count;
       if (2 * r > size || size + r >= safe_radius_) break;
-      if (BlaTable::has_blas_at(index) &&
-          position.path->blas.longest(index, r, c_bound_, most_error_).bla != nullptr) {
+      if (BlaTable::has_blas_at(position.index + count) &&
+          find_bla({position.path, position.index + count}, r) != nullptr) {
         break;
       }
     }
     const double next = (2 * size + r) * r + c;
     if (next < least_unscaled_size) break;
     r = next;
+    program_.coefficients.push_back(2 * points[count].mantissa());
   }
   if (count == 0) return {};
-  program_.operations.emplace_back(SquareSteps{c_step_.at_scale(), points, count});
+  program_.operations.emplace_back(SquareSteps{c_step_.at_scale(), first_coefficient, count});
   position.index += count;
   return r;
 }
 
 Wide Planner::add_polynomial(Position& position, Wide bound) {
-  const WideComplex& z = position.path->orbit.points[position.index];
+  const WideComplex z = position.path->point(position.index);
   const Wide size = abs(z);
   const Wide after = formula_.map.growth(size, bound) * bound + c_bound_;
   const std::int64_t scale = scale_for(after);

@@ -7,7 +7,7 @@
 #include <variant>
 #include <vector>
 
-#include "escape/reference.hpp"
+#include "escape/deep_bounds.hpp"
 
 namespace fractalfarm {
 
@@ -19,10 +19,18 @@ struct LinearOperation {
   Matrix b;
 };
 
-/// z <- (2Z + z) z + c_step c, once for each of `count` points Z of the reference.
+/// z <- z (... + x (k_2 + x k_1)) for x = load z, with `degree` of the program's coefficients: the
+/// series of a BLA.
+struct SeriesOperation {
+  double load = 0;
+  std::size_t first_coefficient = 0;
+  int degree = 0;
+};
+
+/// z <- (2Z + z) z + c_step c, once for each of `count` of the program's coefficients 2Z.
 struct SquareSteps {
   double c_step = 0;
-  const WideComplex* points = nullptr;
+  std::size_t first_coefficient = 0;
   int count = 0;
 };
 
@@ -33,17 +41,17 @@ struct PolynomialStep {
   int degree = 0;
 };
 
-using Operation = std::variant<LinearOperation, SquareSteps, PolynomialStep>;
+using Operation = std::variant<LinearOperation, SeriesOperation, SquareSteps, PolynomialStep>;
 
 struct Program {
   std::vector<Operation> operations;
   std::vector<Point> coefficients;  ///< highest degree first
-  bool conjugate = false;           ///< conjugate before adding c, except in a linear operation
+  bool conjugate = false;           ///< whether steps conjugate before they add c
 };
 
 /// Where a cohort stands.
 struct Position {
-  const Reference::OrbitWithBlas* path = nullptr;
+  BlaTable::Reader* path = nullptr;
   std::int64_t index = 0;
   std::int64_t scale = 0;
 };
@@ -51,7 +59,7 @@ struct Position {
 class Planner {
  public:
   /// No lane's offset is longer than `radius` pixels.
-  Planner(const Formula& formula, Wide spacing, double radius, double bla_budget);
+  Planner(const Formula& formula, Wide spacing, double radius, BlaBudget bla_budget);
 
   /// The scale at which offsets of about this size are held. It is 0 wherever doubles will do.
   [[nodiscard]] std::int64_t scale_for(Wide size) const;
@@ -66,8 +74,9 @@ class Planner {
  private:
   [[nodiscard]] bool is_safe(Wide reference_size, Wide bound) const;
   void limit_blas(double bla_error);
+  [[nodiscard]] const Bla* find_bla(const Position& position, Wide bound) const;
   void add_rescale(Position& position, Wide bound);
-  Wide add_bla(Position& position, Wide bound, BlaTable::Found found);
+  Wide add_bla(Position& position, Wide bound, const Bla& bla, double& bla_error);
   Wide add_squares(Position& position, Wide bound);
   Wide add_polynomial(Position& position, Wide bound);
 
@@ -75,8 +84,8 @@ class Planner {
   Wide c_step_;   ///< the change of c for each pixel of offset
   Wide c_bound_;  ///< the largest change of c
   double safe_radius_;
-  double bla_budget_;
-  std::int64_t most_error_ = 0;  ///< of the next BLA, as an exponent
+  BlaBudget bla_budget_;
+  double most_error_ = 0;  ///< of the next BLA
   Program program_;
 };
 

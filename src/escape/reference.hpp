@@ -13,6 +13,9 @@ class Reference {
  public:
   /// An orbit, and the table that jumps along it.
   struct OrbitWithBlas {
+    OrbitWithBlas(const Formula& formula, ReferenceOrbit given, int threads)
+        : orbit(std::move(given)), blas(formula, orbit, threads) {}
+
     ReferenceOrbit orbit;
     BlaTable blas;
   };
@@ -20,11 +23,12 @@ class Reference {
   /// A close return of the orbit to 0, which may belong to a minibrot of that period.
   struct CloseReturn {
     std::int64_t period;
-    Bla cycle;  ///< from Z_1 to Z_period
+    Bla cycle;          ///< from Z_1 to Z_period
+    WideComplex point;  ///< Z_period
   };
 
   /// `view` is the one that the orbits were built for.
-  Reference(Formula formula, const View& view, ReferenceOrbits orbits);
+  Reference(Formula formula, const View& view, ReferenceOrbits orbits, int threads = 1);
   Reference(const Reference&) = delete;
   Reference& operator=(const Reference&) = delete;
 
@@ -41,16 +45,15 @@ class Reference {
   }
 
   [[nodiscard]] const std::vector<CloseReturn>& returns() const { return returns_; }
+
+  /// A relative error of an offset that takes up a 32nd of the farthest pixel's budget.
   [[nodiscard]] double tolerance() const { return tolerance_; }
 
   /// The view's spacing over its finest spacing.
   [[nodiscard]] double stretch() const { return stretch_; }
 
-  /// The most that it takes, while it is made.
-  [[nodiscard]] double memory_bytes() const {
-    return ReferenceOrbit::bytes_per_step *
-           static_cast<double>(critical_.orbit.points.size() + start_.orbit.points.size());
-  }
+  /// The most that it takes.
+  [[nodiscard]] double memory_bytes() const;
 
   /// See CriticalGain.
   [[nodiscard]] double critical_gain() const { return critical_gain_; }

@@ -15,31 +15,32 @@ struct Image {
   Wide by_c;  ///< how much the radius grows for each unit of change in c
 };
 
-/// Nothing if the disc may cross the escape circle on the way.
-std::optional<Image> follow_disc(const Formula& formula, std::span<const WideComplex> points,
-                                 Wide radius, Wide c_radius) {
+/// Follows a disc from the point at `first` to the last. Nothing if it may cross the escape circle
+/// on the way.
+std::optional<Image> follow_disc(const Formula& formula, const PackedPoints& points,
+                                 std::int64_t first, Wide radius, Wide c_radius) {
   Image image{radius, {}};
-  for (const WideComplex& z : points.first(points.size() - 1)) {
+  const bool stays = points.all_of(first, points.size() - 1, [&](const WideComplex& z) {
     const Wide size = abs(z);
     const Wide reach = size + image.radius;
-    if (reach.at_scale() >= formula.escape_radius) return std::nullopt;
     image.by_c = image.by_c * formula.map.slope(reach) + 1;
     image.radius = formula.map.growth(size, image.radius) * image.radius + c_radius;
-  }
-  return image;
+    return reach.at_scale() < formula.escape_radius;
+  });
+  return stays ? std::optional(image) : std::nullopt;
 }
 
 /// `gap` is the distance between the first point and the last. The disc's image may take up 11/16
 /// of its radius and the gap 4/16, which leaves 1/16 for the rounding of these bounds.
-std::optional<Trap> prove_trap(const Formula& formula, std::span<const WideComplex> points,
-                               Wide gap) {
+std::optional<Trap> prove_trap(const Formula& formula, const PackedPoints& points,
+                               std::int64_t first, Wide first_size, Wide gap) {
   for (const double share : trap_shares) {
-    const Wide radius = share * abs(points.front());
+    const Wide radius = share * first_size;
     if (radius < 4 * gap) break;
-    const std::optional<Image> alone = follow_disc(formula, points, radius, {});
+    const std::optional<Image> alone = follow_disc(formula, points, first, radius, {});
     if (!alone || alone->radius > radius / 2) continue;
     const Wide c_radius = formula.is_mandelbrot() ? radius / (16 * alone->by_c) : Wide();
-    const std::optional<Image> image = follow_disc(formula, points, radius, c_radius);
+    const std::optional<Image> image = follow_disc(formula, points, first, radius, c_radius);
     if (image && image->radius <= radius * (11.0 / 16)) return Trap{radius * (11.0 / 16), c_radius};
   }
   return std::nullopt;
@@ -47,22 +48,23 @@ std::optional<Trap> prove_trap(const Formula& formula, std::span<const WideCompl
 
 }  // namespace
 
-std::optional<Trap> TrapSearch::look(std::span<const WideComplex> points, Wide size) {
-  const std::size_t index = points.size() - 1;
+std::optional<Trap> TrapSearch::look(const Formula& formula, const PackedPoints& points,
+                                     Wide size) {
+  const std::int64_t index = points.size() - 1;
   if (slope_.exponent() < saved_.slope.exponent() - 2 &&
       size.exponent() <= saved_.size.exponent() + 1) {
-    const Wide gap = abs(points.back() + Wide(-1) * points[saved_.index]);
+    const Wide gap = abs(points.back() + Wide(-1) * saved_.point);
     if (gap < next_gap_) {
       next_gap_ = gap / 4;
-      if (auto trap = prove_trap(formula_, points.subspan(saved_.index), gap)) return trap;
+      if (auto trap = prove_trap(formula, points, saved_.index, saved_.size, gap)) return trap;
     }
   }
-  if (closest_.index == 0 || size < closest_.size) closest_ = {index, size, slope_};
-  if (std::has_single_bit(index)) {
+  if (closest_.index == 0 || size < closest_.size) closest_ = {index, points.back(), size, slope_};
+  if (std::has_single_bit(static_cast<std::uint64_t>(index))) {
     saved_ = std::exchange(closest_, {});
     next_gap_ = 2 * saved_.size;
   }
-  slope_ = slope_ * formula_.map.slope(size);
+  slope_ = slope_ * formula.map.slope(size);
   return std::nullopt;
 }
 

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <optional>
-#include <span>
 
 #include "escape/formula.hpp"
 #include "escape/orbit.hpp"
@@ -12,20 +11,28 @@ namespace fractalfarm {
 /// some steps of the formula map into itself. A near return only says where to try.
 class TrapSearch {
  public:
-  explicit TrapSearch(const Formula& formula) : formula_(formula) {}
-
   /// To be called after each new point from Z_1 on; `size` is that point's length. Returns a trap
   /// around the new point, if there is one.
-  std::optional<Trap> look(std::span<const WideComplex> points, Wide size);
+  std::optional<Trap> look(const Formula& formula, const PackedPoints& points, Wide size);
+
+  template <class Self, class Visit>
+  static void fields(Self& self, Visit& visit) {
+    visit(self.slope_, self.saved_, self.closest_, self.next_gap_);
+  }
 
  private:
   struct Mark {
-    std::size_t index = 0;
+    std::int64_t index = 0;
+    WideComplex point;
     Wide size;
     Wide slope;  ///< the product of the slopes of all steps before it
+
+    template <class Self, class Visit>
+    static void fields(Self& self, Visit& visit) {
+      visit(self.index, self.point, self.size, self.slope);
+    }
   };
 
-  const Formula& formula_;
   Wide slope_ = 1;
 
   // Brent's method: each point is compared with one of the window before, and the windows double.

@@ -83,7 +83,8 @@ CheckedJob CheckedJob::make(LoadedJob loaded, const JobRequest& request, Observe
     std::vector<std::string> notes;
     CheckedJob checked{resolve(job, [&](const std::string& text) { notes.push_back(text); }),
                        {},
-                       {request.shared_folder}};
+                       {request.shared_folder},
+                       request.caches};
     // A list of frames may name those of the job as version 1 had it, so that is looked for first.
     checked.assembly.run_suffix = run_suffix(request, select_frames(job, request.frame_list));
     if (const std::optional<Job> old =
@@ -142,14 +143,14 @@ Work CheckedJob::prepare(const PrepareContext& context, FileTime valid_from,
   // If the job sets its iteration limit, the existing files are looked at first, so that a finished
   // job needs no reference orbit.
   std::optional<PreparedJob> prepared;
-  if (!job.iteration_limit()) prepared = fractalfarm::prepare(job, context);
+  if (!job.iteration_limit()) prepared = fractalfarm::prepare(job, context, caches);
   const Job& chosen = prepared ? prepared->job : job;
   auto assembler = std::make_unique<Assembler>(
       OutputSpec{chosen, {}, format_of(chosen), frames, valid_from, context.stop}, options);
   check_disk(job, assembler->typical_missing_bytes(), context);
   if (!prepared) {
-    prepared =
-        assembler->is_whole() ? PreparedJob{job, {}, nullptr} : fractalfarm::prepare(job, context);
+    prepared = assembler->is_whole() ? PreparedJob{job, {}, nullptr}
+                                     : fractalfarm::prepare(job, context, caches);
   }
   for (std::string& file : prepared->job.output.files) {
     if (options.version_1_videos && is_video_name(file)) file += ".png";

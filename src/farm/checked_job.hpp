@@ -16,6 +16,7 @@ struct JobRequest {
   std::string frame_list{};
   bool restart = false;
   bool shared_folder = false;
+  bool caches = false;  ///< whether slow reference orbits are kept in the user's cache
 };
 
 /// A job that has passed every check which needs no work and no lock.
@@ -23,6 +24,7 @@ struct CheckedJob {
   Job job;  ///< resolved, and with its outputs named
   RangeSet frames;
   AssemblyOptions assembly;
+  bool caches = false;
 
   static CheckedJob make(LoadedJob loaded, const JobRequest& request, Observer& observer);
 

@@ -23,7 +23,7 @@ PreparedJob read_prepared(ByteReader& reader, std::size_t size) {
   reader(text, prepared.anchors);
   prepared.job = parse_job(text);
   if (!reader.at_end()) {
-    check_orbit_fits(size / sizeof(WideComplex), 1);
+    check_orbit_fits(size / 2, 1);
     ReferenceOrbits orbits;
     reader(orbits.critical, orbits.start);
     const Job deepest = deepest_frame(prepared.job);

@@ -5,7 +5,7 @@
 namespace fractalfarm {
 namespace {
 
-constexpr std::size_t most_words = 1 << 15;
+constexpr std::size_t most_visible_words = 1 << 15;
 
 /// The side of a square of bins that stays in a core's own cache.
 constexpr double cached_side = 56;
@@ -49,7 +49,7 @@ class Cut {
     std::vector<WeightedMap> next;
     bool split_any = false;
     for (std::size_t k = 0; k < words_.size(); ++k) {
-      const bool has_room = next.size() + words_.size() - k < most_words;
+      const bool has_room = next.size() + words_.size() - k < most_visible_words;
       if (!has_room || !wanted(words_[k])) {
         next.push_back(words_[k]);
         continue;

@@ -46,12 +46,13 @@ std::int64_t round_number_above(std::int64_t least) {
 
 class EscapeTrial {
  public:
-  EscapeTrial(const Job& job, const PrepareContext& context)
+  EscapeTrial(const Job& job, const PrepareContext& context, bool caches)
       : job_(job),
         context_(context),
         deepest_(deepest_frame(job)),
         view_(view_of(deepest_)),
-        formula_(formula_of(deepest_)) {}
+        formula_(formula_of(deepest_)),
+        cache_(caches ? DiskCache::of_user(context.warn) : std::nullopt) {}
 
   PreparedJob run() {
     Job job = job_;
@@ -66,7 +67,8 @@ class EscapeTrial {
     formula_.limit = limit;
     if (!needs_reference(formula_, view_)) return reference_.reset();
     if (!builder_) {
-      builder_.emplace(formula_, view_, context_.host);
+      builder_.emplace(formula_, view_,
+                       OrbitMeans{context_.host, context_.isa, cache_ ? &*cache_ : nullptr});
       for (const SharedBytes& checkpoint : context_.checkpoints) builder_->restore(*checkpoint);
     }
     const auto is_whole = [limit](const ReferenceOrbit& orbit) {
@@ -93,7 +95,8 @@ class EscapeTrial {
     if (neutral_period_) check_endless_orbit_fits();
     ReferenceOrbits orbits = builder_->build(limit, progress);
     if (has_checkpoints_) context_.save_checkpoint(builder_->checkpoint());
-    reference_ = std::make_shared<Reference>(formula_, view_, std::move(orbits));
+    reference_ =
+        std::make_shared<Reference>(formula_, view_, std::move(orbits), context_.host.threads);
   }
 
   [[nodiscard]] std::string why_the_orbit_is_endless() const {
@@ -188,6 +191,7 @@ class EscapeTrial {
   Job deepest_;
   View view_;
   Formula formula_;
+  std::optional<DiskCache> cache_;
   std::optional<OrbitBuilder> builder_;
   std::shared_ptr<const Reference> reference_;
   std::optional<int> neutral_period_;  ///< of a cycle that keeps the reference orbit from ending
@@ -197,8 +201,9 @@ class EscapeTrial {
 
 }  // namespace
 
-PreparedJob prepare(const Job& job, const PrepareContext& context) {
-  return job.is_escape_time() ? EscapeTrial(job, context).run() : PreparedJob{job, {}, nullptr};
+PreparedJob prepare(const Job& job, const PrepareContext& context, bool caches) {
+  return job.is_escape_time() ? EscapeTrial(job, context, caches).run()
+                              : PreparedJob{job, {}, nullptr};
 }
 
 }  // namespace fractalfarm

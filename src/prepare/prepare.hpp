@@ -6,7 +6,8 @@
 namespace fractalfarm {
 
 /// For a resolved job: computes the reference orbit, chooses the iteration limit, and fits the
-/// palette. The result depends on the job alone.
-PreparedJob prepare(const Job& job, const PrepareContext& context);
+/// palette. The result depends on the job alone. If it `caches`, slow orbits are kept in the user's
+/// cache.
+PreparedJob prepare(const Job& job, const PrepareContext& context, bool caches = false);
 
 }  // namespace fractalfarm

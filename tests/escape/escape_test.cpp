@@ -308,7 +308,8 @@ TEST_CASE("a deep orbit is the same on two threads as on one", "[threads]") {
     const Job job = job_with(keys, "center = '0.386+0.0001i'\nzoom = 1e4000");
     const auto build = [&](int threads) {
       const ReferenceOrbits orbits =
-          OrbitBuilder(formula_of(job), view_of(job), {.threads = threads}).build(400, [](auto) {});
+          OrbitBuilder(formula_of(job), view_of(job), {.host = {.threads = threads}})
+              .build(400, [](auto) {});
       CHECK(orbits.critical.last() > 5);
       return to_bytes(orbits.critical, orbits.start);
     };
@@ -319,7 +320,7 @@ TEST_CASE("a deep orbit is the same on two threads as on one", "[threads]") {
 TEST_CASE("an orbit that fits once is refused if each of too many ranks needs a copy") {
   CHECK_NOTHROW(check_orbit_fits(1'000'000, 1));
   CHECK_THROWS_WITH(check_orbit_fits(1'000'000, 1'000'000),
-                    says("96 TB of memory for the 1000000 ranks") && says("fewer ranks"));
+                    says("4 TB of memory for the 1000000 ranks") && says("fewer ranks"));
 }
 
 TEST_CASE("a zoom that cannot fit in memory is refused with its size") {
