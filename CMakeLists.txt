@@ -32,6 +32,8 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "aarch64|arm64")
   # constructors that lack it. No instruction of it is used.
   add_compile_options(-march=armv8-a+crypto)
 endif()
+# A small job spends much of its time on loading libraries, so none is loaded that it never calls.
+add_link_options(LINKER:--as-needed)
 if(FRACTALFARM_SANITIZE)
   add_compile_options(-fsanitize=${FRACTALFARM_SANITIZE} -fno-sanitize-recover=all -g1)
   add_link_options(-fsanitize=${FRACTALFARM_SANITIZE})

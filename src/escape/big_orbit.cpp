@@ -26,7 +26,7 @@ BigOrbit::BigOrbit(PowerMap map, const DecimalComplex& start, const DecimalCompl
 void BigOrbit::step(std::int64_t top, std::int64_t bits) {
   const std::int64_t fixed_bits = bits + std::clamp<std::int64_t>(-top, 0, extra_bits);
   // A change of form costs several steps, so the way back opens only well below the limit.
-  const std::int64_t most = FixedOrbit::highest_bits - (is_fixed_ ? 0 : 1000);
+  const std::int64_t most = FixedOrbit::highest_bits - (is_fixed_ ? 0 : 200);
   const bool fits = fixed_ && top < FixedOrbit::highest_exponent && fixed_bits <= most;
   if (fits && !is_fixed_) fixed_->set(z_);
   if (!fits && is_fixed_) {

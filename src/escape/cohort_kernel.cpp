@@ -112,22 +112,19 @@ HWY_INLINE Mask wants_rebase(const LaneTests& tests, Pair z, Vector size) {
   return hn::Lt(squared_length(all(tests.reference) + z), all(tests.rebase_ratio) * size);
 }
 
-bool most_rebase(const LaneTests& tests, Lanes& lanes) {
-  std::size_t count = 0;
-  for (std::size_t at = 0; at < lanes.size() && 2 * count < lanes.size(); at += lane_count) {
-    const Pair z = Cursor(lanes, at).pair(Lanes::zx);
-    const Mask rebases = wants_rebase(tests, z, squared_length(z));
-    count += std::popcount(mask_bits(rebases) & real_lanes(lanes, at));
-  }
-  return 2 * count >= lanes.size();
-}
-
 /// The lanes of one vector that each Fate but the last would claim; the first claim wins.
 struct Claims {
   Mask escaped, spent, inside, handed_over, rebased;
 
   [[nodiscard]] HWY_INLINE Mask finished() const {
     return hn::Or(hn::Or(escaped, spent), hn::Or(inside, handed_over));
+  }
+
+  /// The lanes whose fate is `usual`, unless that is to rebase.
+  [[nodiscard]] HWY_INLINE Mask won_by(Fate usual) const {
+    if (usual == Fate::stayed) return hn::Not(hn::Or(finished(), rebased));
+    if (usual == Fate::escaped) return escaped;
+    return hn::AndNot(hn::Or(hn::Or(escaped, spent), inside), handed_over);
   }
 
   HWY_INLINE void send_off(unsigned leaving, const Cursor& cursor, std::int64_t taken,
@@ -151,9 +148,13 @@ HWY_INLINE Mask spreads_to(double size, const Cursor& cursor, int derivatives) {
   return hn::Gt(area * area, all(size) * (squared_length(by_x) + squared_length(by_y)));
 }
 
+template <bool MayFinish>
 HWY_INLINE Claims make_claims(const LaneTests& tests, const Cursor& cursor, int derivatives,
                               Vector size, CountVector count) {
   const Pair z = cursor.pair(Lanes::zx);
+  const Mask spent = at_least(count, all_counts(tests.limit));
+  const Mask none = hn::FirstN(Doubles(), 0);
+  if (!MayFinish) return {none, spent, none, none, wants_rebase(tests, z, size)};
   const Pair sum = all(tests.twice_reference) + all(tests.unit) * z;
   Mask trapped = hn::Le(size, all(tests.trap_size));
   if (tests.orbit_ends) {
@@ -164,9 +165,8 @@ HWY_INLINE Claims make_claims(const LaneTests& tests, const Cursor& cursor, int 
   if (tests.handover_spread_size < HUGE_VAL) {
     handed_over = hn::Or(handed_over, spreads_to(tests.handover_spread_size, cursor, derivatives));
   }
-  return {hn::Gt(fused(sum.x, z.x, fused(sum.y, z.y, all(tests.margin))), all(0)),
-          at_least(count, all_counts(tests.limit)), trapped, handed_over,
-          wants_rebase(tests, z, size)};
+  return {hn::Gt(fused(sum.x, z.x, fused(sum.y, z.y, all(tests.margin))), all(0)), spent, trapped,
+          handed_over, wants_rebase(tests, z, size)};
 }
 
 /// Rebases the lanes of one vector that remain, and returns those. `size` follows them.
@@ -197,6 +197,28 @@ HWY_INLINE Mask rebase(const LaneTests& tests, const Cursor& cursor, int derivat
                                                 count + hn::ShiftRight<1>(count), next_save));
   }
   return remaining;
+}
+
+/// `tests` is a copy, which no store can alias and so stays in registers.
+template <bool MayFinish, bool Rebases>
+void sort_vectors(const LaneTests tests, Lanes& lanes, Sorting& sorting) {
+  const int derivatives = lanes.derivatives();
+  const std::size_t end = lanes.size();
+  Vector largest = all(0);
+  Cursor cursor(lanes, 0);
+  for (std::size_t at = 0; at < end; at += lane_count, cursor = cursor.ahead(1)) {
+    const CountVector count = cursor.counts(Lanes::count) + all_counts(tests.taken);
+    Vector size = squared_length(cursor.pair(Lanes::zx));
+    Claims claims = make_claims<MayFinish>(tests, cursor, derivatives, size, count);
+    const Mask remaining = Rebases ? rebase(tests, cursor, derivatives, count, claims, size)
+                                   : claims.won_by(tests.usual);
+    largest = hn::Max(largest, hn::IfThenElseZero(remaining, size));
+    if (hn::AllTrue(Doubles(), remaining)) continue;
+    const unsigned leaving = real_lanes(lanes, at) & ~mask_bits(remaining);
+    claims.send_off(leaving, cursor, tests.taken, sorting);
+    for_each_bit(leaving, [&](int lane) { sorting.places.push_back(at + lane); });
+  }
+  sorting.largest = largest_lane(largest);
 }
 
 HWY_INLINE CountVector classes_of(const Classing& classing, Pair z) {
@@ -231,29 +253,27 @@ double run_on_lanes(const Program& program, Lanes& lanes) {
   return (lanes.derivatives() > 0 ? run_on_all<1, false> : run_on_all<0, false>)(program, lanes);
 }
 
-void sort_all(const LaneTests& given, Lanes& lanes, Sorting& sorting) {
-  const LaneTests tests = given;  // a copy that no store can alias stays in registers
+void sort_all(const LaneTests& tests, Lanes& lanes, Sorting& sorting) {
   lanes.pad();
   sorting.places.clear();
-  sorting.rebased = most_rebase(tests, lanes);
-  Vector largest = all(0);
-  for (std::size_t at = 0; at < lanes.size(); at += lane_count) {
-    const Cursor cursor(lanes, at);
-    const Pair z = cursor.pair(Lanes::zx);
-    const CountVector count = cursor.counts(Lanes::count) + all_counts(tests.taken);
-    Vector size = squared_length(z);
-    Claims claims = make_claims(tests, cursor, lanes.derivatives(), size, count);
-    const Mask remaining = sorting.rebased
-                               ? rebase(tests, cursor, lanes.derivatives(), count, claims, size)
-                               : hn::Not(hn::Or(claims.finished(), claims.rebased));
-    largest = hn::Max(largest, hn::IfThenElseZero(remaining, size));
-    const unsigned leaving = real_lanes(lanes, at) & ~mask_bits(remaining);
-    if (leaving == 0) continue;
-    claims.send_off(leaving, cursor, tests.taken, sorting);
-    for_each_bit(leaving, [&](int lane) { sorting.places.push_back(at + lane); });
+  if (tests.usual == Fate::rebased) {
+    (tests.may_finish ? sort_vectors<true, true> : sort_vectors<false, true>)(tests, lanes,
+                                                                              sorting);
+  } else {
+    (tests.may_finish ? sort_vectors<true, false> : sort_vectors<false, false>)(tests, lanes,
+                                                                                sorting);
   }
   lanes.remove(sorting.places);
-  sorting.largest = largest_lane(largest);
+}
+
+double find_largest(const double* x, const double* y, std::size_t count) {
+  Vector largest = all(0);
+  for (std::size_t at = 0; at < count; at += lane_count) {
+    const Mask real = hn::FirstN(Doubles(), std::min(count - at, lane_count));
+    largest =
+        hn::Max(largest, hn::IfThenElseZero(real, squared_length({load(x + at), load(y + at)})));
+  }
+  return largest_lane(largest);
 }
 
 void classify_all(const Classing& classing, Lanes& lanes, std::vector<SizeClass>& classes) {
@@ -282,6 +302,10 @@ namespace fractalfarm {
 
 double run_program(Isa isa, const Program& program, Lanes& lanes) {
   return FRACTALFARM_FOR_ISA(isa, run_on_lanes)(program, lanes);
+}
+
+double largest_size(Isa isa, const double* x, const double* y, std::size_t count) {
+  return FRACTALFARM_FOR_ISA(isa, find_largest)(x, y, count);
 }
 
 void sort_lanes(Isa isa, const LaneTests& tests, Lanes& lanes, Sorting& sorting) {

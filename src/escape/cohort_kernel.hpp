@@ -13,8 +13,21 @@ namespace fractalfarm {
 /// Runs the program on every lane. Returns the size of the largest offset.
 double run_program(Isa isa, const Program& program, Lanes& lanes);
 
+/// The largest size among `count` points, which must be in Buffers.
+double largest_size(Isa isa, const double* x, const double* y, std::size_t count);
+
+/// What can become of a lane at a test. A *spent* lane has reached the iteration limit.
+enum class Fate { escaped, spent, inside, handed_over, rebased, stayed };
+inline constexpr std::size_t fate_count = 6;
+
 /// The tests at an index where lanes may part company.
 struct LaneTests {
+  /// The fate that most lanes are expected to have. It is neither `spent` nor `inside`.
+  Fate usual = Fate::stayed;
+
+  /// False if no lane is large enough to escape or be handed over, and there is no trap.
+  bool may_finish = true;
+
   // A lane has escaped if margin + dot(2 Z + unit z, z) > 0, which is |Z + z|^2 > radius^2.
   double margin = 0;
   Point twice_reference;
@@ -39,25 +52,20 @@ struct LaneTests {
 
   // A rebased lane holds rebased_reference + rescale z, and stays in the cohort if that has a
   // size between these two.
-  Point rebased_reference;
+  Point rebased_reference{};
   double rescale = 0;
   double least_size = 0;
   double most_size = 0;
   double cycle_tolerance = 0;
 };
 
-/// What can become of a lane at a test. A *spent* lane has reached the iteration limit.
-enum class Fate { escaped, spent, inside, handed_over, rebased, stayed };
-inline constexpr std::size_t fate_count = 6;
-
-/// What became of a cohort at a test. Most lanes go one way, and are updated in place. The
-/// others are taken out untouched, but with all their steps in their counts.
+/// What became of a cohort at a test. The lanes with the usual fate remain, and are rebased if that
+/// is their fate. The others are taken out untouched, but with all their steps in their counts.
 struct Sorting {
   explicit Sorting(int derivatives) : leavers(fate_count, Lanes(derivatives)) {}
 
   Lanes& operator[](Fate fate) { return leavers[static_cast<std::size_t>(fate)]; }
 
-  bool rebased = false;
   double largest = 0;  ///< size of the lanes that remain
   std::vector<Lanes> leavers;
   std::vector<std::uint32_t> places;  ///< that the leavers had

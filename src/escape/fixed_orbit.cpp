@@ -5,25 +5,20 @@
 namespace fractalfarm {
 namespace {
 
-/// The columns that a product leaves out come to less than count / 2 units of its third digit from
-/// the end. These bits cover that for 2^12 digits, and its growth through a power of up to 2^6.
-constexpr int guard_bits = 18;
+/// The columns that a product leaves out come to less than `count` units of its last digit but one.
+/// These bits cover that for 2^9 digits, and its growth through a power of up to 2^6.
+constexpr int guard_bits = 15;
 
 /// From this many digits on, two threads share a product. Below it, passing the numbers between the
 /// cores costs as much as it saves.
-constexpr int least_count_to_share = 384;
+int least_count_to_share(Isa isa) { return isa == Isa::avx512 ? most_digits : 208; }
 
-int digits_for(std::int64_t bits, int digit_bits) {
-  const int count = static_cast<int>(bits + guard_bits) / digit_bits + 4;
+constexpr int count_for(std::int64_t bits) {
+  const int count = static_cast<int>(bits + guard_bits) / digit_bits + 3;
   return (count + digit_block - 1) / digit_block * digit_block;
 }
 
-/// A column is the sum of up to 2 count products of 2^(2 bits - 2), and must stay below 2^63.
-int widest_digit(std::int64_t most_bits) {
-  int bits = 29;
-  while (digits_for(most_bits, bits) >= 1 << (64 - 2 * bits)) --bits;
-  return bits;
-}
+static_assert(count_for(FixedOrbit::highest_bits) <= most_digits);
 
 }  // namespace
 
@@ -31,67 +26,63 @@ FixedOrbit::FixedOrbit(PowerMap map, const BigComplex& c, std::int64_t most_bits
                        int threads)
     : map_(map),
       isa_(isa),
-      digit_bits_(widest_digit(most_bits)),
       most_count_(count_for(most_bits)),
       count_(most_count_),
       z_(most_count_),
       base_(most_count_),
-      scratch_(most_count_),
-      product_(most_count_),
+      columns_(most_count_),
       c_(most_count_),
       zero_(most_count_) {
-  put(c, base_);
-  const DigitPair digits = base_.parts();
+  put(digits_of(c), c_);
+  if (threads > 1 && most_count_ >= least_count_to_share(isa))
+    partner_ = std::make_unique<Partner>();
+}
+
+std::vector<std::int32_t> FixedOrbit::digits_of(const BigComplex& value) const {
+  std::vector<std::int32_t> digits(std::size_t{2} * most_count_);
+  value.x.to_digits(digit_bits, std::span(digits).first(most_count_));
+  value.y.to_digits(digit_bits, std::span(digits).last(most_count_));
+  return digits;
+}
+
+void FixedOrbit::put(const std::vector<std::int32_t>& digits, Number& number) const {
+  const DigitParts parts = number.parts();
   for (int k = 0; k < most_count_; ++k) {
-    c_.array(k % 2)[k / 2] = digits.x[k];
-    c_.array(2 + k % 2)[k / 2] = digits.y[k];
+    parts.x[k] = digits[k];
+    parts.y[k] = digits[most_count_ + k];
+    parts.sum[k] = parts.x[k] + parts.y[k];
   }
-  if (threads > 1 && most_count_ >= least_count_to_share) partner_ = std::make_unique<Partner>();
 }
 
-int FixedOrbit::count_for(std::int64_t bits) const { return digits_for(bits, digit_bits_); }
-
-void FixedOrbit::put(const BigComplex& value, Number& number) const {
-  const DigitPair parts = number.parts();
-  value.x.to_digits(digit_bits_, {parts.x, static_cast<std::size_t>(most_count_)});
-  value.y.to_digits(digit_bits_, {parts.y, static_cast<std::size_t>(most_count_)});
-}
-
-void FixedOrbit::set(const BigComplex& z) {
-  count_ = most_count_;
-  put(z, z_);
-}
+void FixedOrbit::set(const BigComplex& z) { restore(digits_of(z)); }
 
 BigComplex FixedOrbit::exact() const {
-  const std::span digits(z_.digits);
-  return {BigFloat::from_digits(digit_bits_, digits.subspan(digit_block, count_)),
-          BigFloat::from_digits(digit_bits_, digits.subspan(z_.stride + digit_block, count_))};
+  const std::vector<std::int32_t> both = digits();
+  return {BigFloat::from_digits(digit_bits, std::span(both).first(most_count_)),
+          BigFloat::from_digits(digit_bits, std::span(both).last(most_count_))};
 }
 
 WideComplex FixedOrbit::rounded() const {
-  const std::int32_t* x = &z_.digits[digit_block];
-  const std::int32_t* y = x + z_.stride;
+  const double* x = z_.part(0);
+  const double* y = z_.part(1);
   int first = 0;
-  while (first < count_ - 4 && (x[first] | y[first]) == 0) ++first;
-  // The first digit that is not 0 outweighs the rest, so four hold more than a double's bits.
-  const std::int64_t base = std::int64_t{1} << digit_bits_;
-  const double unit = power_of_two(std::int64_t{-2} * digit_bits_);
-  const auto value = [&](const std::int32_t* digits) {
-    const std::int64_t upper = digits[0] * base + digits[1];
-    const auto lower = static_cast<double>(digits[2] * base + digits[3]);
-    const auto most = static_cast<double>(upper);
-    return most + (static_cast<double>(upper - static_cast<std::int64_t>(most)) + lower * unit);
+  while (first < count_ && x[first] == 0 && y[first] == 0) ++first;
+  // The first digit that is not 0 outweighs the rest, so four hold more than a double's bits. Each
+  // pair of them is exact, and adding 0 gives every zero the same sign.
+  const double unit = power_of_two(-digit_bits);
+  const auto value = [unit](const double* digits) {
+    return (digits[0] + unit * digits[1]) + unit * unit * (digits[2] + unit * digits[3]) + 0.0;
   };
   const Point z{value(x + first), value(y + first)};
-  const std::int64_t exponent = -std::int64_t{first + 1} * digit_bits_;
-  if (exponent > -200) return WideComplex(power_of_two(exponent) * z);
+  const std::int64_t exponent = -std::int64_t{first} * digit_bits;
+  if (exponent > -190) return WideComplex(power_of_two(exponent) * z);
   return make_complex({z.x, exponent}, {z.y, exponent});
 }
 
 void FixedOrbit::set_count(int count) {
-  const DigitPair z = z_.parts();
-  for (std::int32_t* part : {z.x, z.y}) std::fill(part + std::min(count, count_), part + count_, 0);
-  for (std::size_t k = 0; k < 4; ++k) product_.array(k)[count / 2] = 0;
+  const DigitParts z = z_.parts();
+  for (double* part : {z.x, z.y, z.sum})
+    std::fill(part + std::min(count, count_), part + count_, 0);
   count_ = count;
 }
 
@@ -107,27 +98,32 @@ void FixedOrbit::step(std::int64_t bits) {
 }
 
 void FixedOrbit::multiply_by(Number& factor, bool ends_step) {
-  LongProduct upper{z_.parts(), factor.parts(), 0, count_, scratch_.parts().x, product_.parts()};
-  if (partner_ && count_ >= least_count_to_share) {
+  const DigitParts columns = columns_.parts();
+  LongProduct upper{
+      z_.parts(), factor.parts(), ends_step && map_.conjugate, (ends_step ? c_ : zero_).parts(), 0,
+      count_,     columns};
+  if (partner_ && count_ >= least_count_to_share(isa_)) {
     // The work grows with the square of the columns, and the partner has to fetch its numbers.
     LongProduct lower = upper;
-    lower.begin = upper.end = count_ * 3 / 4 / digit_block * digit_block;
-    lower.scratch = scratch_.parts().y;
+    lower.begin = upper.end = (count_ * 3 / 4 + digit_block / 2) / digit_block * digit_block;
     partner_->run([&] { multiply_long(isa_, upper); }, [&] { multiply_long(isa_, lower); });
   } else {
     multiply_long(isa_, upper);
   }
-  carry_long(isa_, {product_.parts(), ends_step && map_.conjugate, (ends_step ? c_ : zero_).parts(),
-                    count_, digit_bits_, z_.parts()});
+  for (double* part : {columns.x, columns.y}) std::fill_n(part + count_, 2, 0);
+  carry_long(isa_, {columns, count_, z_.parts()});
 }
 
 std::vector<std::int32_t> FixedOrbit::digits() const {
-  return {z_.digits.begin(), z_.digits.end()};
+  std::vector<std::int32_t> both(z_.part(0), z_.part(0) + most_count_);
+  both.insert(both.end(), z_.part(1), z_.part(1) + most_count_);
+  return both;
 }
 
 void FixedOrbit::restore(const std::vector<std::int32_t>& digits) {
-  if (digits.size() != z_.digits.size()) fail("a stored reference orbit has another precision");
-  z_.digits.assign(digits.begin(), digits.end());
+  if (std::ssize(digits) != std::int64_t{2} * most_count_)
+    fail("a stored reference orbit has another precision");
+  put(digits, z_);
   count_ = most_count_;
 }
 

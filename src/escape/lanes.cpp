@@ -16,6 +16,20 @@ void Lanes::grow(std::size_t capacity) {
   stride_ = stride;
 }
 
+void Lanes::start(const Offsets& offsets, double saved) {
+  size_ = 0;
+  make_room(offsets.size());
+  size_ = offsets.size();
+  for (int k = 0; k < column_count(); ++k) {
+    if (k != cx && k != cy && k != saved_x && k != index) std::fill_n(column(k), size_, 0.0);
+  }
+  std::ranges::copy(offsets.x, column(cx));
+  std::ranges::copy(offsets.y, column(cy));
+  fill(saved_x, saved);
+  double* places = column(index);
+  for (std::size_t at = 0; at < offsets.size(); ++at) places[at] = std::bit_cast<double>(at);
+}
+
 void Lanes::pad() {
   if (size_ % padding == 0) return;
   for (int k = 0; k < column_count(); ++k) {
@@ -31,12 +45,11 @@ void Lanes::transform(int first_column, double factor, Point shift) {
   }
 }
 
-double Lanes::largest_size() const {
-  double largest = 0;
-  for (std::size_t at = 0; at < size_; ++at) {
-    largest = std::max(largest, dot(point(zx, at), point(zx, at)));
-  }
-  return largest;
+void Lanes::add_to_counts(std::int64_t steps) {
+  if (steps == 0) return;
+  std::transform(column(count), column(count) + size_, column(count), [steps](double bits) {
+    return std::bit_cast<double>(std::bit_cast<std::int64_t>(bits) + steps);
+  });
 }
 
 std::int64_t Lanes::largest_count() const {
@@ -46,14 +59,11 @@ std::int64_t Lanes::largest_count() const {
 }
 
 void Lanes::take_from(Lanes& more, std::int64_t more_steps) {
+  more.add_to_counts(more_steps);
+  if (more.size_ > size_ && more.derivatives_ == derivatives_) std::swap(*this, more);
   make_room(more.size_);
-  for (int k = 0; k < column_count(); ++k) {
-    const double* from = more.column(k);
-    const std::int64_t added = k == count ? more_steps : 0;
-    std::transform(from, from + more.size_, column(k) + size_, [added](double bits) {
-      return std::bit_cast<double>(std::bit_cast<std::int64_t>(bits) + added);
-    });
-  }
+  for (int k = 0; k < column_count(); ++k)
+    std::copy_n(more.column(k), more.size_, column(k) + size_);
   size_ += std::exchange(more.size_, 0);
 }
 

@@ -41,7 +41,7 @@ class Lanes {
 
   /// Leaves room for `more` lanes after the last.
   void make_room(std::size_t more) {
-    if (size_ + more > capacity_) grow(std::max(size_ + more, 8 * size_));
+    if (size_ + more > capacity_) grow(std::max(size_ + more, 4 * size_));
   }
 
   /// Takes in lanes that a kernel wrote into the room after the last, or drops the last ones.
@@ -63,9 +63,12 @@ class Lanes {
   void transform(int first_column, double factor, Point shift = {});
   void fill(int column, double value) { std::fill_n(this->column(column), size_, value); }
 
-  /// The largest of the squared lengths of z, and of the counts.
-  [[nodiscard]] double largest_size() const;
+  void add_to_counts(std::int64_t steps);
   [[nodiscard]] std::int64_t largest_count() const;
+
+  /// Becomes one lane for each offset, with that as its c and `saved` as its saved point's x. All
+  /// else is 0.
+  void start(const Offsets& offsets, double saved);
 
   void push(const Lane& lane) {
     make_room(1);
@@ -84,7 +87,7 @@ class Lanes {
   }
 
   /// Moves all of `more` here, and adds `more_steps` to their counts. Derivatives that these
-  /// lanes do not carry are dropped.
+  /// lanes do not carry are dropped. The larger of the two sets stays where it is in memory.
   void take_from(Lanes& more, std::int64_t more_steps = 0);
 
   /// Takes out the lanes at `places`, which must rise, and fills the gaps from the end.

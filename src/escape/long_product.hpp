@@ -1,54 +1,48 @@
 #pragma once
 
 // Vector kernels that multiply long complex numbers in fixed point. A number is the sum of
-// digit[k] 2^(-bits k), so digit 0 is its whole part. Digits have either sign and are at most a
-// little over 2^(bits - 1), so that no carry has to run along the number. All is exact integer
-// arithmetic, and so the same on every target.
-
-#include <cstdint>
+// digit[k] 2^(-digit_bits k), so digit 0 is its whole part. Digits have either sign and are at most
+// a little over half the base, so that no carry has to run along the number. They are held in
+// doubles, which processors multiply fastest. No operation rounds, so every target gives the same
+// digits.
 
 #include "simd/isa.hpp"
 
 namespace fractalfarm {
 
-/// Numbers have a multiple of this many digits, and as many zeros before their first.
+inline constexpr int digit_bits = 22;
+inline constexpr int digit_base = 1 << digit_bits;
+
+/// Numbers have a multiple of this many digits, and `digit_margin` zeros before and after them.
 inline constexpr int digit_block = 16;
+inline constexpr int digit_margin = 40;
 
-struct DigitPair {
-  std::int32_t* x;
-  std::int32_t* y;
+/// A column is the sum of this many products of two digits at most, and must stay below 2^53.
+inline constexpr int most_digits = 496;
+
+struct DigitParts {
+  double* x;
+  double* y;
+  double* sum;  ///< x + y
 };
 
-/// A real number before its carries. Column k is worth as much as digit k, and lies at k / 2 in one
-/// of the arrays.
-struct Columns {
-  std::int64_t* even;
-  std::int64_t* odd;
-};
-
-struct ColumnPair {
-  Columns x;
-  Columns y;
-};
-
-/// The columns from `begin` to `end` of a b, which are the sums of a[i] b[k - i].
+/// Column k of a b is the sum of a[i] b[k - i]. This asks for the columns from `begin` to `end` of
+/// a b + addend, divided by the base. Both are multiples of a block.
 struct LongProduct {
-  DigitPair a;
-  DigitPair b;  ///< a square is much faster: it has the same pointers as `a`
+  DigitParts a;
+  DigitParts b;    ///< a square is much faster: it has the same pointers as `a`
+  bool conjugate;  ///< whether a b is conjugated first
+  DigitParts addend;
   int begin;
   int end;
-  std::int32_t* scratch;  ///< room for a number of `end` digits, after its zeros
-  ColumnPair result;
+  DigitParts columns;  ///< without their sum
 };
 
-/// The digits of product + addend. The product's column `count` and the next must be 0.
+/// Turns `count` columns into digits. The next two columns must be 0.
 struct LongCarry {
-  ColumnPair product;
-  bool conjugate;  ///< whether the product is conjugated first
-  ColumnPair addend;
+  DigitParts columns;
   int count;
-  int bits;
-  DigitPair result;
+  DigitParts result;
 };
 
 void multiply_long(Isa isa, const LongProduct& product);

@@ -37,22 +37,7 @@ struct Cohort {
   std::int64_t taken = 0;  ///< steps that its lanes' counts leave out
   double largest = 0;      ///< squared length of the largest offset
   double bla_error = 0;    ///< the most that any lane has spent of the BLA budget since it rebased
-
-  /// `more` has `more_taken` steps left out of its counts, and is left empty.
-  void take_from(Lanes& more, std::int64_t more_taken = 0, double more_error = 0) {
-    bla_error = std::max(bla_error, more_error);
-    largest = std::max(largest, more.largest_size());
-    lanes.take_from(more, more_taken - taken);
-  }
 };
-
-double longest_offset(const Offsets& offsets) {
-  double largest = 1;
-  for (std::size_t i = 0; i < offsets.size(); ++i) {
-    largest = std::max(largest, offsets.x[i] * offsets.x[i] + offsets.y[i] * offsets.y[i]);
-  }
-  return std::sqrt(largest);
-}
 
 double squared(double x) { return x * x; }
 
@@ -60,6 +45,41 @@ void scale_derivatives(Lanes& lanes, double factor) {
   for (int k = 0; k < lanes.derivatives() && factor != 1; ++k) {
     lanes.transform(Lanes::first_derivative + 2 * k, factor);
   }
+}
+
+void forget_saved(Lanes& lanes) {
+  lanes.fill(Lanes::saved_x, nothing_saved);
+  lanes.fill(Lanes::next_save, 0);
+}
+
+/// What a few lanes of a cohort suggest about the rest. It decides only which lanes are moved.
+struct Poll {
+  Fate usual = Fate::stayed;
+  Point largest_rebaser;  ///< the offset of the one that is farthest from 0
+};
+
+Poll poll_lanes(const LaneTests& tests, const Lanes& lanes) {
+  const std::size_t asked = std::min({lanes.size(), 5 + lanes.size() / 128, std::size_t{31}});
+  std::array<int, fate_count> votes{};
+  Poll poll;
+  double largest = -1;
+  for (std::size_t k = 0; k < asked; ++k) {
+    const Point z = lanes.point(Lanes::zx, k * (lanes.size() / asked));
+    const Point whole = tests.reference + z;
+    Fate fate = Fate::stayed;
+    if (tests.margin + dot(tests.twice_reference + tests.unit * z, z) > 0) {
+      fate = Fate::escaped;
+    } else if (dot(z, z) >= tests.handover_size) {
+      fate = Fate::handed_over;
+    } else if (tests.orbit_ends || dot(whole, whole) < tests.rebase_ratio * dot(z, z)) {
+      fate = Fate::rebased;
+      if (largest_entry(whole) > largest) poll.largest_rebaser = z;
+      largest = std::max(largest, largest_entry(whole));
+    }
+    ++votes[static_cast<std::size_t>(fate)];
+  }
+  poll.usual = static_cast<Fate>(std::ranges::max_element(votes) - votes.begin());
+  return poll;
 }
 
 class Perturbation {
@@ -70,7 +90,8 @@ class Perturbation {
         reference_(*run.reference),
         offsets_(offsets),
         escapes_(escapes),
-        radius_(longest_offset(offsets)),
+        radius_(std::sqrt(std::max(
+            largest_size(run.isa, offsets.x.data(), offsets.y.data(), offsets.size()), 1.0))),
         bounds_(reference_, run.spacing, radius_),
         derivatives_(bounds_.tracks_spread ? formula_.derivative_count() : escapes.derivatives),
         planner_(formula_, run.spacing, radius_, bounds_.bla_budget),
@@ -82,7 +103,6 @@ class Perturbation {
     // Below this class an offset's power is lost beside c, or beside any pixel of a Julia set.
     const std::int64_t depth = run.spacing.exponent() - 64;
     least_class_ = class_of(formula_.is_mandelbrot() ? depth / formula_.map.power : 4 * depth);
-    handed_over_.make_room(offsets.size());
   }
 
   void run() {
@@ -115,6 +135,18 @@ class Perturbation {
     return cohorts_.try_emplace(place, Cohort{Lanes(derivatives_)}).first->second;
   }
 
+  [[nodiscard]] double largest_in(Lanes& lanes) const {
+    return largest_size(run_.isa, lanes.column(Lanes::zx), lanes.column(Lanes::zy), lanes.size());
+  }
+
+  /// Empties `lanes`, whose counts hold all their steps, into the cohort at `place`.
+  void join(const Place& place, Lanes& lanes, double bla_error) {
+    Cohort& cohort = cohort_at(place);
+    cohort.bla_error = std::max(cohort.bla_error, bla_error);
+    cohort.largest = std::max(cohort.largest, largest_in(lanes));
+    cohort.lanes.take_from(lanes, -cohort.taken);
+  }
+
   [[nodiscard]] Lane new_lane(std::size_t index) const {
     return {.z = {},
             .c = {offsets_.x[index], offsets_.y[index]},
@@ -124,18 +156,19 @@ class Perturbation {
 
   void start() {
     const std::int64_t scale = planner_.scale_for(run_.spacing * radius_);
-    const double unit = formula_.is_mandelbrot() ? 0 : run_.spacing.at_scale(scale);
+    const double unit = run_.spacing.at_scale(scale);
     Cohort& cohort =
         cohort_at({{&paths_[formula_.is_mandelbrot() ? 0 : 1], 0, scale}, least_class_});
-    cohort.lanes.make_room(offsets_.size());
-    for (std::size_t index = 0; index < offsets_.size(); ++index) {
-      Lane lane = new_lane(index);
-      lane.z = unit * lane.c;
-      lane.dz = {Point{unit, 0}, Point{0, unit}};
-      cohort.lanes.push(lane);
+    Lanes& lanes = cohort.lanes;
+    lanes.start(offsets_, nothing_saved);
+    if (formula_.is_mandelbrot()) return;
+    for (int axis = 0; axis < 2; ++axis) {
+      std::copy_n(lanes.column(Lanes::cx + axis), lanes.size(), lanes.column(Lanes::zx + axis));
+      if (axis < derivatives_) lanes.fill(Lanes::first_derivative + 3 * axis, unit);
     }
-    cohort.largest = cohort.lanes.largest_size();
-    if (!formula_.is_mandelbrot()) sort(cohorts_.extract(cohorts_.begin()));
+    lanes.transform(Lanes::zx, unit);
+    cohort.largest = largest_in(lanes);
+    sort(cohorts_.extract(cohorts_.begin()));
   }
 
   void start_after(const Minibrot& minibrot) {
@@ -173,62 +206,85 @@ class Perturbation {
     }
   }
 
-  [[nodiscard]] LaneTests tests_at(const Place& place, const Place& rebased,
-                                   std::int64_t taken) const {
-    const auto& [path, index, scale] = place.position;
+  [[nodiscard]] LaneTests tests_at(const Position& position, const Cohort& cohort) const {
+    const auto& [path, index, scale] = position;
     const WideComplex z = path->point(index);
     const ReferenceOrbit& orbit = path->orbit();
     const bool ends = index == orbit.last();
     const bool attracted = ends && orbit.ending == ReferenceOrbit::Ending::attracted;
-    const Trap& trap = orbit.trap;
-    const double ceiling = power_of_two(place.size_class * class_bits - rebased.position.scale);
     const Wide handover_offset = bounds_.handover_spread * bounds_.pixels;
     // Derivatives are by whole spacings, and a stretched view has finer pixels than that.
     const Wide handover_spread = bounds_.handover_spread * reference_.stretch();
+    const Wide twice_largest(2 * std::sqrt(cohort.largest), scale);
     return {
+        .may_finish = ends || bounds_.tracks_spread || twice_largest >= 1.99 * handover_offset ||
+                      2 * abs(z) + twice_largest >= formula_.escape_radius,
         .margin = orbit.margin(index, z.at_scale(), formula_.escape_radius).at_scale(scale),
         .twice_reference = 2 * z.at_scale(),
         .unit = power_of_two(scale),
-        .taken = taken,
+        .taken = cohort.taken,
         .limit = formula_.limit,
         .handover_size = squared(handover_offset.at_scale(scale)),
         .handover_spread_size =
             bounds_.tracks_spread ? squared(handover_spread.at_scale(scale)) : HUGE_VAL,
-        .trap_size = attracted ? squared(trap.radius.at_scale(scale)) : -1,
+        .trap_size = attracted ? squared(orbit.trap.radius.at_scale(scale)) : -1,
         .trap_c_size = attracted && formula_.is_mandelbrot()
-                           ? squared((trap.c_radius / run_.spacing).at_scale())
+                           ? squared((orbit.trap.c_radius / run_.spacing).at_scale())
                            : HUGE_VAL,
         .reference = z.at_scale(scale),
         .rebase_ratio = squared(bounds_.rebase_ratio),
         .orbit_ends = ends,
-        .rebased_reference = z.at_scale(rebased.position.scale),
-        .rescale = power_of_two(scale - rebased.position.scale),
-        .least_size =
-            place.size_class == least_class_ ? 0 : squared(ceiling * power_of_two(-class_depth_)),
-        .most_size = squared(ceiling),
         .cycle_tolerance = bounds_.cycle_tolerance,
     };
   }
 
+  /// Sets up the tests for a cohort that rebases as a whole, to offsets with about this exponent.
+  /// Returns where it goes.
+  Place aim_rebase(const Place& place, std::int64_t exponent, LaneTests& tests) {
+    const std::int64_t below_ceiling = place.size_class * class_bits - exponent;
+    const bool keeps_class = below_ceiling > 0 && below_ceiling <= class_depth_;
+    const Place rebased =
+        place_of_class(keeps_class ? place.size_class : std::max(class_of(exponent), least_class_));
+    const std::int64_t scale = rebased.position.scale;
+    const double ceiling = power_of_two(rebased.size_class * class_bits - scale);
+    tests.rebased_reference = place.position.path->point(place.position.index).at_scale(scale);
+    tests.rescale = power_of_two(place.position.scale - scale);
+    tests.least_size =
+        rebased.size_class == least_class_ ? 0 : squared(ceiling * power_of_two(-class_depth_));
+    tests.most_size = squared(ceiling);
+    return rebased;
+  }
+
   void sort(Cohorts::node_type node) {
     const Place place = node.key();
-    const Place rebased = place_of_class(place.size_class);
     Cohort& cohort = node.mapped();
-    sort_lanes(run_.isa, tests_at(place, rebased, cohort.taken), cohort.lanes, sorting_);
-    if (!sorting_.places.empty()) send_off(place, cohort.bla_error);
+    LaneTests tests = tests_at(place.position, cohort);
+    const Poll poll = poll_lanes(tests, cohort.lanes);
+    tests.usual = poll.usual;
+    if (poll.usual == Fate::rebased) {
+      const WideComplex largest = place.position.path->point(place.position.index) +
+                                  WideComplex(poll.largest_rebaser, place.position.scale);
+      node.key() = aim_rebase(place, abs(largest).exponent() + 1, tests);
+      if (node.key().position.scale != place_of_class(place.size_class).position.scale) {
+        forget_saved(cohort.lanes);
+      }
+    }
+    sort_lanes(run_.isa, tests, cohort.lanes, sorting_);
+    const bool finishes = poll.usual == Fate::escaped || poll.usual == Fate::handed_over;
+    if (finishes) sorting_[poll.usual].take_from(cohort.lanes, cohort.taken);
+    if (finishes || !sorting_.places.empty()) send_off(place, cohort.bla_error);
     if (cohort.lanes.empty()) return;
     cohort.largest = sorting_.largest;
-    if (sorting_.rebased) {
-      node.key() = rebased;
-      cohort.bla_error = 0;
-    }
+    if (poll.usual == Fate::rebased) cohort.bla_error = 0;
     auto result = cohorts_.insert(std::move(node));
     if (!result.inserted) merge(result.position->second, result.node.mapped());
   }
 
   static void merge(Cohort& kept, Cohort& other) {
     if (kept.lanes.size() < other.lanes.size()) std::swap(kept, other);
-    kept.take_from(other.lanes, other.taken, other.bla_error);
+    kept.bla_error = std::max(kept.bla_error, other.bla_error);
+    kept.largest = std::max(kept.largest, other.largest);
+    kept.lanes.take_from(other.lanes, other.taken - kept.taken);
   }
 
   /// Deals with the lanes that have left the cohort at `place`.
@@ -236,7 +292,7 @@ class Perturbation {
     const auto& [path, index, scale] = place.position;
     const WideComplex reference = path->point(index);
     if (Lanes& lanes = sorting_[Fate::stayed]; !lanes.empty()) {
-      cohort_at(place).take_from(lanes, 0, bla_error);
+      join(place, lanes, bla_error);
     }
     if (Lanes& lanes = sorting_[Fate::rebased]; !lanes.empty()) {
       rebase(lanes, reference, scale, place.size_class);
@@ -275,11 +331,8 @@ class Perturbation {
         lanes_of_class.transform(Lanes::zx, power_of_two(common - place.position.scale));
       }
       scale_derivatives(lanes_of_class, power_of_two(scale - place.position.scale));
-      if (size_class != old_class) {
-        lanes_of_class.fill(Lanes::saved_x, nothing_saved);
-        lanes_of_class.fill(Lanes::next_save, 0);
-      }
-      cohort_at(place).take_from(lanes_of_class);
+      if (size_class != old_class) forget_saved(lanes_of_class);
+      join(place, lanes_of_class, 0);
     }
   }
 

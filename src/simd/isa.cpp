@@ -19,12 +19,22 @@ std::string_view isa_name(Isa isa) {
   return names.at(static_cast<std::size_t>(isa));
 }
 
+// Highway's own test is not used. Its library times the clock for milliseconds as it loads, and it
+// asks ARM processors for AES, which no kernel needs and a Raspberry Pi 4 lacks.
 std::vector<Isa> supported_isas() {
-  const std::int64_t usable = hwy::SupportedTargets() & HWY_TARGETS;
   std::vector<Isa> isas;
-  if ((usable & HWY_AVX3) != 0) isas.push_back(Isa::avx512);
-  if ((usable & HWY_AVX2) != 0) isas.push_back(Isa::avx2);
-  if ((usable & HWY_NEON) != 0) isas.push_back(Isa::neon);
+#if HWY_ARCH_X86
+#define FRACTALFARM_HAS(feature) static_cast<bool>(__builtin_cpu_supports(feature))
+  const bool has_avx2 = FRACTALFARM_HAS("avx2") && FRACTALFARM_HAS("fma") &&
+                        FRACTALFARM_HAS("bmi") && FRACTALFARM_HAS("bmi2");
+  const bool has_avx512 = has_avx2 && FRACTALFARM_HAS("avx512f") && FRACTALFARM_HAS("avx512vl") &&
+                          FRACTALFARM_HAS("avx512dq") && FRACTALFARM_HAS("avx512bw");
+#undef FRACTALFARM_HAS
+  if (has_avx512 && (HWY_TARGETS & HWY_AVX3) != 0) isas.push_back(Isa::avx512);
+  if (has_avx2 && (HWY_TARGETS & HWY_AVX2) != 0) isas.push_back(Isa::avx2);
+#elif HWY_ARCH_ARM_A64
+  if ((HWY_TARGETS & HWY_NEON) != 0) isas.push_back(Isa::neon);
+#endif
   isas.push_back(Isa::portable);
   return isas;
 }

@@ -45,11 +45,11 @@ double area_inside(const Job& job) {
 }  // namespace
 
 TEST_CASE("the tests run every target that the processor has") {
-  // The compiler's own test of the processor is independent of Highway's.
   std::vector<Isa> expected;
 #ifdef __x86_64__
-  if (static_cast<bool>(__builtin_cpu_supports("avx512dq"))) expected.push_back(Isa::avx512);
-  if (static_cast<bool>(__builtin_cpu_supports("avx2"))) expected.push_back(Isa::avx2);
+  const std::string processors = read_text_file("/proc/cpuinfo");
+  if (processors.find(" avx512dq ") != std::string::npos) expected.push_back(Isa::avx512);
+  if (processors.find(" avx2 ") != std::string::npos) expected.push_back(Isa::avx2);
 #else
   expected.push_back(Isa::neon);
 #endif
