@@ -57,15 +57,11 @@ double most_load_at(const Formula& formula, double size) {
 
 Bla single_step(const Formula& formula, const WideComplex& z) {
   const Wide size = abs(z);
-  const Wide never(1, std::int64_t{1} << 56);
   Bla bla;
-  bla.z_load = size.is_zero() ? never : 0.5 * (formula.map.power - 1) / size;
-  bla.most_load = std::min(bla.most_load, most_load_at(formula, size.at_scale()));
+  static_cast<BlaBounds&>(bla) = BlaBounds::of_step(formula, size);
   bla.length = 1;
   bla.a = formula.map.jacobian(z);
-  bla.a_norm = formula.map.slope(size);
   bla.b = formula.is_mandelbrot() ? WideMatrix(Matrix()) : WideMatrix();
-  bla.b_norm = formula.is_mandelbrot() ? 1 : 0;
   bla.error_growth = 1;
   if (size.is_zero()) return bla;
   compose(bla.series, (1 / length(z.mantissa())) * conjugate_of(z.mantissa()),
@@ -158,6 +154,15 @@ Series joined_series(const Bla& first, const Bla& next, Wide z_load) {
 }
 
 }  // namespace
+
+BlaBounds BlaBounds::of_step(const Formula& formula, Wide size) {
+  if (size.is_zero()) return {Wide(1, std::int64_t{1} << 56), {}, 0, {}, 1};
+  return {0.5 * (formula.map.power - 1) / size,
+          {},
+          std::min(Load().most, most_load_at(formula, size.at_scale())),
+          formula.map.slope(size),
+          formula.is_mandelbrot() ? 1 : 0};
+}
 
 Bla Bla::along(const Formula& formula, std::span<const WideComplex> points) {
   const std::span steps = points.first(points.size() - 1);

@@ -116,32 +116,26 @@ BlaTable::Reader::Reader(const BlaTable& table)
     : table_(&table),
       slots_(std::bit_floor(static_cast<std::size_t>(reader_bytes / table.section_bytes()) + 1)) {}
 
-template <class Accepts>
-Bla BlaTable::Reader::join_from_start(Accepts accepts) {
+BlaTable::Reader::Shadow BlaTable::Reader::shadow(Wide z, Wide c, double share) {
+  const std::int64_t end =
+      reach(1, z, c, [share](Load load) { return load.sum() <= share && load.most > 0; });
+  const Bla bla = between(1, end);
+  return {1 + bla.error_growth / bla.a_norm, end >= orbit().last()};
+}
+
+Bla BlaTable::Reader::between(std::int64_t first, std::int64_t end) {
   Bla whole;
-  while (whole.length + 1 < orbit().last()) {
-    const std::int64_t index = whole.length + 1;
-    const auto holds = [&](const Bla& next) { return accepts(whole, next); };
-    const Bla* found = longest(index, holds);
-    const Bla next =
-        found != nullptr ? *found : Bla::along(table_->formula_, points_from(index).first(2));
-    if (!holds(next)) break;
-    whole = whole.then(next);
+  const auto join = [&](const Bla& next) { whole = whole.length == 0 ? next : whole.then(next); };
+  for (std::int64_t index = first; index < end; index = first + whole.length) {
+    if (const Bla* next =
+            longest(index, [&](const Bla& bla) { return index + bla.length <= end; })) {
+      join(*next);
+    } else {
+      const std::int64_t steps = std::min(end - index, shortest - (index - 1) % shortest);
+      join(Bla::along(table_->formula_, points_from(index).first(steps + 1)));
+    }
   }
   return whole;
-}
-
-BlaTable::Reader::Shadow BlaTable::Reader::shadow(Wide z, Wide c, double share) {
-  const Bla bla = join_from_start([&](const Bla& whole, const Bla& next) {
-    return whole.load(z, c) + next.load(whole.a_norm * z + whole.b_norm * c, c) <= share &&
-           next.most_load > 0 && !next.a_norm.is_zero();
-  });
-  return {1 + bla.error_growth / bla.a_norm, bla.length + 1 >= orbit().last()};
-}
-
-Bla BlaTable::Reader::up_to(std::int64_t end) {
-  return join_from_start(
-      [end](const Bla& whole, const Bla& next) { return whole.length + next.length < end; });
 }
 
 }  // namespace fractalfarm

@@ -92,14 +92,54 @@ class BlaTable::Reader {
     return climb(section_at(index).levels, within / shortest, holds);
   }
 
+  /// Goes from `index` for as long as `holds(load)` for one BLA over all the steps, with offsets up
+  /// to z and c. Returns the index at which it ends.
+  template <class Holds>
+  std::int64_t reach(std::int64_t index, Wide z, Wide c, Holds holds) {
+    Walk walk{z, {}, c};
+    while (index < orbit().last()) {
+      const auto fits = [&](const auto& next) { return holds(walk.load_with(next)); };
+      if (const Bla* next = longest(index, fits)) {
+        walk.take(*next);
+        index += next->length;
+        continue;
+      }
+      const BlaBounds step = BlaBounds::of_step(table_->formula_, abs(point(index)));
+      if (!fits(step)) break;
+      walk.take(step);
+      ++index;
+    }
+    return index;
+  }
+
   /// Follows offsets up to z and c from Z_1, until the relative errors of BLAs would add up to
   /// `share`.
   Shadow shadow(Wide z, Wide c, double share);
 
-  /// All the steps from index 1 to `end`, which is at least 2.
-  Bla up_to(std::int64_t end);
+  /// One BLA for all the steps from one index to a later one.
+  Bla between(std::int64_t first, std::int64_t end);
 
  private:
+  /// The bounds on an offset, and the load so far, of some BLAs in a row.
+  struct Walk {
+    Wide from_z;  ///< the part that the first offset has grown to
+    Wide from_c;  ///< the part that c has added
+    Wide c;
+    Load load{};
+
+    [[nodiscard]] Load load_with(const BlaBounds& next) const {
+      const Load own = next.load(from_z, c);
+      return {load.z + own.z, load.c + own.c + Load::product(next.z_load, from_c),
+              std::min(load.most, own.most)};
+    }
+
+    void take(const BlaBounds& next) {
+      load = load_with(next);
+      from_z = next.a_norm * from_z;
+      from_c = next.a_norm * from_c + next.b_norm * c;
+    }
+  };
+
   template <class Holds>
   static const Bla* climb(const Levels& levels, std::int64_t place, Holds& holds) {
     const Bla* found = nullptr;
@@ -119,10 +159,6 @@ class BlaTable::Reader {
     if (!slot || slot->first != number << table_->section_shift_) slot = table_->section(number);
     return *slot;
   }
-
-  /// Joins the steps from index 1 on, for as long as `accepts(whole, next)`.
-  template <class Accepts>
-  Bla join_from_start(Accepts accepts);
 
   const BlaTable* table_;
   std::vector<SharedSection> slots_;  ///< which spare it the table's lock

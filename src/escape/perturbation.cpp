@@ -200,7 +200,7 @@ class Perturbation {
       // The floor stands for offsets whose square has underflowed.
       const Wide bound(std::max(std::sqrt(cohort.largest), 0x1p-480), position.scale);
       const std::int64_t from = position.index;
-      arrived = planner_.plan(position, bound, cohort.bla_error);
+      arrived = planner_.plan(position, bound, cohort.lanes.size(), cohort.bla_error);
       cohort.taken += position.index - from;
       cohort.largest = run_program(run_.isa, planner_.program(), cohort.lanes);
     }

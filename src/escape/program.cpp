@@ -6,6 +6,12 @@ namespace {
 constexpr std::size_t most_operations = 64;
 constexpr int most_squares = 256;
 
+/// From this many lanes on, it pays to make BLAs that end just where they cease to hold.
+constexpr std::size_t least_lanes_to_join = 512;
+
+/// Fewer steps than these are no faster as a series.
+constexpr std::int64_t least_steps_to_join = 6;
+
 /// Offsets from here up are held unscaled: the smallest of a cohort can still be squared.
 constexpr std::int64_t least_unscaled = -300;
 constexpr double least_unscaled_size = 0x1p-300;
@@ -13,29 +19,6 @@ constexpr double least_unscaled_size = 0x1p-300;
 bool is_plain_double(const WideComplex& z) {
   return z.exponent() == 0 || z.exponent() == zero_exponent;
 }
-
-/// The two parts of a BLA's load for given bounds on the offsets.
-struct Load {
-  double z;
-  double c;
-
-  Load(const Bla& bla, Wide z_bound, Wide c_bound)
-      : z(product_at_scale(bla.z_load, z_bound)), c(product_at_scale(bla.c_load, c_bound)) {}
-
-  /// The relative error with the terms up to z^degree, if the load is at most 1/8.
-  [[nodiscard]] double error(int degree) const {
-    double tail = z;
-#pragma GCC unroll 8
-    for (int k = 1; k < degree; ++k) tail *= z;
-    return 8.0 / 7 * tail + 4 * c;
-  }
-
-  /// Loads that are too small to matter are raised, so that their powers stay normal numbers.
-  static double product_at_scale(Wide a, Wide b) {
-    return a.mantissa() * b.mantissa() *
-           power_of_two(std::clamp<std::int64_t>(a.exponent() + b.exponent(), -120, 8));
-  }
-};
 
 }  // namespace
 
@@ -67,16 +50,34 @@ void Planner::limit_blas(double bla_error) {
   most_error_ = left * left / (32 * bla_budget_.total);
 }
 
-const Bla* Planner::find_bla(const Position& position, Wide bound) const {
-  return position.path->longest(position.index, [&](const Bla& bla) {
-    const Load load(bla, bound, c_bound_);
-    return load.z + load.c < bla.most_load &&
-           (load.z + load.c <= most_error_ ||
-            load.error(Bla::highest_degree) * bla_budget_.series_weight <= most_error_);
-  });
+bool Planner::holds(Load load) const {
+  return load.sum() < load.most &&
+         (load.sum() <= most_error_ ||
+          load.error(Bla::highest_degree) * bla_budget_.series_weight <= most_error_);
 }
 
-bool Planner::plan(Position& position, Wide bound, double& bla_error) {
+const Bla* Planner::find_bla(const Position& position, Wide bound) {
+  BlaTable::Reader& path = *position.path;
+  if (!joins_) {
+    return path.longest(position.index,
+                        [&](const Bla& bla) { return holds(bla.load(bound, c_bound_)); });
+  }
+  if (position.index == 0) return nullptr;
+  const std::int64_t end =
+      path.reach(position.index, bound, c_bound_, [&](Load load) { return holds(load); });
+  if (end - position.index < least_steps_to_join) return nullptr;
+  joined_ = path.between(position.index, end);
+  return holds(joined_.load(bound, c_bound_)) ? &joined_ : nullptr;
+}
+
+/// Whether plain steps should stop here, at a point and an offset of these lengths.
+bool Planner::may_find_bla(const Position& position, double reference_size, double bound) {
+  if (joins_) return bound * 0x1p6 < reference_size;
+  return BlaTable::has_blas_at(position.index) && find_bla(position, bound) != nullptr;
+}
+
+bool Planner::plan(Position& position, Wide bound, std::size_t lanes, double& bla_error) {
+  joins_ = lanes >= least_lanes_to_join;
   limit_blas(bla_error);
   program_.operations.clear();
   program_.coefficients.clear();
@@ -107,10 +108,10 @@ void Planner::add_rescale(Position& position, Wide bound) {
 }
 
 Wide Planner::add_bla(Position& position, Wide bound, const Bla& bla, double& bla_error) {
-  const Load load(bla, bound, c_bound_);
+  const Load load = bla.load(bound, c_bound_);
   Wide after = bla.a_norm * bound + bla.b_norm * c_bound_;
-  if (load.z + load.c <= most_error_) {
-    bla_error += load.z + load.c;
+  if (load.sum() <= most_error_) {
+    bla_error += load.sum();
   } else {
     int degree = 2;
     while (load.error(degree) * bla_budget_.series_weight > most_error_) ++degree;
@@ -144,10 +145,7 @@ Wide Planner::add_squares(Position& position, Wide bound) {
     const double size = length(points[count].mantissa());
     if (count > 0) {
       if (2 * r > size || size + r >= safe_radius_) break;
-      if (BlaTable::has_blas_at(position.index + count) &&
-          find_bla({position.path, position.index + count}, r) != nullptr) {
-        break;
-      }
+      if (may_find_bla({position.path, position.index + count}, size, r)) break;
     }
     const double next = (2 * size + r) * r + c;
     if (next < least_unscaled_size) break;
@@ -155,7 +153,13 @@ Wide Planner::add_squares(Position& position, Wide bound) {
     program_.coefficients.push_back(2 * points[count].mantissa());
   }
   if (count == 0) return {};
-  program_.operations.emplace_back(SquareSteps{c_step_.at_scale(), first_coefficient, count});
+  auto* before =
+      program_.operations.empty() ? nullptr : std::get_if<SquareSteps>(&program_.operations.back());
+  if (before != nullptr && before->count < most_squares) {
+    before->count += count;
+  } else {
+    program_.operations.emplace_back(SquareSteps{c_step_.at_scale(), first_coefficient, count});
+  }
   position.index += count;
   return r;
 }

@@ -67,14 +67,16 @@ class Planner {
   /// Plans at least one step for offsets up to `bound`, and moves `position` past the plan. Returns
   /// whether some lane may then have to escape or rebase; if not, the plan merely grew long.
   /// `bla_error` is what the cohort has spent of the BLA budget, and grows with each BLA.
-  bool plan(Position& position, Wide bound, double& bla_error);
+  bool plan(Position& position, Wide bound, std::size_t lanes, double& bla_error);
 
   [[nodiscard]] const Program& program() const { return program_; }
 
  private:
   [[nodiscard]] bool is_safe(Wide reference_size, Wide bound) const;
   void limit_blas(double bla_error);
-  [[nodiscard]] const Bla* find_bla(const Position& position, Wide bound) const;
+  [[nodiscard]] bool holds(Load load) const;
+  const Bla* find_bla(const Position& position, Wide bound);
+  bool may_find_bla(const Position& position, double reference_size, double bound);
   void add_rescale(Position& position, Wide bound);
   Wide add_bla(Position& position, Wide bound, const Bla& bla, double& bla_error);
   Wide add_squares(Position& position, Wide bound);
@@ -86,6 +88,8 @@ class Planner {
   double safe_radius_;
   BlaBudget bla_budget_;
   double most_error_ = 0;  ///< of the next BLA
+  bool joins_ = false;     ///< whether BLAs are made to measure, and not taken from the table
+  Bla joined_;
   Program program_;
 };
 

@@ -37,7 +37,7 @@ void Reference::measure_critical_gain() {
 void Reference::find_returns() {
   BlaTable::Reader reader(critical_.blas);
   for (const std::int64_t index : critical_.orbit.close_returns) {
-    returns_.push_back({index, reader.up_to(index), reader.point(index)});
+    returns_.push_back({index, reader.between(1, index), reader.point(index)});
   }
 }
 
