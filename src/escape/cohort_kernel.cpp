@@ -169,6 +169,25 @@ HWY_INLINE Claims make_claims(const LaneTests& tests, const Cursor& cursor, int 
           handed_over, wants_rebase(tests, z, size)};
 }
 
+/// Those of the lanes that have come back to their saved offset, now that they rebase to `moved`.
+HWY_INLINE Mask are_on_cycle(const LaneTests& tests, const Cursor& cursor, Pair moved) {
+  const Pair saved = all(tests.saved_rescale) * cursor.pair(Lanes::saved_x);
+  const Vector gap = hn::Abs(moved.x - saved.x) + hn::Abs(moved.y - saved.y);
+  return hn::Le(gap, all(tests.cycle_tolerance) * (hn::Abs(moved.x) + hn::Abs(moved.y)));
+}
+
+HWY_INLINE void renew_saved(const LaneTests& tests, const Cursor& cursor, Mask remaining,
+                            Pair moved, CountVector count) {
+  const CountVector next_save = cursor.counts(Lanes::next_save);
+  const Mask saving = hn::And(remaining, at_least(count, next_save));
+  if (tests.saved_rescale == 1 && hn::AllFalse(Doubles(), saving)) return;
+  const Pair saved = cursor.pair(Lanes::saved_x);
+  cursor.put(Lanes::saved_x,
+             choose(saving, moved, choose(remaining, all(tests.saved_rescale) * saved, saved)));
+  cursor.put(Lanes::next_save, hn::IfThenElse(hn::RebindMask(Counts(), saving),
+                                              count + hn::ShiftRight<1>(count), next_save));
+}
+
 /// Rebases the lanes of one vector that remain, and returns those. `size` follows them.
 HWY_INLINE Mask rebase(const LaneTests& tests, const Cursor& cursor, int derivatives,
                        CountVector count, Claims& claims, Vector& size) {
@@ -178,24 +197,16 @@ HWY_INLINE Mask rebase(const LaneTests& tests, const Cursor& cursor, int derivat
   size = squared_length(moved);
   const Mask fits = hn::And(claims.rebased, hn::And(hn::Ge(size, all(tests.least_size)),
                                                     hn::Le(size, all(tests.most_size))));
-  const Pair saved = cursor.pair(Lanes::saved_x);
-  const Vector gap = hn::Abs(moved.x - saved.x) + hn::Abs(moved.y - saved.y);
-  const Vector allowed = all(tests.cycle_tolerance) * (hn::Abs(moved.x) + hn::Abs(moved.y));
-  claims.inside = hn::Or(claims.inside, hn::And(fits, hn::Le(gap, allowed)));
-
+  if (tests.seeks_cycles) {
+    claims.inside = hn::Or(claims.inside, hn::And(fits, are_on_cycle(tests, cursor, moved)));
+  }
   const Mask remaining = hn::AndNot(claims.finished(), fits);
   cursor.put(Lanes::zx, choose(remaining, moved, z));
   for (int k = 0; k < derivatives && tests.rescale != 1; ++k) {
     const Pair dz = cursor.pair(Lanes::first_derivative + 2 * k);
     cursor.put(Lanes::first_derivative + 2 * k, choose(remaining, rescale * dz, dz));
   }
-  const CountVector next_save = cursor.counts(Lanes::next_save);
-  const Mask saving = hn::And(remaining, at_least(count, next_save));
-  if (!hn::AllFalse(Doubles(), saving)) {
-    cursor.put(Lanes::saved_x, choose(saving, moved, saved));
-    cursor.put(Lanes::next_save, hn::IfThenElse(hn::RebindMask(Counts(), saving),
-                                                count + hn::ShiftRight<1>(count), next_save));
-  }
+  if (tests.seeks_cycles) renew_saved(tests, cursor, remaining, moved, count);
   return remaining;
 }
 
@@ -226,21 +237,22 @@ HWY_INLINE CountVector classes_of(const Classing& classing, Pair z) {
   const CountVector exponent =
       hn::ShiftRight<52>(hn::BitCast(Counts(), hn::Abs(z.x) + hn::Abs(z.y))) +
       all_counts(classing.scale - 1023);
-  const CountVector below_ceiling = all_counts(classing.old_class * class_bits) - exponent;
-  const auto fits = hn::And(hn::Gt(below_ceiling, all_counts(0)),
-                            hn::Lt(below_ceiling, all_counts(classing.class_depth + 1)));
-  const CountVector own = hn::ShiftRight<class_shift>(exponent) + all_counts(1);
-  return hn::IfThenElse(fits, all_counts(classing.old_class),
-                        hn::Max(own, all_counts(classing.least_class)));
+  return hn::Max(hn::ShiftRight<class_shift>(exponent) + all_counts(1),
+                 all_counts(classing.least_class));
 }
 
 /// The lanes of a class, which is added if it is not there. The entries in use come first.
-Lanes& lanes_of_class(std::int64_t size_class, int derivatives, std::vector<SizeClass>& classes) {
-  for (SizeClass& entry : classes) {
-    if (entry.lanes.empty()) entry.size_class = size_class;
-    if (entry.size_class == size_class) return entry.lanes;
+Lanes& lanes_of_class(std::int64_t size_class, const Lanes& source,
+                      std::vector<SizeClass>& classes) {
+  auto entry = classes.begin();
+  for (; entry != classes.end() && !entry->lanes.empty(); ++entry) {
+    if (entry->size_class == size_class) return entry->lanes;
   }
-  return classes.emplace_back(SizeClass{size_class, Lanes(derivatives)}).lanes;
+  if (entry == classes.end()) entry = classes.insert(entry, {0, Lanes(source.derivatives())});
+  entry->size_class = size_class;
+  entry->lanes.use_columns_from(source.first_column());
+  entry->lanes.make_room(source.size() / 2);
+  return entry->lanes;
 }
 
 }  // namespace
@@ -256,6 +268,8 @@ double run_on_lanes(const Program& program, Lanes& lanes) {
 void sort_all(const LaneTests& tests, Lanes& lanes, Sorting& sorting) {
   lanes.pad();
   sorting.places.clear();
+  for (const Fate fate : {Fate::rebased, Fate::stayed})
+    sorting[fate].use_columns_from(lanes.first_column());
   if (tests.usual == Fate::rebased) {
     (tests.may_finish ? sort_vectors<true, true> : sort_vectors<false, true>)(tests, lanes,
                                                                               sorting);
@@ -287,7 +301,7 @@ void classify_all(const Classing& classing, Lanes& lanes, std::vector<SizeClass>
       const std::int64_t size_class = each[std::countr_zero(left)];
       const unsigned alike =
           left & mask_bits(hn::RebindMask(Doubles(), hn::Eq(own, all_counts(size_class))));
-      cursor.copy(alike, lanes_of_class(size_class, lanes.derivatives(), classes));
+      cursor.copy(alike, lanes_of_class(size_class, lanes, classes));
       left ^= alike;
     }
   }

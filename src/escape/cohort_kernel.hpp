@@ -56,6 +56,10 @@ struct LaneTests {
   double rescale = 0;
   double least_size = 0;
   double most_size = 0;
+
+  // A rebased lane is on a cycle if it is this close to its saved offset, for its length.
+  bool seeks_cycles = false;
+  double saved_rescale = 1;  ///< from the scale of the saved offsets to that of the rebased ones
   double cycle_tolerance = 0;
 };
 
@@ -82,8 +86,6 @@ inline constexpr int class_bits = 1 << class_shift;
 struct Classing {
   std::int64_t scale = 0;  ///< of their offsets
   std::int64_t least_class = 0;
-  std::int64_t old_class = 0;
-  int class_depth = 0;  ///< by how many bits a lane may sink below its old class and keep it
 };
 
 /// The lanes of one size class.

@@ -8,8 +8,8 @@ namespace fractalfarm {
 struct BlaBudget {
   double total = 0;
 
-  /// The error of a BLA with a series counts this many times, since such BLAs also cross the short
-  /// periods in which a creeping orbit rebases again and again.
+  /// After a shallow rebase, the error of a BLA with a series counts this many times. Such BLAs
+  /// also cross the short periods in which a creeping orbit rebases again and again.
   double series_weight = 1;
 };
 

@@ -11,28 +11,28 @@ void Lanes::grow(std::size_t capacity) {
   // An odd number of cache lines, so that the columns do not compete for the same cache sets.
   const std::size_t stride = capacity_ + 8;
   Buffer<double> data(stride * column_count());
-  for (int k = 0; k < column_count(); ++k) std::copy_n(column(k), size_, &data[k * stride]);
+  for (int k = first_column_; k < column_count(); ++k)
+    std::copy_n(column(k), size_, &data[k * stride]);
   data_ = std::move(data);
   stride_ = stride;
 }
 
-void Lanes::start(const Offsets& offsets, double saved) {
+void Lanes::start(const Offsets& offsets) {
   size_ = 0;
   make_room(offsets.size());
   size_ = offsets.size();
-  for (int k = 0; k < column_count(); ++k) {
-    if (k != cx && k != cy && k != saved_x && k != index) std::fill_n(column(k), size_, 0.0);
+  for (int k = first_column_; k < column_count(); ++k) {
+    if (k != cx && k != cy && k != index) std::fill_n(column(k), size_, 0.0);
   }
   std::ranges::copy(offsets.x, column(cx));
   std::ranges::copy(offsets.y, column(cy));
-  fill(saved_x, saved);
   double* places = column(index);
   for (std::size_t at = 0; at < offsets.size(); ++at) places[at] = std::bit_cast<double>(at);
 }
 
 void Lanes::pad() {
   if (size_ % padding == 0) return;
-  for (int k = 0; k < column_count(); ++k) {
+  for (int k = first_column_; k < column_count(); ++k) {
     std::fill(column(k) + size_, column(k) + padded_size(), column(k)[size_ - 1]);
   }
 }
@@ -60,9 +60,12 @@ std::int64_t Lanes::largest_count() const {
 
 void Lanes::take_from(Lanes& more, std::int64_t more_steps) {
   more.add_to_counts(more_steps);
-  if (more.size_ > size_ && more.derivatives_ == derivatives_) std::swap(*this, more);
+  if (more.size_ > size_ && more.derivatives_ == derivatives_) {
+    std::swap(*this, more);
+    std::swap(first_column_, more.first_column_);
+  }
   make_room(more.size_);
-  for (int k = 0; k < column_count(); ++k)
+  for (int k = first_column_; k < column_count(); ++k)
     std::copy_n(more.column(k), more.size_, column(k) + size_);
   size_ += std::exchange(more.size_, 0);
 }
@@ -73,8 +76,8 @@ void Lanes::remove(std::span<const std::uint32_t> places) {
   for (const std::uint32_t gap : places) {
     if (gap >= kept) break;
     for (--size_; size_ == *last_gap; --size_) ++last_gap;
-    double* cell = data_.data();
-    for (int k = column_count(); k > 0; --k, cell += stride_) cell[gap] = cell[size_];
+    double* cell = column(first_column_);
+    for (int k = column_count(); k > first_column_; --k, cell += stride_) cell[gap] = cell[size_];
   }
   size_ = kept;
 }

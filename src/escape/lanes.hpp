@@ -14,18 +14,17 @@ namespace fractalfarm {
 struct Lane {
   Point z;
   Point c;
-  Point saved;                 ///< an earlier z, to recognise a cycle by
-  std::int64_t count = 0;      ///< steps taken, less those that its whole group has taken
-  std::int64_t next_save = 0;  ///< the count at which `saved` is renewed
-  std::int64_t index = 0;      ///< its place in Escapes
-  std::array<Point, 2> dz{};   ///< by the offset's x and y
+  std::int64_t count = 0;     ///< steps taken, less those that its whole group has taken
+  std::int64_t index = 0;     ///< its place in Escapes
+  std::array<Point, 2> dz{};  ///< by the offset's x and y
 };
 
 /// Lanes in no particular order, stored column by column for the vector kernels.
 class Lanes {
  public:
-  /// The integer columns hold the bits of std::int64_t.
-  enum Column { zx, zy, cx, cy, saved_x, saved_y, count, next_save, index, first_derivative };
+  /// The integer columns hold the bits of std::int64_t. `saved` is an earlier z, to recognise a
+  /// cycle by, and `next_save` is the count at which that is renewed.
+  enum Column { next_save, saved_x, saved_y, zx, zy, cx, cy, count, index, first_derivative };
 
   /// Kernels run in groups of up to this many lanes past the last real one.
   static constexpr std::size_t padding = 16;
@@ -36,8 +35,13 @@ class Lanes {
   [[nodiscard]] std::size_t padded_size() const { return (size_ + padding - 1) & ~(padding - 1); }
   [[nodiscard]] bool empty() const { return size_ == 0; }
   [[nodiscard]] int derivatives() const { return derivatives_; }
+  [[nodiscard]] int first_column() const { return first_column_; }
   [[nodiscard]] int column_count() const { return first_derivative + 2 * derivatives_; }
   [[nodiscard]] double* column(int column) { return data_.data() + column * stride_; }
+
+  /// The columns before this one have no meaning, and are not moved with their lanes. It is `zx` at
+  /// first, since moving lanes is much of the cost of an easy view.
+  void use_columns_from(int column) { first_column_ = column; }
 
   /// Leaves room for `more` lanes after the last.
   void make_room(std::size_t more) {
@@ -66,9 +70,8 @@ class Lanes {
   void add_to_counts(std::int64_t steps);
   [[nodiscard]] std::int64_t largest_count() const;
 
-  /// Becomes one lane for each offset, with that as its c and `saved` as its saved point's x. All
-  /// else is 0.
-  void start(const Offsets& offsets, double saved);
+  /// Becomes one lane for each offset, with that as its c, and z at 0.
+  void start(const Offsets& offsets);
 
   void push(const Lane& lane) {
     make_room(1);
@@ -79,15 +82,13 @@ class Lanes {
     };
     put(zx, lane.z);
     put(cx, lane.c);
-    put(saved_x, lane.saved);
     cell[count * stride_] = std::bit_cast<double>(lane.count);
-    cell[next_save * stride_] = std::bit_cast<double>(lane.next_save);
     cell[index * stride_] = std::bit_cast<double>(lane.index);
     for (int k = 0; k < derivatives_; ++k) put(first_derivative + 2 * k, lane.dz[k]);
   }
 
-  /// Moves all of `more` here, and adds `more_steps` to their counts. Derivatives that these
-  /// lanes do not carry are dropped. The larger of the two sets stays where it is in memory.
+  /// Moves all of `more` here, and adds `more_steps` to their counts. Columns that these
+  /// lanes do not use are dropped. The larger of the two sets stays where it is in memory.
   void take_from(Lanes& more, std::int64_t more_steps = 0);
 
   /// Takes out the lanes at `places`, which must rise, and fills the gaps from the end.
@@ -104,6 +105,7 @@ class Lanes {
   std::size_t capacity_ = 0;
   std::size_t stride_ = 0;
   int derivatives_;
+  int first_column_ = zx;
 };
 
 }  // namespace fractalfarm

@@ -18,8 +18,11 @@
 namespace fractalfarm {
 namespace {
 
-/// No offset equals it, so no cycle is seen before a real one has been saved.
-constexpr double nothing_saved = 1e300;
+/// Most lanes that escape do so before they have rebased this often, and are spared the cycle test.
+constexpr int rebases_before_cycles = 24;
+
+/// A cohort that rebases keeps the lanes that are within this many bits of its largest.
+constexpr int cohort_bits = 6;
 
 /// Cohorts at the same place can run together.
 struct Place {
@@ -32,11 +35,42 @@ struct Place {
   bool operator<(const Place& other) const { return key() < other.key(); }
 };
 
+/// The worst that any of a cohort's lanes has been through.
+struct History {
+  double bla_error = 0;  ///< what it has spent of the BLA budget since it rebased
+  int rebases = 0;       ///< up to rebases_before_cycles
+
+  [[nodiscard]] History after_rebase() const {
+    return {0, std::min(rebases + 1, rebases_before_cycles)};
+  }
+};
+
+/// Gives the lanes saved offsets, if they have none. No offset equals the first.
+void seek_cycles(Lanes& lanes) {
+  if (lanes.first_column() == Lanes::next_save) return;
+  lanes.use_columns_from(Lanes::next_save);
+  lanes.fill(Lanes::next_save, 0);
+  lanes.fill(Lanes::saved_x, HUGE_VAL);
+  lanes.fill(Lanes::saved_y, 0);
+}
+
 struct Cohort {
   Lanes lanes;
   std::int64_t taken = 0;  ///< steps that its lanes' counts leave out
   double largest = 0;      ///< squared length of the largest offset
-  double bla_error = 0;    ///< the most that any lane has spent of the BLA budget since it rebased
+  History history{};
+
+  /// `more` has `more_taken` steps left out of its counts, and is left empty.
+  void take_from(Lanes& more, std::int64_t more_taken, double more_largest, History more_history) {
+    history = {std::max(history.bla_error, more_history.bla_error),
+               std::max(history.rebases, more_history.rebases)};
+    largest = std::max(largest, more_largest);
+    if (history.rebases == rebases_before_cycles) {
+      seek_cycles(lanes);
+      seek_cycles(more);
+    }
+    lanes.take_from(more, more_taken - taken);
+  }
 };
 
 double squared(double x) { return x * x; }
@@ -45,11 +79,6 @@ void scale_derivatives(Lanes& lanes, double factor) {
   for (int k = 0; k < lanes.derivatives() && factor != 1; ++k) {
     lanes.transform(Lanes::first_derivative + 2 * k, factor);
   }
-}
-
-void forget_saved(Lanes& lanes) {
-  lanes.fill(Lanes::saved_x, nothing_saved);
-  lanes.fill(Lanes::next_save, 0);
 }
 
 /// What a few lanes of a cohort suggest about the rest. It decides only which lanes are moved.
@@ -114,7 +143,7 @@ class Perturbation {
     while (!cohorts_.empty()) {
       auto node = cohorts_.extract(std::ranges::max_element(
           cohorts_, {}, [](const auto& entry) { return entry.second.lanes.size(); }));
-      advance(node.key().position, node.mapped());
+      advance(node.key(), node.mapped());
       sort(std::move(node));
     }
     iterate_lanes({&formula_, {}, run_.spacing.at_scale(), run_.isa, run_.stop}, handed_over_,
@@ -126,9 +155,13 @@ class Perturbation {
 
   static std::int64_t class_of(std::int64_t exponent) { return (exponent >> class_shift) + 1; }
 
+  /// Lanes have this scale when they have just rebased, and their saved offsets keep it.
+  [[nodiscard]] std::int64_t scale_of_class(std::int64_t size_class) const {
+    return planner_.scale_for(Wide(1, size_class * class_bits));
+  }
+
   [[nodiscard]] Place place_of_class(std::int64_t size_class) {
-    const std::int64_t scale = planner_.scale_for(Wide(1, size_class * class_bits));
-    return {{paths_.data(), 0, scale}, size_class};
+    return {{paths_.data(), 0, scale_of_class(size_class)}, size_class};
   }
 
   Cohort& cohort_at(const Place& place) {
@@ -140,17 +173,13 @@ class Perturbation {
   }
 
   /// Empties `lanes`, whose counts hold all their steps, into the cohort at `place`.
-  void join(const Place& place, Lanes& lanes, double bla_error) {
-    Cohort& cohort = cohort_at(place);
-    cohort.bla_error = std::max(cohort.bla_error, bla_error);
-    cohort.largest = std::max(cohort.largest, largest_in(lanes));
-    cohort.lanes.take_from(lanes, -cohort.taken);
+  void join(const Place& place, Lanes& lanes, History history) {
+    cohort_at(place).take_from(lanes, 0, largest_in(lanes), history);
   }
 
   [[nodiscard]] Lane new_lane(std::size_t index) const {
     return {.z = {},
             .c = {offsets_.x[index], offsets_.y[index]},
-            .saved = {nothing_saved, nothing_saved},
             .index = static_cast<std::int64_t>(index)};
   }
 
@@ -160,7 +189,7 @@ class Perturbation {
     Cohort& cohort =
         cohort_at({{&paths_[formula_.is_mandelbrot() ? 0 : 1], 0, scale}, least_class_});
     Lanes& lanes = cohort.lanes;
-    lanes.start(offsets_, nothing_saved);
+    lanes.start(offsets_);
     if (formula_.is_mandelbrot()) return;
     for (int axis = 0; axis < 2; ++axis) {
       std::copy_n(lanes.column(Lanes::cx + axis), lanes.size(), lanes.column(Lanes::zx + axis));
@@ -190,17 +219,21 @@ class Perturbation {
       }
       lanes.push(lane);
     }
-    rebase(lanes, {}, minibrot.to_offset.exponent(), least_class_);
+    rebase(lanes, {}, minibrot.to_offset.exponent(), least_class_, {});
   }
 
   /// Runs the cohort to its next test.
-  void advance(Position& position, Cohort& cohort) {
+  void advance(Place& place, Cohort& cohort) {
+    Position& position = place.position;
+    const bool is_shallow =
+        Wide(1, place.size_class * class_bits * formula_.map.power) > reference_.tolerance();
     for (bool arrived = position.index == position.path->orbit().last(); !arrived;) {
       throw_if_stopped(run_.stop);
       // The floor stands for offsets whose square has underflowed.
       const Wide bound(std::max(std::sqrt(cohort.largest), 0x1p-480), position.scale);
       const std::int64_t from = position.index;
-      arrived = planner_.plan(position, bound, cohort.lanes.size(), cohort.bla_error);
+      arrived = planner_.plan(position, bound, {cohort.lanes.size(), is_shallow},
+                              cohort.history.bla_error);
       cohort.taken += position.index - from;
       cohort.largest = run_program(run_.isa, planner_.program(), cohort.lanes);
     }
@@ -234,6 +267,7 @@ class Perturbation {
         .reference = z.at_scale(scale),
         .rebase_ratio = squared(bounds_.rebase_ratio),
         .orbit_ends = ends,
+        .seeks_cycles = cohort.history.rebases == rebases_before_cycles,
         .cycle_tolerance = bounds_.cycle_tolerance,
     };
   }
@@ -241,17 +275,16 @@ class Perturbation {
   /// Sets up the tests for a cohort that rebases as a whole, to offsets with about this exponent.
   /// Returns where it goes.
   Place aim_rebase(const Place& place, std::int64_t exponent, LaneTests& tests) {
-    const std::int64_t below_ceiling = place.size_class * class_bits - exponent;
-    const bool keeps_class = below_ceiling > 0 && below_ceiling <= class_depth_;
-    const Place rebased =
-        place_of_class(keeps_class ? place.size_class : std::max(class_of(exponent), least_class_));
+    const Place rebased = place_of_class(std::max(class_of(exponent), least_class_));
     const std::int64_t scale = rebased.position.scale;
     const double ceiling = power_of_two(rebased.size_class * class_bits - scale);
     tests.rebased_reference = place.position.path->point(place.position.index).at_scale(scale);
     tests.rescale = power_of_two(place.position.scale - scale);
-    tests.least_size =
-        rebased.size_class == least_class_ ? 0 : squared(ceiling * power_of_two(-class_depth_));
+    tests.least_size = rebased.size_class == least_class_
+                           ? 0
+                           : squared(power_of_two(exponent - cohort_bits - scale));
     tests.most_size = squared(ceiling);
+    tests.saved_rescale = power_of_two(scale_of_class(place.size_class) - scale);
     return rebased;
   }
 
@@ -259,43 +292,39 @@ class Perturbation {
     const Place place = node.key();
     Cohort& cohort = node.mapped();
     LaneTests tests = tests_at(place.position, cohort);
+    if (tests.seeks_cycles) seek_cycles(cohort.lanes);
     const Poll poll = poll_lanes(tests, cohort.lanes);
     tests.usual = poll.usual;
     if (poll.usual == Fate::rebased) {
       const WideComplex largest = place.position.path->point(place.position.index) +
                                   WideComplex(poll.largest_rebaser, place.position.scale);
       node.key() = aim_rebase(place, abs(largest).exponent() + 1, tests);
-      if (node.key().position.scale != place_of_class(place.size_class).position.scale) {
-        forget_saved(cohort.lanes);
-      }
     }
     sort_lanes(run_.isa, tests, cohort.lanes, sorting_);
     const bool finishes = poll.usual == Fate::escaped || poll.usual == Fate::handed_over;
     if (finishes) sorting_[poll.usual].take_from(cohort.lanes, cohort.taken);
-    if (finishes || !sorting_.places.empty()) send_off(place, cohort.bla_error);
+    if (finishes || !sorting_.places.empty()) send_off(place, cohort.history);
     if (cohort.lanes.empty()) return;
     cohort.largest = sorting_.largest;
-    if (poll.usual == Fate::rebased) cohort.bla_error = 0;
+    if (poll.usual == Fate::rebased) cohort.history = cohort.history.after_rebase();
     auto result = cohorts_.insert(std::move(node));
     if (!result.inserted) merge(result.position->second, result.node.mapped());
   }
 
   static void merge(Cohort& kept, Cohort& other) {
     if (kept.lanes.size() < other.lanes.size()) std::swap(kept, other);
-    kept.bla_error = std::max(kept.bla_error, other.bla_error);
-    kept.largest = std::max(kept.largest, other.largest);
-    kept.lanes.take_from(other.lanes, other.taken - kept.taken);
+    kept.take_from(other.lanes, other.taken, other.largest, other.history);
   }
 
   /// Deals with the lanes that have left the cohort at `place`.
-  void send_off(const Place& place, double bla_error) {
+  void send_off(const Place& place, History history) {
     const auto& [path, index, scale] = place.position;
     const WideComplex reference = path->point(index);
     if (Lanes& lanes = sorting_[Fate::stayed]; !lanes.empty()) {
-      join(place, lanes, bla_error);
+      join(place, lanes, history);
     }
     if (Lanes& lanes = sorting_[Fate::rebased]; !lanes.empty()) {
-      rebase(lanes, reference, scale, place.size_class);
+      rebase(lanes, reference, scale, place.size_class, history);
     }
     for (const Fate fate : {Fate::escaped, Fate::handed_over}) {
       sorting_[fate].transform(Lanes::zx, power_of_two(scale), reference.at_scale());
@@ -320,10 +349,10 @@ class Perturbation {
   /// Moves lanes, whose offsets from `reference` are at `scale`, to the start of the critical
   /// orbit.
   void rebase(Lanes& lanes, const WideComplex& reference, std::int64_t scale,
-              std::int64_t old_class) {
+              std::int64_t old_class, History history) {
     const std::int64_t common = std::max(scale, reference.exponent());
     lanes.transform(Lanes::zx, power_of_two(scale - common), reference.at_scale(common));
-    classify_lanes(run_.isa, {common, least_class_, old_class, class_depth_}, lanes, classes_);
+    classify_lanes(run_.isa, {common, least_class_}, lanes, classes_);
     for (auto& [size_class, lanes_of_class] : classes_) {
       if (lanes_of_class.empty()) break;
       const Place place = place_of_class(size_class);
@@ -331,8 +360,11 @@ class Perturbation {
         lanes_of_class.transform(Lanes::zx, power_of_two(common - place.position.scale));
       }
       scale_derivatives(lanes_of_class, power_of_two(scale - place.position.scale));
-      if (size_class != old_class) forget_saved(lanes_of_class);
-      join(place, lanes_of_class, 0);
+      if (const std::int64_t shift = scale_of_class(old_class) - place.position.scale;
+          shift != 0 && history.rebases == rebases_before_cycles) {
+        lanes_of_class.transform(Lanes::saved_x, power_of_two(shift));
+      }
+      join(place, lanes_of_class, history.after_rebase());
     }
   }
 
@@ -347,9 +379,6 @@ class Perturbation {
   Planner planner_;
   const Point plain_c_;
   std::int64_t least_class_ = 0;
-
-  /// By how many bits a lane may sink below its class before its power is in danger of underflow.
-  const int class_depth_ = std::max(class_bits, 192 / formula_.map.power);
 
   /// The critical orbit, and then a Julia set's own. Their addresses give cohorts an order.
   std::array<BlaTable::Reader, 2> paths_;

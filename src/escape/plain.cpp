@@ -74,6 +74,7 @@ class EscapeLoop {
   void finish(Lanes& lanes) {
     const std::int64_t first_spent = formula_.limit - lanes.largest_count();
     std::int64_t next_save = 0;
+    lanes.use_columns_from(Lanes::saved_x);
     for (taken_ = 0; !lanes.empty(); taken_ += block_) {
       throw_if_stopped(run_.stop);
       lanes.pad();
@@ -90,6 +91,7 @@ class EscapeLoop {
       lanes.remove(leavers_);
       leavers_.clear();
     }
+    lanes.use_columns_from(Lanes::zx);
     replay();
   }
 

@@ -53,7 +53,7 @@ void Planner::limit_blas(double bla_error) {
 bool Planner::holds(Load load) const {
   return load.sum() < load.most &&
          (load.sum() <= most_error_ ||
-          load.error(Bla::highest_degree) * bla_budget_.series_weight <= most_error_);
+          load.error(Bla::highest_degree) * series_weight_ <= most_error_);
 }
 
 const Bla* Planner::find_bla(const Position& position, Wide bound) {
@@ -76,8 +76,9 @@ bool Planner::may_find_bla(const Position& position, double reference_size, doub
   return BlaTable::has_blas_at(position.index) && find_bla(position, bound) != nullptr;
 }
 
-bool Planner::plan(Position& position, Wide bound, std::size_t lanes, double& bla_error) {
-  joins_ = lanes >= least_lanes_to_join;
+bool Planner::plan(Position& position, Wide bound, Traits traits, double& bla_error) {
+  series_weight_ = traits.is_shallow ? bla_budget_.series_weight : 1;
+  joins_ = traits.lanes >= least_lanes_to_join;
   limit_blas(bla_error);
   program_.operations.clear();
   program_.coefficients.clear();
@@ -114,8 +115,8 @@ Wide Planner::add_bla(Position& position, Wide bound, const Bla& bla, double& bl
     bla_error += load.sum();
   } else {
     int degree = 2;
-    while (load.error(degree) * bla_budget_.series_weight > most_error_) ++degree;
-    bla_error += load.error(degree) * bla_budget_.series_weight;
+    while (load.error(degree) * series_weight_ > most_error_) ++degree;
+    bla_error += load.error(degree) * series_weight_;
     program_.operations.emplace_back(SeriesOperation{bla.z_load.at_scale(-position.scale),
                                                      program_.coefficients.size(), degree});
     for (int k = degree - 2; k >= 0; --k) program_.coefficients.push_back(bla.series[k]);

@@ -58,6 +58,13 @@ struct Position {
 
 class Planner {
  public:
+  /// What else matters about a cohort.
+  struct Traits {
+    std::size_t lanes = 0;
+    bool is_shallow =
+        true;  ///< whether its first step after rebasing may leave it past the tolerance
+  };
+
   /// No lane's offset is longer than `radius` pixels.
   Planner(const Formula& formula, Wide spacing, double radius, BlaBudget bla_budget);
 
@@ -67,7 +74,7 @@ class Planner {
   /// Plans at least one step for offsets up to `bound`, and moves `position` past the plan. Returns
   /// whether some lane may then have to escape or rebase; if not, the plan merely grew long.
   /// `bla_error` is what the cohort has spent of the BLA budget, and grows with each BLA.
-  bool plan(Position& position, Wide bound, std::size_t lanes, double& bla_error);
+  bool plan(Position& position, Wide bound, Traits traits, double& bla_error);
 
   [[nodiscard]] const Program& program() const { return program_; }
 
@@ -88,7 +95,8 @@ class Planner {
   double safe_radius_;
   BlaBudget bla_budget_;
   double most_error_ = 0;  ///< of the next BLA
-  bool joins_ = false;     ///< whether BLAs are made to measure, and not taken from the table
+  double series_weight_ = 1;
+  bool joins_ = false;  ///< whether BLAs are made to measure, and not taken from the table
   Bla joined_;
   Program program_;
 };

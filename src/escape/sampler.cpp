@@ -25,8 +25,8 @@ Sampler::Sampler(Formula formula, const View& view, std::shared_ptr<const Refere
       stop_(std::move(stop)) {}
 
 std::size_t Sampler::batch_size() const {
-  if (getenv("BS") && reference_) return atoi(getenv("BS"));
-  return reference_ || formula_.limit > 20'000 ? 32768 : 8192;
+  if (reference_) return formula_.limit > 20'000 ? 32768 : 12288;
+  return formula_.limit > 20'000 ? 32768 : 8192;
 }
 
 void Sampler::sample(const Offsets& offsets, Samples& samples) {

@@ -58,7 +58,8 @@ class Cursor {
     to.make_room(lane_count);
     const Cursor end(to, to.size());
     const Packer pack(bits);
-    for (int k = to.column_count(); k-- > 0;) store(pack(load(cell(k))), end.cell(k));
+    for (int k = to.column_count(); k-- > to.first_column();)
+      store(pack(load(cell(k))), end.cell(k));
     const CountVector count = counts(Lanes::count) + all_counts(more_steps);
     store(pack(hn::BitCast(Doubles(), count)), end.cell(Lanes::count));
     to.set_size(to.size() + std::popcount(bits));

@@ -105,7 +105,7 @@ TEST_CASE("lanes that are taken out leave all the others, whichever they are") {
     Lanes lanes;
     std::vector<std::uint32_t> places;
     for (std::uint32_t k = 0; k < 7; ++k) {
-      lanes.push({.z = {}, .c = {}, .saved = {}, .index = k});
+      lanes.push({.z = {}, .c = {}, .index = k});
       if ((chosen >> k & 1) != 0) places.push_back(k);
     }
     lanes.remove(places);
