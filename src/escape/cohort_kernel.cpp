@@ -241,20 +241,6 @@ HWY_INLINE CountVector classes_of(const Classing& classing, Pair z) {
                  all_counts(classing.least_class));
 }
 
-/// The lanes of a class, which is added if it is not there. The entries in use come first.
-Lanes& lanes_of_class(std::int64_t size_class, const Lanes& source,
-                      std::vector<SizeClass>& classes) {
-  auto entry = classes.begin();
-  for (; entry != classes.end() && !entry->lanes.empty(); ++entry) {
-    if (entry->size_class == size_class) return entry->lanes;
-  }
-  if (entry == classes.end()) entry = classes.insert(entry, {0, Lanes(source.derivatives())});
-  entry->size_class = size_class;
-  entry->lanes.use_columns_from(source.first_column());
-  entry->lanes.make_room(source.size() / 2);
-  return entry->lanes;
-}
-
 }  // namespace
 
 double run_on_lanes(const Program& program, Lanes& lanes) {
@@ -290,7 +276,9 @@ double find_largest(const double* x, const double* y, std::size_t count) {
   return largest_lane(largest);
 }
 
-void classify_all(const Classing& classing, Lanes& lanes, std::vector<SizeClass>& classes) {
+void classify_all(const Classing& classing, Lanes& lanes,
+                  const std::function<Destination(std::int64_t)>& destination_of) {
+  std::vector<Destination> known;
   lanes.pad();
   for (std::size_t at = 0; at < lanes.size(); at += lane_count) {
     const Cursor cursor(lanes, at);
@@ -301,7 +289,9 @@ void classify_all(const Classing& classing, Lanes& lanes, std::vector<SizeClass>
       const std::int64_t size_class = each[std::countr_zero(left)];
       const unsigned alike =
           left & mask_bits(hn::RebindMask(Doubles(), hn::Eq(own, all_counts(size_class))));
-      cursor.copy(alike, lanes_of_class(size_class, lanes, classes));
+      auto to = std::ranges::find(known, size_class, &Destination::size_class);
+      if (to == known.end()) to = known.insert(to, destination_of(size_class));
+      cursor.copy(alike, *to->lanes, to->more_steps);
       left ^= alike;
     }
   }
@@ -327,8 +317,8 @@ void sort_lanes(Isa isa, const LaneTests& tests, Lanes& lanes, Sorting& sorting)
 }
 
 void classify_lanes(Isa isa, const Classing& classing, Lanes& lanes,
-                    std::vector<SizeClass>& classes) {
-  FRACTALFARM_FOR_ISA(isa, classify_all)(classing, lanes, classes);
+                    const std::function<Destination(std::int64_t size_class)>& destination_of) {
+  FRACTALFARM_FOR_ISA(isa, classify_all)(classing, lanes, destination_of);
 }
 
 }  // namespace fractalfarm

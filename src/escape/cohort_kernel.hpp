@@ -2,6 +2,7 @@
 
 // The vector half of perturbation. Sizes here are squared lengths at the cohort's scale.
 
+#include <functional>
 #include <vector>
 
 #include "escape/lanes.hpp"
@@ -88,14 +89,15 @@ struct Classing {
   std::int64_t least_class = 0;
 };
 
-/// The lanes of one size class.
-struct SizeClass {
+/// Where the lanes of one size class go.
+struct Destination {
   std::int64_t size_class = 0;
-  Lanes lanes;
+  Lanes* lanes = nullptr;
+  std::int64_t more_steps = 0;  ///< for their counts
 };
 
-/// Moves each lane to the entry of its size class. It adds entries if there are too few empty ones.
+/// Moves each lane to the end of the lanes of its size class. It asks once for each class it meets.
 void classify_lanes(Isa isa, const Classing& classing, Lanes& lanes,
-                    std::vector<SizeClass>& classes);
+                    const std::function<Destination(std::int64_t size_class)>& destination_of);
 
 }  // namespace fractalfarm

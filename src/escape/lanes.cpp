@@ -37,10 +37,11 @@ void Lanes::pad() {
   }
 }
 
-void Lanes::transform(int first_column, double factor, Point shift) {
+void Lanes::transform(int x_column, double factor, Point shift, std::size_t first) {
+  if (factor == 1 && shift == Point()) return;
   for (const auto& [values, added] :
-       {std::pair{column(first_column), shift.x}, {column(first_column + 1), shift.y}}) {
-    std::transform(values, values + size_, values,
+       {std::pair{column(x_column), shift.x}, {column(x_column + 1), shift.y}}) {
+    std::transform(values + first, values + size_, values + first,
                    [factor, added = added](double value) { return factor * value + added; });
   }
 }
@@ -71,13 +72,21 @@ void Lanes::take_from(Lanes& more, std::int64_t more_steps) {
 }
 
 void Lanes::remove(std::span<const std::uint32_t> places) {
+  if (places.empty()) return;
+  // The gaps before the new end take the lanes after it that are not gaps themselves.
   const std::size_t kept = size_ - places.size();
-  auto last_gap = places.rbegin();
-  for (const std::uint32_t gap : places) {
-    if (gap >= kept) break;
-    for (--size_; size_ == *last_gap; --size_) ++last_gap;
-    double* cell = column(first_column_);
-    for (int k = column_count(); k > first_column_; --k, cell += stride_) cell[gap] = cell[size_];
+  const std::span gaps(places.begin(), std::ranges::lower_bound(places, kept));
+  Buffer<std::uint32_t> sources(gaps.size());
+  auto next_gap = places.begin() + std::ssize(gaps);
+  for (std::size_t at = kept, found = 0; found < gaps.size(); ++at) {
+    const bool is_gap = next_gap != places.end() && *next_gap == at;
+    sources[found] = at;
+    found += static_cast<std::size_t>(!is_gap);
+    next_gap += static_cast<std::ptrdiff_t>(is_gap);
+  }
+  for (int k = first_column_; k < column_count(); ++k) {
+    double* values = column(k);
+    for (std::size_t n = 0; n < gaps.size(); ++n) values[gaps[n]] = values[sources[n]];
   }
   size_ = kept;
 }

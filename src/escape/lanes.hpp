@@ -45,7 +45,7 @@ class Lanes {
 
   /// Leaves room for `more` lanes after the last.
   void make_room(std::size_t more) {
-    if (size_ + more > capacity_) grow(std::max(size_ + more, 4 * size_));
+    if (size_ + more > capacity_) grow(std::max(size_ + more, 3 * size_));
   }
 
   /// Takes in lanes that a kernel wrote into the room after the last, or drops the last ones.
@@ -63,8 +63,8 @@ class Lanes {
     return std::bit_cast<std::int64_t>(data_[column * stride_ + at]);
   }
 
-  /// Replaces each point p in a pair of columns with factor p + shift.
-  void transform(int first_column, double factor, Point shift = {});
+  /// Replaces each point p in a pair of columns with factor p + shift, from the lane `first` on.
+  void transform(int x_column, double factor, Point shift = {}, std::size_t first = 0);
   void fill(int column, double value) { std::fill_n(this->column(column), size_, value); }
 
   void add_to_counts(std::int64_t steps);

@@ -60,24 +60,28 @@ struct Cohort {
   double largest = 0;      ///< squared length of the largest offset
   History history{};
 
-  /// `more` has `more_taken` steps left out of its counts, and is left empty.
-  void take_from(Lanes& more, std::int64_t more_taken, double more_largest, History more_history) {
+  /// Makes itself and `more` ready for those lanes to be moved here.
+  void welcome(Lanes& more, History more_history) {
     history = {std::max(history.bla_error, more_history.bla_error),
                std::max(history.rebases, more_history.rebases)};
+    if (history.rebases < rebases_before_cycles) return;
+    seek_cycles(lanes);
+    seek_cycles(more);
+  }
+
+  /// `more` has `more_taken` steps left out of its counts, and is left empty.
+  void take_from(Lanes& more, std::int64_t more_taken, double more_largest, History more_history) {
+    welcome(more, more_history);
     largest = std::max(largest, more_largest);
-    if (history.rebases == rebases_before_cycles) {
-      seek_cycles(lanes);
-      seek_cycles(more);
-    }
     lanes.take_from(more, more_taken - taken);
   }
 };
 
 double squared(double x) { return x * x; }
 
-void scale_derivatives(Lanes& lanes, double factor) {
-  for (int k = 0; k < lanes.derivatives() && factor != 1; ++k) {
-    lanes.transform(Lanes::first_derivative + 2 * k, factor);
+void scale_derivatives(Lanes& lanes, double factor, std::size_t first = 0) {
+  for (int k = 0; k < lanes.derivatives(); ++k) {
+    lanes.transform(Lanes::first_derivative + 2 * k, factor, {}, first);
   }
 }
 
@@ -153,6 +157,13 @@ class Perturbation {
  private:
   using Cohorts = std::map<Place, Cohort>;
 
+  /// The lanes from `first` on have just rebased into the cohort.
+  struct Arrival {
+    Cohort* cohort;
+    std::size_t first;
+    std::int64_t scale;
+  };
+
   static std::int64_t class_of(std::int64_t exponent) { return (exponent >> class_shift) + 1; }
 
   /// Lanes have this scale when they have just rebased, and their saved offsets keep it.
@@ -168,13 +179,9 @@ class Perturbation {
     return cohorts_.try_emplace(place, Cohort{Lanes(derivatives_)}).first->second;
   }
 
-  [[nodiscard]] double largest_in(Lanes& lanes) const {
-    return largest_size(run_.isa, lanes.column(Lanes::zx), lanes.column(Lanes::zy), lanes.size());
-  }
-
-  /// Empties `lanes`, whose counts hold all their steps, into the cohort at `place`.
-  void join(const Place& place, Lanes& lanes, History history) {
-    cohort_at(place).take_from(lanes, 0, largest_in(lanes), history);
+  [[nodiscard]] double largest_in(Lanes& lanes, std::size_t first = 0) const {
+    return largest_size(run_.isa, lanes.column(Lanes::zx) + first, lanes.column(Lanes::zy) + first,
+                        lanes.size() - first);
   }
 
   [[nodiscard]] Lane new_lane(std::size_t index) const {
@@ -207,6 +214,7 @@ class Perturbation {
     iterate_periods(run_, minibrot, offsets_, periods);
     const Matrix& to_offset = minibrot.to_offset.mantissa();
     Lanes& lanes = sorting_[Fate::rebased];
+    lanes.make_room(offsets_.size());
     for (std::size_t index = 0; index < offsets_.size(); ++index) {
       escapes_.count[index] = periods.count[index];
       if (periods.count[index] < 0) continue;
@@ -321,7 +329,7 @@ class Perturbation {
     const auto& [path, index, scale] = place.position;
     const WideComplex reference = path->point(index);
     if (Lanes& lanes = sorting_[Fate::stayed]; !lanes.empty()) {
-      join(place, lanes, history);
+      cohort_at(place).take_from(lanes, 0, largest_in(lanes), history);
     }
     if (Lanes& lanes = sorting_[Fate::rebased]; !lanes.empty()) {
       rebase(lanes, reference, scale, place.size_class, history);
@@ -352,19 +360,22 @@ class Perturbation {
               std::int64_t old_class, History history) {
     const std::int64_t common = std::max(scale, reference.exponent());
     lanes.transform(Lanes::zx, power_of_two(scale - common), reference.at_scale(common));
-    classify_lanes(run_.isa, {common, least_class_}, lanes, classes_);
-    for (auto& [size_class, lanes_of_class] : classes_) {
-      if (lanes_of_class.empty()) break;
-      const Place place = place_of_class(size_class);
-      if (common != place.position.scale) {
-        lanes_of_class.transform(Lanes::zx, power_of_two(common - place.position.scale));
+    arrivals_.clear();
+    classify_lanes(run_.isa, {common, least_class_}, lanes, [&](std::int64_t size_class) {
+      Cohort& cohort = cohort_at(place_of_class(size_class));
+      cohort.welcome(lanes, history.after_rebase());
+      cohort.lanes.make_room(lanes.size() + Lanes::padding);
+      arrivals_.push_back({&cohort, cohort.lanes.size(), scale_of_class(size_class)});
+      return Destination{size_class, &cohort.lanes, -cohort.taken};
+    });
+    for (const auto& [cohort, first, new_scale] : arrivals_) {
+      cohort->lanes.transform(Lanes::zx, power_of_two(common - new_scale), {}, first);
+      scale_derivatives(cohort->lanes, power_of_two(scale - new_scale), first);
+      if (history.rebases == rebases_before_cycles) {
+        cohort->lanes.transform(Lanes::saved_x, power_of_two(scale_of_class(old_class) - new_scale),
+                                {}, first);
       }
-      scale_derivatives(lanes_of_class, power_of_two(scale - place.position.scale));
-      if (const std::int64_t shift = scale_of_class(old_class) - place.position.scale;
-          shift != 0 && history.rebases == rebases_before_cycles) {
-        lanes_of_class.transform(Lanes::saved_x, power_of_two(shift));
-      }
-      join(place, lanes_of_class, history.after_rebase());
+      cohort->largest = std::max(cohort->largest, largest_in(cohort->lanes, first));
     }
   }
 
@@ -383,7 +394,7 @@ class Perturbation {
   /// The critical orbit, and then a Julia set's own. Their addresses give cohorts an order.
   std::array<BlaTable::Reader, 2> paths_;
 
-  std::vector<SizeClass> classes_;
+  std::vector<Arrival> arrivals_;
   Cohorts cohorts_;
   Sorting sorting_;
   Lanes handed_over_;

@@ -57,11 +57,16 @@ class Cursor {
   HWY_INLINE void copy(unsigned bits, Lanes& to, std::int64_t more_steps = 0) const {
     to.make_room(lane_count);
     const Cursor end(to, to.size());
-    const Packer pack(bits);
-    for (int k = to.column_count(); k-- > to.first_column();)
-      store(pack(load(cell(k))), end.cell(k));
     const CountVector count = counts(Lanes::count) + all_counts(more_steps);
-    store(pack(hn::BitCast(Doubles(), count)), end.cell(Lanes::count));
+    const int first = to.first_column();
+    if (bits == all_lanes) {
+      for (int k = to.column_count(); k-- > first;) store(load(cell(k)), end.cell(k));
+      end.put(Lanes::count, count);
+    } else {
+      const Packer pack(bits);
+      for (int k = to.column_count(); k-- > first;) store(pack(load(cell(k))), end.cell(k));
+      store(pack(hn::BitCast(Doubles(), count)), end.cell(Lanes::count));
+    }
     to.set_size(to.size() + std::popcount(bits));
   }
 
