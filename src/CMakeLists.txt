@@ -30,7 +30,7 @@ endforeach()
 set_source_files_properties(escape/growing_orbit.cpp PROPERTIES
   COMPILE_DEFINITIONS FRACTALFARM_ORBIT_CODE="${orbit_sum}")
 # Packing a lane's scalars into vectors makes each read wait for the separate writes before it.
-set_source_files_properties(escape/perturbation.cpp PROPERTIES COMPILE_OPTIONS -fno-tree-slp-vectorize)
+set_source_files_properties(escape/minibrot.cpp PROPERTIES COMPILE_OPTIONS -fno-tree-slp-vectorize)
 if(FRACTALFARM_FUZZ)
   # Kernels parse nothing, and tracing their every branch would make the tests crawl.
   file(GLOB kernels escape/*.cpp raster/*.cpp ifs/chaos.cpp color/count_curve.cpp color/relief.cpp image/video_rows.cpp color/shader.cpp

@@ -36,6 +36,13 @@ struct Escapes {
   std::array<Buffer<double>, 2> derivative_y;
   int derivatives = 0;
 
+  /// A holomorphic formula's one derivative stands for both.
+  [[nodiscard]] Matrix jacobian(std::size_t at) const {
+    const Point by_x{derivative_x[0][at], derivative_y[0][at]};
+    if (derivatives == 1) return Matrix::times(by_x);
+    return {by_x.x, derivative_x[1][at], by_x.y, derivative_y[1][at]};
+  }
+
   void resize(std::size_t size, int derivative_count) {
     derivatives = derivative_count;
     count.resize(size);

@@ -184,12 +184,6 @@ class Perturbation {
                         lanes.size() - first);
   }
 
-  [[nodiscard]] Lane new_lane(std::size_t index) const {
-    return {.z = {},
-            .c = {offsets_.x[index], offsets_.y[index]},
-            .index = static_cast<std::int64_t>(index)};
-  }
-
   void start() {
     const std::int64_t scale = planner_.scale_for(run_.spacing * radius_);
     const double unit = run_.spacing.at_scale(scale);
@@ -208,25 +202,8 @@ class Perturbation {
   }
 
   void start_after(const Minibrot& minibrot) {
-    Escapes own;  // only if the lanes carry more derivatives than are wanted in the end
-    if (derivatives_ != escapes_.derivatives) own.resize(offsets_.size(), derivatives_);
-    Escapes& periods = own.count.empty() ? escapes_ : own;
-    iterate_periods(run_, minibrot, offsets_, periods);
-    const Matrix& to_offset = minibrot.to_offset.mantissa();
     Lanes& lanes = sorting_[Fate::rebased];
-    lanes.make_room(offsets_.size());
-    for (std::size_t index = 0; index < offsets_.size(); ++index) {
-      escapes_.count[index] = periods.count[index];
-      if (periods.count[index] < 0) continue;
-      Lane lane = new_lane(index);
-      lane.count = periods.count[index] * minibrot.period;
-      lane.z = to_offset * Point{periods.x[index], periods.y[index]};
-      if (derivatives_ > 0) {
-        lane.dz[0] = to_offset * (minibrot.turn * Point{periods.derivative_x[0][index],
-                                                        periods.derivative_y[0][index]});
-      }
-      lanes.push(lane);
-    }
+    iterate_periods(run_, minibrot, offsets_, escapes_, lanes);
     rebase(lanes, {}, minibrot.to_offset.exponent(), least_class_, {});
   }
 

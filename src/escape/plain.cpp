@@ -32,13 +32,32 @@ int block_length(std::int64_t steps_taken) {
   return steps_taken < 1600 ? 60 : longest_block;
 }
 
-/// Inside the main cardioid or the disc of period 2.
-HWY_INLINE Mask in_main_bulbs(Pair c) {
-  const Vector x = c.x - all(0.25);
-  const Vector q = squared_length({x, c.y});
-  return hn::Or(hn::Lt(q * (q + x), all(0.25) * c.y * c.y),
-                hn::Lt(squared_length({c.x + all(1), c.y}), all(0.0625)));
-}
+/// Tells some of the inside of a Mandelbrot set without iterating.
+class KnownInside {
+ public:
+  explicit KnownInside(const Formula& formula) : map_(formula.map) {
+    // For |c| up to this, the disc of radius r = p^(-1 / (p - 1)) is mapped into itself.
+    const double radius = (1 - 1.0 / map_.power) / stable::pow(map_.power, 1.0 / (map_.power - 1));
+    disc_ = 0.999 * radius * radius;
+  }
+
+  [[nodiscard]] HWY_INLINE Mask holds(Pair c) const {
+    if (map_.conjugate || map_.power > 3) return hn::Lt(squared_length(c), all(disc_));
+    if (map_.power == 3) {  // the main component is a nephroid
+      const Vector q = squared_length(c) - all(4.0 / 27);
+      return hn::Lt(q * q * q, all(4.0 / 27) * c.y * c.y);
+    }
+    // The main cardioid, and the disc of period 2.
+    const Vector x = c.x - all(0.25);
+    const Vector q = squared_length({x, c.y});
+    return hn::Or(hn::Lt(q * (q + x), all(0.25) * c.y * c.y),
+                  hn::Lt(squared_length({c.x + all(1), c.y}), all(0.0625)));
+  }
+
+ private:
+  PowerMap map_;
+  double disc_;  ///< the square of a radius
+};
 
 template <class Step>
 class EscapeLoop {
@@ -49,6 +68,7 @@ class EscapeLoop {
         formula_(*run.formula),
         bound_(formula_.escape_radius * formula_.escape_radius),
         cycle_tolerance_(formula_.family == Formula::Family::quadratic ? 0 : plain_error),
+        known_inside_(formula_),
         escapes_(escapes),
         replays_(Step::derivatives) {}
 
@@ -130,8 +150,8 @@ class EscapeLoop {
     const std::size_t left = offsets.size() - std::min(at, offsets.size());
     w.running = hn::And(hn::FirstN(Doubles(), std::min(left, lane_count)), is_within(w.last.z));
     w.count = hn::Zero(Counts());
-    if (mandelbrot && formula_.is_plain_square()) {
-      const Mask inside = in_main_bulbs(point);
+    if (mandelbrot) {
+      const Mask inside = known_inside_.holds(point);
       w.running = hn::AndNot(inside, w.running);
       w.count = hn::IfThenElseZero(hn::RebindMask(Counts(), inside), all_counts(proven_inside));
     }
@@ -279,6 +299,7 @@ class EscapeLoop {
   /// error. No bound is known for the errors of a quadratic map, so its orbit must repeat exactly.
   const double cycle_tolerance_;
 
+  const KnownInside known_inside_;
   Escapes& escapes_;
   Lanes replays_;
   std::vector<std::uint32_t> leavers_;

@@ -52,6 +52,9 @@ void with_step(const Formula& formula, bool derivatives, double c_step, Run run)
   if (formula.map.power == 2) {
     return derivatives ? run(SquareStep<true, 2>{c_step}) : run(SquareStep<true, 0>{c_step});
   }
+  if (formula.map.power == 3 && !formula.map.conjugate) {
+    return derivatives ? run(CubeStep<1>{c_step}) : run(CubeStep<0>{c_step});
+  }
   const auto power = static_cast<unsigned>(formula.map.power);
   const double sign = formula.map.conjugate ? -1 : 1;
   if (!derivatives) return run(PowerStep<0>{c_step, power, sign});

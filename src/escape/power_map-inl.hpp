@@ -35,6 +35,26 @@ struct SquareStep {
   }
 };
 
+/// z <- z^3 + c, which is x (x^2 - 3 y^2) + i y (3 x^2 - y^2).
+template <int Count>
+struct CubeStep {
+  static constexpr int derivatives = Count;
+  static constexpr int ways = 4;
+  static constexpr bool can_return = false;
+
+  double c_step;
+
+  HWY_INLINE void operator()(State<Count>& s) const {
+    const Vector xx = s.z.x * s.z.x;
+    const Vector yy = s.z.y * s.z.y;
+    for (Pair& dz : s.dz) {
+      dz = product_plus({all(3) * (xx - yy), all(6) * s.z.x * s.z.y}, dz, along_axis(0, c_step));
+    }
+    s.z = {fused(s.z.x, fused_minus(all(3), yy, xx), s.c.x),
+           fused_minus(s.z.y, fused_minus(all(3), xx, yy), s.c.y)};
+  }
+};
+
 /// z <- z^power + c, or its conjugate twin.
 template <int Count>
 struct PowerStep {

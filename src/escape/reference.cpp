@@ -12,7 +12,7 @@ Reference::Reference(Formula formula, const View& view, ReferenceOrbits orbits, 
       critical_(formula_, std::move(orbits.critical), threads),
       start_(formula_, std::move(orbits.start), threads) {
   measure_critical_gain();
-  if (formula_.is_mandelbrot() && formula_.is_plain_square()) find_returns();
+  if (formula_.is_mandelbrot()) find_returns();
 }
 
 double Reference::memory_bytes() const {

@@ -18,7 +18,8 @@ namespace {
 
 constexpr const char* small = "width = 32\nheight = 18";
 
-/// Some hundreds of pixels from all over the view, and those around its centre.
+/// Pixels from all over the view, and those around its centre. Sometimes there are thousands, since
+/// large cohorts take other steps than small ones.
 std::vector<Point> some_pixels(const Job& job, Random& random) {
   const int width = job.image.width;
   const int height = job.image.height;
@@ -30,6 +31,8 @@ std::vector<Point> some_pixels(const Job& job, Random& random) {
   for (int k = 0; k < 40; ++k) {
     add(width / 2 - 4 + random.below(8), height / 2 - 4 + random.below(8));
   }
+  for (int k = random.below(2) == 0 ? 0 : 3000; k > 0; --k)
+    add(random.below(width), random.below(height));
   return pixels;
 }
 
