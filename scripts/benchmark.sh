@@ -1,18 +1,23 @@
 #!/usr/bin/env bash
 # Measures the figures of docs/speed.md, as ratios within one run. Leave the machine idle.
-# Usage: scripts/benchmark.sh [--fraktaler PROGRAM] [PART...]
-# The parts are plain, easy, poster, chaos, deep, zoom, video, journal and scale; by default all of them.
+# Usage: scripts/benchmark.sh [--jobs FOLDER] [--peer PROGRAM] [--release PROGRAM] [--fraktaler PROGRAM] [PART...]
+# The parts are jobs, orbit, powers, plain, easy, poster, chaos, deep, zoom, video, journal and scale;
+# by default all of them, or only the first if a folder of jobs is given. A peer is run as PROGRAM JOB.
+# A release is another build of fractalfarm.
 set -euo pipefail
 # shellcheck source=scripts/common.sh
 source "$(dirname "$0")/common.sh"
 export LC_ALL=C
 
-fraktaler=""
-if [ "${1:-}" = --fraktaler ]; then
-  fraktaler=$(realpath "$2")
+jobs="" peer="" release="" fraktaler=""
+while [[ ${1:-} == --* ]]; do
+  [[ $1 =~ ^--(jobs|peer|release|fraktaler)$ && $# -ge 2 ]] || fail "$(sed -n 's/^# Usage/Usage/p' "$0")"
+  [ -e "$2" ] || fail "$1: there is no $2"
+  declare "${1#--}=$(realpath "$2")"
   shift 2
-fi
-[ $# -gt 0 ] || set -- plain easy poster chaos deep zoom video journal scale
+done
+[ $# -gt 0 ] || [ -z "$jobs" ] || set -- jobs
+[ $# -gt 0 ] || set -- jobs orbit powers plain easy poster chaos deep zoom video journal scale
 
 install_packages time flam3-utils
 build_with_tests build
@@ -54,6 +59,61 @@ compare_ranks() {
     two=$(least "$two" "$(best_of 1 render "$@" --threads 1 --ranks 2)")
   done
   row "$name, two ranks against one process" "$(times "$one / $two")"
+}
+
+# race COMMAND...: runs each in turn, so that a drift in the machine's speed favours none, for up to
+# nine rounds or 20 seconds. Leaves their least times in the array $best.
+race() {
+  local end=$((SECONDS + 20)) entries=("$@") k
+  best=()
+  for _ in {1..9}; do
+    for k in "${!entries[@]}"; do best[k]=$(least "${best[k]:-1e9}" "$(best_of 1 "${entries[k]}")"); done
+    [ $SECONDS -lt $end ] || break
+  done
+}
+
+by_us() { render "$job" -o a.png; }
+by_peer() { /usr/bin/time -o rival-memory -f %M "$peer" "$job"; }
+by_release() { /usr/bin/time -o rival-memory -f %M "$release" render --restart --quiet "$job" -o b.png; }
+
+# Whole runs of each job in a folder, with no cache.
+part_jobs() {
+  local job rivals=() logs=(0 0) files=("${jobs:-$views}"/*.toml) text k
+  [ -z "$release" ] || rivals+=(release)
+  [ -z "$peer" ] || rivals+=(peer)
+  for job in "${files[@]}"; do
+    race by_us "${rivals[@]/#/by_}"
+    text="$(seconds "${best[0]}"), $(megabytes) MB"
+    for k in "${!rivals[@]}"; do
+      text+="; $(times "${best[k + 1]} / ${best[0]}") the ${rivals[k]}"
+      logs[k]=$(calc "${logs[k]} + log(${best[k + 1]} / ${best[0]})")
+    done
+    row "$(basename "$job" .toml)" "$text"
+  done
+  for k in "${!rivals[@]}"; do
+    row "Geometric mean against the ${rivals[k]}" "$(times "exp(${logs[k]} / ${#files[@]})")"
+  done
+}
+
+part_orbit() {
+  local view=$views/deep-1e5294.toml cold warm long
+  cold=$(XDG_CACHE_HOME=$scratch FRACTALFARM_CACHE_GB=1 best_of 1 render "$view" --size 64x36 -o a.png)
+  warm=$(XDG_CACHE_HOME=$scratch FRACTALFARM_CACHE_GB=1 best_of 1 render "$view" --size 80x45 -o a.png)
+  row "A draft of deep-1e5294, and then one of another size" "$(seconds "$cold"), and $(seconds "$warm")"
+  # An orbit takes pi / sqrt(d) steps to pass the cusp from a distance d.
+  long=$(best_of 1 render "$view" --size 64x36 -s view.center=0.250000000000000009 -s view.zoom=1e40 -s fractal.iterations=2e9 -o a.png)
+  row "An orbit of 1.05 billion steps" "$(seconds "$long"), $(megabytes) MB"
+}
+
+at_power_2() { render "$root/tests/data/minibrots/$view-2.toml" -o a.png; }
+at_power_3() { render "$root/tests/data/minibrots/$view-3.toml" -o a.png; }
+
+part_powers() {
+  local view
+  for view in whole edge beside; do
+    race at_power_2 at_power_3
+    row "A minibrot, $view: power 3 against power 2" "$(times "${best[1]} / ${best[0]}") the time"
+  done
 }
 
 # The kernel against the core's ceiling, and two ranks against one.
@@ -147,7 +207,7 @@ write_fraktaler_job() {
 }
 
 part_deep() {
-  local view plain distance peer plain_product=1 distance_product=1 low high
+  local view plain distance other plain_product=1 distance_product=1 low high
   # Fraktaler first times its number types, which takes minutes, so the result is kept.
   local wisdom=$root/build/fraktaler-wisdom.toml
   if [ -z "$fraktaler" ]; then
@@ -165,10 +225,10 @@ part_deep() {
       continue
     fi
     write_fraktaler_job "$views/deep-$view.toml" >peer.f3.toml
-    peer=$(best_of 1 "$fraktaler" -P -w "$wisdom" -b peer.f3.toml)
-    row "deep-$view" "$(seconds "$plain"): $(times "$peer / $plain") Fraktaler 3; with raw channels $(times "$peer / $distance")"
-    plain_product=$(calc "$plain_product * $peer / $plain")
-    distance_product=$(calc "$distance_product * $peer / $distance")
+    other=$(best_of 1 "$fraktaler" -P -w "$wisdom" -b peer.f3.toml)
+    row "deep-$view" "$(seconds "$plain"): $(times "$other / $plain") Fraktaler 3; with raw channels $(times "$other / $distance")"
+    plain_product=$(calc "$plain_product * $other / $plain")
+    distance_product=$(calc "$distance_product * $other / $distance")
   done
   [ -z "$fraktaler" ] ||
     row "Geometric mean" "$(times "$plain_product ^ (1 / 9)"); with raw channels $(times "$distance_product ^ (1 / 9)")"

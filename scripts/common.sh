@@ -3,6 +3,9 @@
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 
+# Tests and benchmarks neither gain from the user's cache nor fill it.
+export FRACTALFARM_CACHE_GB=0
+
 build_packages=(g++ cmake ninja-build pkg-config libopenmpi-dev openmpi-bin
   libboost-program-options-dev libopenexr-dev libhwy-dev libmpfr-dev libgmp-dev
   libtomlplusplus-dev zlib1g-dev libfmt-dev nlohmann-json3-dev libxxhash-dev ffmpeg)

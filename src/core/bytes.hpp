@@ -53,6 +53,8 @@ class ByteWriter {
     (write(values), ...);
   }
 
+  void make_room(std::size_t more) { bytes_.reserve(bytes_.size() + more); }
+
   Bytes take() { return std::move(bytes_); }
 
  private:

@@ -17,4 +17,17 @@ Hello Hello::local() {
 
 std::uint64_t Welcome::holding_bytes() const { return available_memory() / 4 / ranks_on_host; }
 
+SpecMessage SpecMessage::make(std::uint64_t job, Bytes spec) {
+  append(spec, to_bytes(job));
+  return {std::make_shared<const Bytes>(std::move(spec))};
+}
+
+ByteView SpecMessage::spec() const {
+  return ByteView(*bytes).first(bytes->size() - std::min(bytes->size(), sizeof(std::uint64_t)));
+}
+
+std::uint64_t SpecMessage::job() const {
+  return from_bytes<std::uint64_t>(ByteView(*bytes).subspan(spec().size()));
+}
+
 }  // namespace fractalfarm

@@ -40,6 +40,27 @@ struct Welcome {
   }
 };
 
+/// A job's spec, and after it the job's number.
+struct SpecMessage {
+  SharedBytes bytes;
+
+  static SpecMessage make(std::uint64_t job, Bytes spec);
+
+  [[nodiscard]] ByteView spec() const;
+  [[nodiscard]] std::uint64_t job() const;
+};
+
+/// Asks a worker to pass a job's spec on.
+struct Relay {
+  std::uint64_t job = 0;
+  std::int32_t to = 0;
+
+  template <class Self, class Visit>
+  static void fields(Self& self, Visit& visit) {
+    visit(self.job, self.to);
+  }
+};
+
 /// A special task that asks a rank which stages it can run. The result has a part for each stage,
 /// which is empty if it can, and otherwise gives the reason.
 inline constexpr TaskId probe_task = UINT64_MAX;

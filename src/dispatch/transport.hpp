@@ -9,7 +9,7 @@ namespace fractalfarm {
 enum class MessageKind : std::uint8_t {
   hello,       ///< worker: Hello. Its number and layout are the same in every version.
   welcome,     ///< master: Welcome
-  spec,        ///< master: a new job; it ends the one before
+  spec,        ///< any rank: SpecMessage; a new job ends the one before
   assignment,  ///< master: Assignment
   outcome,     ///< worker: Outcome
   heartbeat,   ///< either; a worker's holds its peak memory
@@ -18,6 +18,8 @@ enum class MessageKind : std::uint8_t {
   fetch,       ///< any rank: Fetch
   supply,      ///< any rank: some of the parts that were fetched
   loss,        ///< master: the number of a rank that is lost
+  relay,       ///< master: Relay
+  receipt,     ///< worker: the number of the job whose spec has come
 };
 
 struct Message {

@@ -75,10 +75,12 @@ class Worker {
       const auto welcome = from_bytes<Welcome>(message.body);
       executor_ = std::make_unique<Executor>(welcome.threads, choose_isa(welcome.isa));
       exchange_.emplace(&transport_, welcome.rank, *executor_, welcome.holding_bytes());
-    } else if (executor_ && message.kind == MessageKind::spec) {
-      exchange_->start_job(0);
-      executor_->start_job(
-          [this, body = std::move(message.body)] { return plan_from_spec_(body); });
+      if (spec_.bytes) start_job();
+    } else if (message.kind == MessageKind::spec) {
+      take_spec({std::make_shared<const Bytes>(std::move(message.body))});
+    } else if (message.kind == MessageKind::relay) {
+      const auto relay = from_bytes<Relay>(message.body);
+      if (relay.job == job_) transport_.send(relay.to, MessageKind::spec, spec_.bytes);
     } else if (executor_ && message.kind == MessageKind::assignment) {
       exchange_->submit(from_bytes<Assignment>(message.body), now_seconds());
     } else if (executor_ && message.kind == MessageKind::loss) {
@@ -91,10 +93,26 @@ class Worker {
     }
   }
 
+  /// A spec from another worker may come twice, or after a later one, or before the welcome.
+  void take_spec(SpecMessage spec) {
+    if (spec.job() <= job_) return;
+    job_ = spec.job();
+    spec_ = std::move(spec);
+    if (executor_) start_job();
+  }
+
+  void start_job() {
+    exchange_->start_job(0);
+    executor_->start_job([this, spec = spec_] { return plan_from_spec_(spec.spec()); });
+    transport_.send_values(0, MessageKind::receipt, job_);
+  }
+
   Transport& transport_;
   const PlanFromSpec& plan_from_spec_;
   std::unique_ptr<Executor> executor_;
   std::optional<Exchange> exchange_;
+  std::uint64_t job_ = 0;
+  SpecMessage spec_;
   Pacer pacer_;
   double last_beat_ = now_seconds();
   bool dismissed_ = false;

@@ -128,7 +128,7 @@ void WorkerPool::start_job(const Work& work, RangeSet tasks, RangeSet outputs, S
   obstacles_.clear();
   plan_ = work.plan;
   ++job_number_;
-  spec_ = transport_ != nullptr ? std::make_shared<const Bytes>(work.write_spec()) : nullptr;
+  if (transport_ != nullptr) relay_.emplace(*transport_, job_number_, work.write_spec());
   inputs_of_rank_.clear();
   scheduler_.start_job(*plan_, std::move(tasks));
   executor_->start_job([plan = plan_] { return plan; });
@@ -167,7 +167,7 @@ void WorkerPool::end_job() {
   exchange_->start_job(0);
   scheduler_.end_job();
   plan_.reset();
-  spec_.reset();
+  relay_.reset();
 }
 
 void WorkerPool::hand_out_tasks(bool paused) {
@@ -212,10 +212,7 @@ std::vector<Holding> WorkerPool::holders_for(int rank, const Assignment& assignm
 
 void WorkerPool::send_assignment(int rank, Assignment assignment) {
   if (rank == 0) return exchange_->submit(std::move(assignment), now_seconds());
-  if (std::exchange(job_of_rank_[rank], job_number_) != job_number_) {
-    transport_->send(rank, MessageKind::spec, spec_);
-  }
-  transport_->send_values(rank, MessageKind::assignment, assignment);
+  relay_->assign(rank, std::move(assignment), now_seconds());
   if (transport_->is_busy()) pacer_.note_activity();
 }
 
@@ -252,6 +249,10 @@ void WorkerPool::handle(const Message& message, std::vector<Outcome>& firsts) {
   } else if (message.kind == MessageKind::fetch || message.kind == MessageKind::supply) {
     pacer_.note_activity();
     exchange_->handle(message, now_seconds());
+  } else if (message.kind == MessageKind::receipt) {
+    pacer_.note_activity();
+    if (relay_)
+      relay_->hear_receipt(message.from, from_bytes<std::uint64_t>(message.body), now_seconds());
   } else {
     workers_.at(message.from).peak_memory = from_bytes<std::uint64_t>(message.body);
   }
@@ -286,11 +287,13 @@ void WorkerPool::watch_heartbeats() {
         fmt::format("{} is lost: it has been silent for {} s; its tasks go to other ranks",
                     name_of(rank), Scheduler::patience_seconds));
     exchange_->give_up_on(rank);
+    if (relay_) relay_->give_up_on(rank, now);
     for (const auto& [other, worker] : workers_) {
       if (other == 0 || scheduler_.is_lost(other)) continue;
       transport_->send_values(other, MessageKind::loss, std::int32_t{rank});
     }
   }
+  if (relay_) relay_->watch(now);
   if (now < last_beat_ + seconds_between_beats) return;
   last_beat_ = now;
   for (const auto& [rank, worker] : workers_) {

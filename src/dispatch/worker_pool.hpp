@@ -7,6 +7,7 @@
 #include "dispatch/observer.hpp"
 #include "dispatch/pacer.hpp"
 #include "dispatch/scheduler.hpp"
+#include "dispatch/spec_relay.hpp"
 #include "dispatch/store.hpp"
 #include "dispatch/transport.hpp"
 #include "task/work.hpp"
@@ -91,12 +92,11 @@ class WorkerPool {
 
   std::uint64_t job_number_ = 0;
   std::shared_ptr<const Plan> plan_;
-  SharedBytes spec_;
+  std::optional<SpecRelay> relay_;
   RangeSet outputs_;
   TaskId spent_end_ = 0;
   double last_spending_ = 0;
   std::map<std::string, int> obstacles_;  ///< how many ranks have told of each
-  std::map<int, std::uint64_t> job_of_rank_;
   std::map<int, std::vector<Input>> inputs_of_rank_;
 };
 

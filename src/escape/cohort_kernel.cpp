@@ -40,32 +40,6 @@ struct Interpreter {
     }
   }
 
-  /// Horner's rule, for the quotient by z and for the slope.
-  static HWY_INLINE void series(const SeriesOperation& operation, const Point* coefficients,
-                                Group& group) {
-    std::array<Pair, Ways> x;
-    std::array<Pair, Ways> quotient;
-    std::array<Pair, Ways> slope;
-#pragma GCC unroll 4
-    for (int way = 0; way < Ways; ++way) {
-      x[way] = all(operation.load) * group[way].z;
-      slope[way] = quotient[way] = all(coefficients[0]);
-    }
-    for (int k = 1; k < operation.degree; ++k) {
-      const Pair coefficient = all(coefficients[k]);
-#pragma GCC unroll 4
-      for (int way = 0; way < Ways; ++way) {
-        quotient[way] = product_plus(quotient[way], x[way], coefficient);
-        if (Count > 0) slope[way] = product_plus(slope[way], x[way], quotient[way]);
-      }
-    }
-#pragma GCC unroll 4
-    for (int way = 0; way < Ways; ++way) {
-      group[way].z = product(quotient[way], group[way].z);
-      for (Pair& dz : group[way].dz) dz = product(slope[way], dz);
-    }
-  }
-
   static HWY_NOINLINE Vector run(const Program& program, Lanes& lanes, std::size_t at,
                                  Vector largest) {
     Group group;
@@ -77,7 +51,7 @@ struct Interpreter {
       if (const auto* squares = std::get_if<SquareSteps>(&operation)) {
         Steps::squares(*squares, &program.coefficients[squares->first_coefficient], group);
       } else if (const auto* terms = std::get_if<SeriesOperation>(&operation)) {
-        series(*terms, &program.coefficients[terms->first_coefficient], group);
+        Steps::series(*terms, &program.coefficients[terms->first_coefficient], group);
       } else if (const auto* step = std::get_if<PolynomialStep>(&operation)) {
         Steps::polynomial(*step, &program.coefficients[step->first_coefficient], group);
       } else {

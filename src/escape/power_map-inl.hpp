@@ -114,21 +114,52 @@ struct PerturbedSteps {
     }
   }
 
-  /// Horner's rule, for the quotient by z and for the slope.
+  /// A polynomial in x at each of the ways, and the slope of x times that polynomial.
+  struct Horner {
+    std::array<Pair, Ways> x;
+    std::array<Pair, Ways> value;
+    std::array<Pair, Ways> slope;
+
+    HWY_INLINE void run(const Point* coefficients, int count) {
+#pragma GCC unroll 4
+      for (int way = 0; way < Ways; ++way) slope[way] = value[way] = all(coefficients[0]);
+      for (int k = 1; k < count; ++k) {
+        const Pair coefficient = all(coefficients[k]);
+#pragma GCC unroll 4
+        for (int way = 0; way < Ways; ++way) {
+          value[way] = product_plus(value[way], x[way], coefficient);
+          if (Count > 0) slope[way] = product_plus(slope[way], x[way], value[way]);
+        }
+      }
+    }
+  };
+
   static HWY_INLINE void polynomial(const PolynomialStep& operation, const Point* coefficients,
                                     Group& group) {
+    Horner horner;
 #pragma GCC unroll 4
-    for (State<Count>& s : group) {
-      Pair quotient = all(coefficients[0]);
-      Pair slope = quotient;
-      for (int k = 1; k < operation.degree; ++k) {
-        quotient = product_plus(quotient, s.z, all(coefficients[k]));
-        if (Count > 0) slope = product_plus(slope, s.z, quotient);
-      }
+    for (int way = 0; way < Ways; ++way) horner.x[way] = group[way].z;
+    horner.run(coefficients, operation.degree);
+#pragma GCC unroll 4
+    for (int way = 0; way < Ways; ++way) {
+      State<Count>& s = group[way];
       for (int k = 0; k < Count; ++k) {
-        s.dz[k] = turned_plus(slope, s.dz[k], along_axis(k, operation.c_step));
+        s.dz[k] = turned_plus(horner.slope[way], s.dz[k], along_axis(k, operation.c_step));
       }
-      s.z = turned_plus(quotient, s.z, all(operation.c_step) * s.c);
+      s.z = turned_plus(horner.value[way], s.z, all(operation.c_step) * s.c);
+    }
+  }
+
+  static HWY_INLINE void series(const SeriesOperation& operation, const Point* coefficients,
+                                Group& group) {
+    Horner horner;
+#pragma GCC unroll 4
+    for (int way = 0; way < Ways; ++way) horner.x[way] = all(operation.load) * group[way].z;
+    horner.run(coefficients, operation.degree);
+#pragma GCC unroll 4
+    for (int way = 0; way < Ways; ++way) {
+      group[way].z = product(horner.value[way], group[way].z);
+      for (Pair& dz : group[way].dz) dz = product(horner.slope[way], dz);
     }
   }
 };

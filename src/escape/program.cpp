@@ -9,8 +9,8 @@ constexpr int most_squares = 256;
 /// From this many lanes on, it pays to make BLAs that end just where they cease to hold.
 constexpr std::size_t least_lanes_to_join = 512;
 
-/// Fewer steps than these are no faster as a series.
-constexpr std::int64_t least_steps_to_join = 6;
+/// Fewer steps than these are no faster as a series. A step of a higher power costs twice as much.
+constexpr std::int64_t least_squares_to_join = 6;
 
 /// Offsets from here up are held unscaled: the smallest of a cohort can still be squared.
 constexpr std::int64_t least_unscaled = -300;
@@ -65,7 +65,7 @@ const Bla* Planner::find_bla(const Position& position, Wide bound) {
   if (position.index == 0) return nullptr;
   const std::int64_t end =
       path.reach(position.index, bound, c_bound_, [&](Load load) { return holds(load); });
-  if (end - position.index < least_steps_to_join) return nullptr;
+  if (end - position.index < (formula_.map.power == 2 ? least_squares_to_join : 3)) return nullptr;
   joined_ = path.between(position.index, end);
   return holds(joined_.load(bound, c_bound_)) ? &joined_ : nullptr;
 }

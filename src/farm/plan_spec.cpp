@@ -13,7 +13,11 @@ namespace {
 void write_prepared(const PreparedJob& prepared, ByteWriter& writer) {
   const auto& [job, anchors, reference] = prepared;
   writer(write_task_job(job), anchors);
-  if (reference) writer(reference->critical().orbit, reference->own_start().orbit);
+  if (!reference) return;
+  // Growing by doubling would need three times the memory of a long orbit.
+  writer.make_room(reference->critical().orbit.points.bytes() +
+                   reference->own_start().orbit.points.bytes() + (1 << 20));
+  writer(reference->critical().orbit, reference->own_start().orbit);
 }
 
 /// Reads to the end of the `size` bytes of a spec.

@@ -234,6 +234,48 @@ TEST_CASE("a view whose orbit never ends is refused with the cause, and leaves n
   CHECK(run(scratch, "fractalfarm render a.toml -s fractal.iterations=999 --size 8x8").code == 0);
 }
 
+TEST_CASE("long orbits that workers pass on to each other give the same files") {
+  const Scratch scratch;
+  // These orbits creep through the cusp for 314,000 and 444,000 steps.
+  for (const std::string name : {"10", "05"}) {
+    scratch.write(name + ".toml",
+                  fmt::format("fractal.type = 'mandelbrot'\nfractal.iterations = 1e6\n"
+                              "view.center = '0.250000000{0}'\nview.zoom = 1e15\noutput.files = "
+                              "['out/{0}.exr']\noutput.raw = true",
+                              name));
+  }
+  const std::string render =
+      "fractalfarm render 10.toml 05.toml --size 16x16 -s render.band_rows=1";
+  REQUIRE(run(scratch, render).code == 0);
+  const auto expected = take_outputs(scratch);
+  const Ended ended = run(scratch, render + " --ranks 5 --idle-master");
+  CAPTURE(ended.output);
+  REQUIRE(ended.code == 0);
+  CHECK((take_outputs(scratch) == expected));
+}
+
+TEST_CASE("a slow orbit is cached unless that is turned off, and the cache changes no byte") {
+  const Scratch scratch;
+  scratch.write("a.toml",
+                "fractal.type = 'mandelbrot'\nfractal.iterations = 40000\n"
+                "view.center = '0.25000001'\nview.zoom = 1e2800\noutput.raw = true");
+  const auto render = [&](const std::string& gigabytes, const std::string& more = "") {
+    return run(scratch, Words{"env", "XDG_CACHE_HOME=" + scratch / "cache",
+                              "FRACTALFARM_CACHE_GB=" + gigabytes} +
+                            command("fractalfarm render a.toml --size 8x8 -o out/a.exr " + more));
+  };
+  REQUIRE(render("1", "--no-cache").code == 0);
+  const auto expected = take_outputs(scratch);
+  CHECK_THAT(render("much").output, says("FRACTALFARM_CACHE_GB must be a number"));
+  CHECK_FALSE(scratch.has("cache"));
+  for (const char* state : {"cold", "warm"}) {
+    CAPTURE(state);
+    REQUIRE(render("1").code == 0);
+    CHECK(scratch.names("cache/fractalfarm").size() == 1);
+    CHECK((take_outputs(scratch) == expected));
+  }
+}
+
 TEST_CASE("orbit tells the fate, the fixed points and whether the Julia set is connected") {
   const Scratch scratch;
   CHECK_THAT(run(scratch, "fractalfarm orbit --c=-0.2+0.5i").output,

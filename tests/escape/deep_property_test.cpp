@@ -18,8 +18,7 @@ namespace {
 
 constexpr const char* small = "width = 32\nheight = 18";
 
-/// Pixels from all over the view, and those around its centre. Sometimes there are thousands, since
-/// large cohorts take other steps than small ones.
+/// Some hundreds of pixels from all over the view, and those around its centre.
 std::vector<Point> some_pixels(const Job& job, Random& random) {
   const int width = job.image.width;
   const int height = job.image.height;
@@ -31,8 +30,15 @@ std::vector<Point> some_pixels(const Job& job, Random& random) {
   for (int k = 0; k < 40; ++k) {
     add(width / 2 - 4 + random.below(8), height / 2 - 4 + random.below(8));
   }
-  for (int k = random.below(2) == 0 ? 0 : 3000; k > 0; --k)
-    add(random.below(width), random.below(height));
+  return pixels;
+}
+
+/// Large cohorts take other steps than small ones, so the pixels are also tried among thousands.
+std::vector<Point> in_a_crowd(std::vector<Point> pixels, const Job& job) {
+  Random random(0);
+  for (int k = 0; k < 4000; ++k) {
+    pixels.push_back({job.image.width * random.uniform(), job.image.height * random.uniform()});
+  }
   return pixels;
 }
 
@@ -51,6 +57,8 @@ Comparison compare_with_exact(const Job& job, int pixel_count, const std::vector
   INFO(write_job(job));
   for (const Samples& other : results) REQUIRE(are_identical(other, samples));
 
+  const Samples crowded = sample_positions(job, in_a_crowd(pixels, job));
+
   std::vector<std::size_t> order(pixels.size());
   std::iota(order.begin(), order.end(), 0);
   std::ranges::stable_sort(order, {}, [&](std::size_t k) { return samples.count[k]; });
@@ -61,7 +69,9 @@ Comparison compare_with_exact(const Job& job, int pixel_count, const std::vector
     const PixelValue found{samples.count[k], samples.fraction[k]};
     const ExactEscape exact = frame.iterate(pixels[k]);
     CAPTURE(pixels[k].x, pixels[k].y, found.count, found.fraction, exact.count, exact.fraction);
-    CHECK((agree(found, exact) || !frame.is_stable(pixels[k], exact.count)));
+    CAPTURE(crowded.count[k], crowded.fraction[k]);
+    const bool agrees_in_crowd = agree({crowded.count[k], crowded.fraction[k]}, exact);
+    CHECK(((agree(found, exact) && agrees_in_crowd) || !frame.is_stable(pixels[k], exact.count)));
     if (!agree(found, exact)) continue;
     ++comparison.right;
     comparison.counts.insert(exact.count);

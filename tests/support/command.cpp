@@ -47,14 +47,15 @@ Words command(std::string_view line) {
 Running::Running(const Scratch& scratch, const Words& words)
     : mark_(fmt::format("FRACTALFARM_TEST_MARK={}-{}", getpid(), now_seconds())),
       log_(memfd_create("log", MFD_CLOEXEC)) {
-  process_.emplace(words, Process::Options{-1,
-                                           log_.get(),
-                                           {mark_, "OMPI_ALLOW_RUN_AS_ROOT=1",
-                                            "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1",
-                                            "OMPI_MCA_rmaps_base_oversubscribe=1",
-                                            "PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe",
-                                            "OMPI_MCA_odls_base_sigkill_timeout=0"},
-                                           scratch.folder()});
+  process_.emplace(
+      words,
+      Process::Options{-1,
+                       log_.get(),
+                       {mark_, "FRACTALFARM_CACHE_GB=0", "OMPI_ALLOW_RUN_AS_ROOT=1",
+                        "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1", "OMPI_MCA_rmaps_base_oversubscribe=1",
+                        "PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe",
+                        "OMPI_MCA_odls_base_sigkill_timeout=0"},
+                       scratch.folder()});
 }
 
 bool Running::wait_until(const std::function<bool()>& condition) {

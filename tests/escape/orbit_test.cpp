@@ -1,0 +1,204 @@
+// The reference orbit's arithmetic, its packing and its cache, and the BLAs along it.
+
+#include "core/random.hpp"
+#include "escape/bla_table.hpp"
+#include "escape/orbit_builder.hpp"
+#include "job/reader.hpp"
+#include "job/timeline.hpp"
+#include "support/catch.hpp"
+#include "support/sampling.hpp"
+#include "support/scratch.hpp"
+
+namespace fractalfarm::test {
+namespace {
+
+/// A number below 1 in size, with all its bits random.
+BigComplex random_big(Random& random, std::int64_t bits) {
+  BigComplex sum = BigComplex::from(Point(), bits);
+  for (std::int64_t at = 0; at < bits; at += 40) {
+    sum = sum + BigComplex{{Wide(random.uniform() - 0.5, -at), bits},
+                           {Wide(random.uniform() - 0.5, -at), bits}};
+  }
+  return sum;
+}
+
+BigComplex exact_step(PowerMap map, const BigComplex& z, const BigComplex& c) {
+  return power(map.conjugate ? z.conjugate() : z, map.power) + c;
+}
+
+BigComplex to_big(const WideComplex& z, std::int64_t bits) {
+  return {{Wide(z.mantissa().x, z.exponent()), bits}, {Wide(z.mantissa().y, z.exponent()), bits}};
+}
+
+Bytes bytes_of(const ReferenceOrbits& orbits) { return to_bytes(orbits.critical, orbits.start); }
+
+/// An orbit that creeps through the cusp for 31,400 steps, and is slow enough to be cached.
+Job slow_job(const std::string& type = "type = 'mandelbrot'", const std::string& size = "") {
+  return job_with(type, "center = '0.25000001'\nzoom = 1e2800", size);
+}
+
+struct Built {
+  Bytes orbits;
+  bool took_steps = false;
+};
+
+Built build_with(const DiskCache* cache, const Job& job, std::int64_t limit = 40'000) {
+  Built built;
+  built.orbits = bytes_of(
+      OrbitBuilder(formula_of(job), view_of(job), {.cache = cache}).build(limit, [&](auto) {
+        built.took_steps = true;
+      }));
+  return built;
+}
+
+}  // namespace
+
+TEST_CASE("a step in fixed point has the bits that were asked for, and the same on every target") {
+  Random random(1);
+  for (const PowerMap map : {PowerMap{2, false}, {2, true}, {3, true}, {8, false}, {31, false}}) {
+    for (const std::int64_t bits : {64, 300, 700, 1100, 1800, 5000, 10'000}) {
+      CAPTURE(map.power, bits);
+      const BigComplex c = random_big(random, bits + 200);
+      const BigComplex start = random_big(random, bits + 200);
+      std::vector<std::vector<std::int32_t>> digits;
+      for (const Isa isa : supported_isas()) {
+        FixedOrbit orbit(map, c, bits, isa, 1);
+        orbit.set(start);
+        for (const std::int64_t asked : {bits, bits / 2, bits}) {
+          const BigComplex before = orbit.exact() + BigComplex::from(Point(), bits + 200);
+          orbit.step(asked);
+          const BigComplex expected = exact_step(map, before, c);
+          REQUIRE(abs((orbit.exact() - expected).rounded()) < Wide(2, -asked));
+          REQUIRE(abs((to_big(orbit.rounded(), 64) - orbit.exact()).rounded()) <
+                  abs(expected.rounded()) * 0x1p-52);
+        }
+        digits.push_back(orbit.digits());
+      }
+      CHECK(std::ranges::count(digits, digits[0]) == std::ssize(digits));
+    }
+  }
+}
+
+TEST_CASE("the largest digits at the highest precision make no column overflow") {
+  constexpr std::int64_t bits = FixedOrbit::highest_bits;
+  const BigComplex c = BigComplex::from(Point{0.5, 0.25}, 2 * bits);
+  FixedOrbit orbit({}, c, bits, choose_isa("auto"), 1);
+  std::vector<std::int32_t> digits(orbit.digits().size(), digit_base / 2 + 511);
+  digits[0] = digits[digits.size() / 2] = 0;
+  orbit.restore(digits);
+  const BigComplex before = orbit.exact();
+  orbit.step(bits);
+  CHECK(abs((orbit.exact() - exact_step({}, before, c)).rounded()) < Wide(1, -bits));
+}
+
+TEST_CASE("a packed orbit is as exact as doubles, in about two bytes a step") {
+  // The orbit of a real c this near to -2 is chaotic, and keeps coming close to 0.
+  for (const char* center : {"-1.9", "-1.9+1e-900i", "-0.75+0.0007i"}) {
+    const Job job =
+        job_with("type = 'mandelbrot'", fmt::format("center = '{}'\nzoom = 1e1000", center));
+    const PackedPoints packed =
+        OrbitBuilder(formula_of(job), view_of(job)).build(3000, [](auto) {}).critical.points;
+    CAPTURE(center);
+    REQUIRE(packed.size() == 3001);
+    CHECK(packed.bytes() < 2.5 * 3001);
+    const BigComplex c = BigComplex::from(view_of(job).center, 6000);
+    BigComplex z = BigComplex::from(Point(), 6000);
+    const std::vector<WideComplex> points =
+        from_bytes<PackedPoints>(to_bytes(packed)).unpack(0, 3001);
+    for (const WideComplex& point : points) {
+      REQUIRE(abs((to_big(point, 64) - z).rounded()) <= abs(z.rounded()) * 0x1p-52);
+      z = exact_step({}, z, c);
+    }
+    CHECK((to_bytes(packed.unpack(1000, 2100)) ==
+           to_bytes(std::vector(&points[1000], &points[2100]))));
+  }
+}
+
+TEST_CASE("an orbit that is cut is the one that stopped there") {
+  for (const char* name : {"deep-4e533", "deep-julia"}) {
+    const Job job = parse_job(read_bytes(known_view(name)));
+    OrbitBuilder longer(formula_of(job), view_of(job));
+    longer.build(20'000, [](auto) {});
+    for (const std::int64_t limit : {1, 50, 1023, 1024, 2500}) {
+      CHECK((bytes_of(longer.build(limit, [](auto) {})) == build_with(nullptr, job, limit).orbits));
+    }
+  }
+}
+
+TEST_CASE("a cached orbit serves another size without a step, and a damaged one changes no bit") {
+  const Scratch scratch;
+  const DiskCache cache(scratch.folder(), 1e9, [](const auto& text) { FAIL(text); });
+  const Job poster = slow_job("type = 'mandelbrot'", "width = 9000\nheight = 7001");
+  const Bytes expected = build_with(nullptr, poster).orbits;
+  CHECK(build_with(&cache, slow_job()).took_steps);
+  const Built warm = build_with(&cache, poster);
+  CHECK_FALSE(warm.took_steps);
+  CHECK((warm.orbits == expected));
+  CHECK((build_with(&cache, poster, 5000).orbits == build_with(nullptr, poster, 5000).orbits));
+  CHECK(build_with(&cache, slow_job("type = 'mandelbrot'\nescape_radius = 2"), 10).took_steps);
+
+  REQUIRE(scratch.names().size() == 1);
+  std::string damaged = scratch.read(scratch.names()[0]);
+  damaged[damaged.size() - 5000] ^= 1;
+  scratch.write(scratch.names()[0], damaged);
+  const Built mended = build_with(&cache, poster);
+  CHECK(mended.took_steps);
+  CHECK((mended.orbits == expected));
+  CHECK_FALSE(build_with(&cache, poster).took_steps);
+}
+
+TEST_CASE("a BLA and its series agree with exact iteration to within their bound") {
+  Random random(2);
+  for (const char* name : {"deep-1e50", "deep-4e533", "deep-power-3", "deep-mandelbar"}) {
+    const Job job = parse_job(read_bytes(known_view(name)));
+    const Formula formula = formula_of(job);
+    const ReferenceOrbit orbit =
+        OrbitBuilder(formula, view_of(job)).build(5000, [](auto) {}).critical;
+    const BlaTable table(formula, orbit, 1);
+    BlaTable::Reader reader(table);
+    const BigComplex c = BigComplex::from(view_of(job).center, 4000);
+    std::vector<BigComplex> exact{BigComplex::from(Point(), 4000)};
+    while (std::ssize(exact) <= orbit.last())
+      exact.push_back(exact_step(formula.map, exact.back(), c));
+    for (int trial = 0; trial < 30; ++trial) {
+      const auto first = static_cast<std::int64_t>(1 + random.below(orbit.last() - 1));
+      const std::int64_t end = std::min<std::int64_t>(
+          first + 1 + random.below(trial % 2 == 0 ? 20 : 1500), orbit.last());
+      const Bla bla = reader.between(first, end);
+      const Point x = 0.1 * stable::unit(random.uniform());
+      const WideComplex z = (1 / bla.z_load) * WideComplex(x);
+      // A c that moves the end as much as z does, or less if the bound demands it.
+      const Wide c_size =
+          std::min(abs(z) * bla.a_norm / bla.b_norm, 1e-10 / (bla.c_load + bla.z_load));
+      const WideComplex c_offset = c_size * WideComplex(stable::unit(random.uniform()));
+      BigComplex moved = exact[first] + to_big(z, 64);
+      for (std::int64_t k = first; k < end; ++k)
+        moved = exact_step(formula.map, moved, c + to_big(c_offset, 64));
+
+      Point series;
+      for (std::size_t k = bla.series.size(); k-- > 0;)
+        series = complex_product(series + bla.series[k], x);
+      const WideComplex found = bla.a * (WideComplex(series + Point{1, 0}) * z) + bla.b * c_offset;
+      const Wide error = abs((moved - exact[end] - to_big(found, 64)).rounded());
+      CAPTURE(name, first, end);
+      const Load load = bla.load(abs(z), c_size);
+      REQUIRE(error <
+              (bla.a_norm * abs(z) + bla.b_norm * c_size) * load.error(Bla::highest_degree));
+    }
+  }
+}
+
+TEST_CASE("a table that is made by two threads is the same as by one", "[threads]") {
+  const Job job = job_with("type = 'mandelbrot'", "center = '0.25000001'\nzoom = 1e20");
+  const Formula formula = formula_of(job);
+  const ReferenceOrbit orbit =
+      OrbitBuilder(formula, view_of(job)).build(30'000, [](auto) {}).critical;
+  const auto whole = [&](int threads) {
+    const BlaTable table(formula, orbit, threads);
+    const Bla bla = BlaTable::Reader(table).between(1, 30'000);
+    return to_bytes(bla.a, bla.b, bla.z_load, bla.series.back());
+  };
+  CHECK((whole(2) == whole(1)));
+}
+
+}  // namespace fractalfarm::test
