@@ -218,7 +218,7 @@ HWY_INLINE CountVector classes_of(const Classing& classing, Pair z) {
 }  // namespace
 
 double run_on_lanes(const Program& program, Lanes& lanes) {
-  lanes.pad();
+  pad(lanes);
   if (program.conjugate) {
     return (lanes.derivatives() > 0 ? run_on_all<2, true> : run_on_all<0, true>)(program, lanes);
   }
@@ -226,7 +226,7 @@ double run_on_lanes(const Program& program, Lanes& lanes) {
 }
 
 void sort_all(const LaneTests& tests, Lanes& lanes, Sorting& sorting) {
-  lanes.pad();
+  pad(lanes, lane_count);
   sorting.places.clear();
   for (const Fate fate : {Fate::rebased, Fate::stayed})
     sorting[fate].use_columns_from(lanes.first_column());
@@ -253,7 +253,7 @@ double find_largest(const double* x, const double* y, std::size_t count) {
 void classify_all(const Classing& classing, Lanes& lanes,
                   const std::function<Destination(std::int64_t)>& destination_of) {
   std::vector<Destination> known;
-  lanes.pad();
+  pad(lanes, lane_count);
   for (std::size_t at = 0; at < lanes.size(); at += lane_count) {
     const Cursor cursor(lanes, at);
     const CountVector own = classes_of(classing, cursor.pair(Lanes::zx));

@@ -105,7 +105,8 @@ void FixedOrbit::multiply_by(Number& factor, bool ends_step) {
   if (partner_ && count_ >= least_count_to_share(isa_)) {
     // The work grows with the square of the columns, and the partner has to fetch its numbers.
     LongProduct lower = upper;
-    lower.begin = upper.end = (count_ * 3 / 4 + digit_block / 2) / digit_block * digit_block;
+    lower.begin = upper.end =
+        (count_ * 3 / 4 + digit_block) / (2 * digit_block) * (2 * digit_block);
     partner_->run([&] { multiply_long(isa_, upper); }, [&] { multiply_long(isa_, lower); });
   } else {
     multiply_long(isa_, upper);

@@ -9,6 +9,7 @@ namespace fractalfarm {
 void Lanes::grow(std::size_t capacity) {
   capacity_ = divide_rounding_up(capacity, padding) * padding;
   // An odd number of cache lines, so that the columns do not compete for the same cache sets.
+  // The extra line also takes what a whole vector writes past the last lane.
   const std::size_t stride = capacity_ + 8;
   Buffer<double> data(stride * column_count());
   for (int k = first_column_; k < column_count(); ++k)
@@ -28,13 +29,6 @@ void Lanes::start(const Offsets& offsets) {
   std::ranges::copy(offsets.y, column(cy));
   double* places = column(index);
   for (std::size_t at = 0; at < offsets.size(); ++at) places[at] = std::bit_cast<double>(at);
-}
-
-void Lanes::pad() {
-  if (size_ % padding == 0) return;
-  for (int k = first_column_; k < column_count(); ++k) {
-    std::fill(column(k) + size_, column(k) + padded_size(), column(k)[size_ - 1]);
-  }
 }
 
 void Lanes::transform(int x_column, double factor, Point shift, std::size_t first) {

@@ -51,10 +51,6 @@ class Lanes {
   /// Takes in lanes that a kernel wrote into the room after the last, or drops the last ones.
   void set_size(std::size_t size) { size_ = size; }
 
-  /// Repeats the last lane up to a multiple of `padding`, so that spare lanes change no maximum
-  /// and hold no slow subnormal numbers.
-  void pad();
-
   [[nodiscard]] Point point(int column, std::size_t at) const {
     return {data_[column * stride_ + at], data_[(column + 1) * stride_ + at]};
   }

@@ -14,7 +14,7 @@ inline constexpr int digit_bits = 22;
 inline constexpr int digit_base = 1 << digit_bits;
 
 /// Numbers have a multiple of this many digits, and `digit_margin` zeros before and after them.
-inline constexpr int digit_block = 16;
+inline constexpr int digit_block = 8;
 inline constexpr int digit_margin = 40;
 
 /// A column is the sum of this many products of two digits at most, and must stay below 2^53.
@@ -27,7 +27,8 @@ struct DigitParts {
 };
 
 /// Column k of a b is the sum of a[i] b[k - i]. This asks for the columns from `begin` to `end` of
-/// a b + addend, divided by the base. Both are multiples of a block.
+/// a b + addend, divided by the base. `begin` is a multiple of two blocks, and
+/// one more block may be written.
 struct LongProduct {
   DigitParts a;
   DigitParts b;    ///< a square is much faster: it has the same pointers as `a`

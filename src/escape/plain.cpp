@@ -97,7 +97,7 @@ class EscapeLoop {
     lanes.use_columns_from(Lanes::saved_x);
     for (taken_ = 0; !lanes.empty(); taken_ += block_) {
       throw_if_stopped(run_.stop);
-      lanes.pad();
+      pad(lanes);
       block_ = block_length(taken_);
       saving_ = taken_ >= next_save;
       if (saving_) next_save = taken_ + taken_ / 2 + 2 * std::int64_t{block_};
@@ -272,7 +272,7 @@ class EscapeLoop {
   }
 
   void replay() {
-    replays_.pad();
+    pad(replays_);
     for (std::size_t at = 0; at < replays_.size(); at += careful_ways * lane_count) {
       Careful group;
       for (int way = 0; way < careful_ways; ++way) {

@@ -7,7 +7,7 @@ constexpr std::size_t most_operations = 64;
 constexpr int most_squares = 256;
 
 /// From this many lanes on, it pays to make BLAs that end just where they cease to hold.
-constexpr std::size_t least_lanes_to_join = 512;
+constexpr std::size_t least_lanes_to_join = 128;
 
 /// Fewer steps than these are no faster as a series. A step of a higher power costs twice as much.
 constexpr std::int64_t least_squares_to_join = 6;
@@ -62,23 +62,38 @@ const Bla* Planner::find_bla(const Position& position, Wide bound) {
     return path.longest(position.index,
                         [&](const Bla& bla) { return holds(bla.load(bound, c_bound_)); });
   }
-  if (position.index == 0) return nullptr;
+  if (position.index < next_join_) return nullptr;
   const std::int64_t end =
       path.reach(position.index, bound, c_bound_, [&](Load load) { return holds(load); });
+  // The step that ended this try would most likely end one from any step before it.
+  next_join_ = end + 1;
   if (end - position.index < (formula_.map.power == 2 ? least_squares_to_join : 3)) return nullptr;
-  joined_ = path.between(position.index, end);
-  return holds(joined_.load(bound, c_bound_)) ? &joined_ : nullptr;
+  const Bla& bla = join(position, end);
+  next_join_ = end;
+  return holds(bla.load(bound, c_bound_)) ? &bla : nullptr;
+}
+
+const Bla& Planner::join(const Position& position, std::int64_t end) {
+  constexpr std::size_t kept = 251;
+  joined_.resize(kept);
+  Joined& entry = joined_[static_cast<std::size_t>(17 * position.index + end) % kept];
+  if (entry.path != position.path || entry.first != position.index ||
+      entry.bla.length != end - position.index) {
+    entry = {position.path, position.index, position.path->between(position.index, end)};
+  }
+  return entry.bla;
 }
 
 /// Whether plain steps should stop here, at a point and an offset of these lengths.
 bool Planner::may_find_bla(const Position& position, double reference_size, double bound) {
-  if (joins_) return bound * 0x1p6 < reference_size;
+  if (joins_) return position.index >= next_join_ && bound * 0x1p6 < reference_size;
   return BlaTable::has_blas_at(position.index) && find_bla(position, bound) != nullptr;
 }
 
 bool Planner::plan(Position& position, Wide bound, Traits traits, double& bla_error) {
   series_weight_ = traits.is_shallow ? bla_budget_.series_weight : 1;
   joins_ = traits.lanes >= least_lanes_to_join;
+  next_join_ = 1;
   limit_blas(bla_error);
   program_.operations.clear();
   program_.coefficients.clear();

@@ -79,6 +79,14 @@ class Planner {
   [[nodiscard]] const Program& program() const { return program_; }
 
  private:
+  /// A BLA that was made to measure. Cohorts take the same stretches again and again.
+  struct Joined {
+    const BlaTable::Reader* path = nullptr;
+    std::int64_t first = 0;
+    Bla bla;
+  };
+
+  const Bla& join(const Position& position, std::int64_t end);
   [[nodiscard]] bool is_safe(Wide reference_size, Wide bound) const;
   void limit_blas(double bla_error);
   [[nodiscard]] bool holds(Load load) const;
@@ -96,8 +104,9 @@ class Planner {
   BlaBudget bla_budget_;
   double most_error_ = 0;  ///< of the next BLA
   double series_weight_ = 1;
-  bool joins_ = false;  ///< whether BLAs are made to measure, and not taken from the table
-  Bla joined_;
+  bool joins_ = false;          ///< whether BLAs are made to measure, and not taken from the table
+  std::int64_t next_join_ = 0;  ///< no such BLA is sought before this index
+  std::vector<Joined> joined_;
   Program program_;
 };
 

@@ -107,6 +107,18 @@ HWY_INLINE Mask at_least(CountVector a, CountVector b) {
   return hn::Not(hn::RebindMask(Doubles(), hn::Lt(a, b)));
 }
 
+/// Repeats the last lane up to a multiple of `group` lanes, so that spare lanes change no maximum
+/// and hold no slow subnormal numbers.
+HWY_INLINE void pad(Lanes& lanes, std::size_t group = Lanes::padding) {
+  const std::size_t size = lanes.size();
+  const std::size_t end = (size + group - 1) & ~(group - 1);
+  for (int k = lanes.column_count(); end > size && k-- > lanes.first_column();) {
+    double* values = lanes.column(k);
+    const Vector last = all(values[size - 1]);
+    for (std::size_t at = size; at < end; at += lane_count) store(last, values + at);
+  }
+}
+
 /// The bits of those lanes of the vector at `at` that are not padding.
 HWY_INLINE unsigned real_lanes(const Lanes& lanes, std::size_t at) {
   return (1U << std::min(lanes.size() - at, lane_count)) - 1;
