@@ -20,7 +20,7 @@ add_modules(kernel_objects core simd raster color escape ifs lsystem job exact)
 set_source_files_properties(core/version.cpp PROPERTIES
   COMPILE_DEFINITIONS FRACTALFARM_VERSION="${PROJECT_VERSION}")
 # The cache must never give an orbit that other code has made, so its keys hold a checksum of that code.
-file(GLOB orbit_code core/big_* core/geometry.hpp core/wide.hpp escape/*orbit.?pp escape/long_product.*
+file(GLOB orbit_code core/big_* core/geometry.hpp core/wide.hpp escape/*orbit.?pp escape/long_product.* escape/orbit_tail.*
   escape/packed_points.* escape/power_map.?pp escape/trap.*)
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${orbit_code})
 foreach(source ${orbit_code})

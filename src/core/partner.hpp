@@ -12,14 +12,25 @@ class Partner {
  public:
   Partner();
 
+  /// The piece must last until finish(), and may not throw.
+  template <class Piece>
+  void offer(const Piece& piece) {
+    piece_ = &piece;
+    call_ = [](const void* offered) { (*static_cast<const Piece*>(offered))(); };
+    state_.store(State::offered, std::memory_order_release);
+  }
+
+  /// Returns once the offered piece is done, if there is one.
+  void finish() {
+    if (!try_piece()) wait();
+  }
+
   /// Runs both, perhaps at once. Neither may throw.
   template <class Own, class Offered>
   void run(const Own& own, const Offered& offered) {
-    piece_ = &offered;
-    call_ = [](const void* piece) { (*static_cast<const Offered*>(piece))(); };
-    state_.store(State::offered, std::memory_order_release);
+    offer(offered);
     own();
-    if (!try_piece()) wait();
+    finish();
   }
 
  private:

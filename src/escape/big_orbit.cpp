@@ -47,14 +47,14 @@ Wide BigOrbit::margin(double radius) const {
 }
 
 BigOrbit::Saved BigOrbit::save() const {
-  return is_fixed_ ? Saved{{}, fixed_->digits()} : Saved{{z_.x.save(), z_.y.save()}};
+  return is_fixed_ ? Saved{{}, fixed_->save()} : Saved{{z_.x.save(), z_.y.save()}};
 }
 
 void BigOrbit::restore(const Saved& saved) {
   is_fixed_ = saved.floats.empty();
   bits_ = 0;
   if (is_fixed_ && !fixed_) fail("a stored reference orbit has another constant");
-  if (is_fixed_) return fixed_->restore(saved.digits);
+  if (is_fixed_) return fixed_->restore(saved.fixed);
   z_ = {BigFloat::restore(saved.floats.at(0)), BigFloat::restore(saved.floats.at(1))};
 }
 

@@ -16,11 +16,11 @@ class BigOrbit {
   /// The point in the one form or in the other.
   struct Saved {
     std::vector<std::string> floats;
-    std::vector<std::int32_t> digits{};
+    FixedOrbit::State fixed{};
 
     template <class Self, class Visit>
     static void fields(Self& self, Visit& visit) {
-      visit(self.floats, self.digits);
+      visit(self.floats, self.fixed);
     }
   };
 

@@ -109,6 +109,12 @@ HWY_INLINE void multiply_block(const LongProduct& p, int column) {
   }
 }
 
+HWY_INLINE void store_digits(Pair digits, DigitParts to, int at) {
+  store(digits.x, to.x + at);
+  store(digits.y, to.y + at);
+  store(digits.x + digits.y, to.sum + at);
+}
+
 /// Two passes bring columns of 53 bits down to digits.
 HWY_INLINE Vector carried(const double* columns, Vector base, Vector unit) {
   const Vector own = load(columns);
@@ -120,6 +126,19 @@ HWY_INLINE Vector carried(const double* columns, Vector base, Vector unit) {
 }
 
 }  // namespace
+
+void add_digits(const LongSum& given) {
+  const LongSum sum = given;
+  const hn::Rebind<std::int32_t, Doubles> narrow;
+  for (int at = 0; at < sum.count; at += lanes) {
+    Pair digits{load(sum.tail.x + at), load(sum.tail.y + at)};
+    if (at < sum.head_count) {
+      digits = digits + Pair{hn::PromoteTo(Doubles(), hn::LoadU(narrow, sum.head_x + at)),
+                             hn::PromoteTo(Doubles(), hn::LoadU(narrow, sum.head_y + at))};
+    }
+    store_digits(digits, sum.result, at);
+  }
+}
 
 void multiply_digits(const LongProduct& given) {
   // Enough sums at once to hide the latency, and few enough for the registers.
@@ -136,14 +155,13 @@ void multiply_digits(const LongProduct& given) {
 
 void carry_digits(const LongCarry& given) {
   const LongCarry carry = given;
+  for (double* part : {carry.columns.x, carry.columns.y}) std::fill_n(part + carry.count, 2, 0);
   const Vector base = all(digit_base);
   const Vector unit = all(1.0 / digit_base);
   for (int at = 0; at < carry.count; at += lanes) {
     const Pair digits{carried(carry.columns.x + at, base, unit),
                       carried(carry.columns.y + at, base, unit)};
-    store(digits.x, carry.result.x + at);
-    store(digits.y, carry.result.y + at);
-    store(digits.x + digits.y, carry.result.sum + at);
+    store_digits(digits, carry.result, at);
   }
 }
 
@@ -152,6 +170,8 @@ HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
 namespace fractalfarm {
+
+void add_long(Isa isa, const LongSum& sum) { FRACTALFARM_FOR_ISA(isa, add_digits)(sum); }
 
 void multiply_long(Isa isa, const LongProduct& product) {
   FRACTALFARM_FOR_ISA(isa, multiply_digits)(product);

@@ -6,6 +6,10 @@
 // doubles, which processors multiply fastest. No operation rounds, so every target gives the same
 // digits.
 
+#include <algorithm>
+#include <cstdint>
+
+#include "core/buffer.hpp"
 #include "simd/isa.hpp"
 
 namespace fractalfarm {
@@ -17,17 +21,43 @@ inline constexpr int digit_base = 1 << digit_bits;
 inline constexpr int digit_block = 8;
 inline constexpr int digit_margin = 40;
 
-/// A column is the sum of this many products of two digits at most, and must stay below 2^53.
-inline constexpr int most_digits = 496;
+/// A column is the sum of up to this many products of two digits, and must stay below 2^53. That
+/// leaves room for one block of digits of twice the usual size.
+inline constexpr int most_digits = 472;
 
 struct DigitParts {
   double* x;
   double* y;
   double* sum;  ///< x + y
+
+  [[nodiscard]] DigitParts from(int digit) const { return {x + digit, y + digit, sum + digit}; }
+
+  /// Sets the digits from `begin` to `end` to 0, if there are any.
+  void clear(int begin, int end) const {
+    for (double* part : {x, y, sum}) std::fill(part + std::min(begin, end), part + end, 0);
+  }
+};
+
+/// The memory of a complex number of up to `count` digits. It starts as 0.
+class LongNumber {
+ public:
+  explicit LongNumber(int count) : stride_(count + 2 * digit_margin), digits_(3 * stride_, 0) {}
+
+  [[nodiscard]] const double* x() const { return &digits_[digit_margin]; }
+  [[nodiscard]] const double* y() const { return x() + stride_; }
+
+  DigitParts parts() {
+    double* first = &digits_[digit_margin];
+    return {first, first + stride_, first + 2 * stride_};
+  }
+
+ private:
+  std::size_t stride_;
+  Buffer<double> digits_;
 };
 
 /// Column k of a b is the sum of a[i] b[k - i]. This asks for the columns from `begin` to `end` of
-/// a b + addend, divided by the base. `begin` is a multiple of two blocks, and
+/// a b + addend, divided by the base. Both are multiples of a block, and
 /// one more block may be written.
 struct LongProduct {
   DigitParts a;
@@ -39,13 +69,24 @@ struct LongProduct {
   DigitParts columns;  ///< without their sum
 };
 
-/// Turns `count` columns into digits. The next two columns must be 0.
+/// Turns `count` columns into digits. What the first would carry out is dropped.
 struct LongCarry {
   DigitParts columns;
   int count;
   DigitParts result;
 };
 
+/// Adds a head of `head_count` digits to the first `count` digits of a tail, with no carries.
+struct LongSum {
+  const std::int32_t* head_x;
+  const std::int32_t* head_y;
+  int head_count;
+  DigitParts tail;
+  int count;
+  DigitParts result;
+};
+
+void add_long(Isa isa, const LongSum& sum);
 void multiply_long(Isa isa, const LongProduct& product);
 void carry_long(Isa isa, const LongCarry& carry);
 

@@ -6,6 +6,7 @@
 #include "job/reader.hpp"
 #include "job/timeline.hpp"
 #include "support/catch.hpp"
+#include "support/places.hpp"
 #include "support/sampling.hpp"
 #include "support/scratch.hpp"
 
@@ -60,7 +61,7 @@ TEST_CASE("a step in fixed point has the bits that were asked for, and the same 
       CAPTURE(map.power, bits);
       const BigComplex c = random_big(random, bits + 200);
       const BigComplex start = random_big(random, bits + 200);
-      std::vector<std::vector<std::int32_t>> digits;
+      std::vector<FixedOrbit::State> digits;
       for (const Isa isa : supported_isas()) {
         FixedOrbit orbit(map, c, bits, isa, 1);
         orbit.set(start);
@@ -72,10 +73,38 @@ TEST_CASE("a step in fixed point has the bits that were asked for, and the same 
           REQUIRE(abs((to_big(orbit.rounded(), 64) - orbit.exact()).rounded()) <
                   abs(expected.rounded()) * 0x1p-52);
         }
-        digits.push_back(orbit.digits());
+        digits.push_back(orbit.save());
       }
       CHECK(std::ranges::count(digits, digits[0]) == std::ssize(digits));
     }
+  }
+}
+
+TEST_CASE("a split orbit stays exact through growth, near misses of 0 and a checkpoint",
+          "[threads]") {
+  // At the tip of the needle errors grow by two bits in every step. The other orbit is that of a
+  // minibrot beside it, and comes very near to 0.
+  constexpr std::int64_t bits = 4000;
+  PlaceFinder finder{.bits = bits + 200};
+  const BigComplex tip = finder.whole_set().at(-2);
+  const BigComplex near_tip = tip + to_big(WideComplex({1.3, 0}, -700), 64);
+  const BigComplex nucleus = finder.minibrot_within(tip, Wide(1, -700)).value().c;
+  for (const BigComplex& c : {near_tip, nucleus + to_big(WideComplex({1, 1}, -3400), 64)}) {
+    FixedOrbit orbit({}, c, bits, choose_isa("auto"), 2);
+    FixedOrbit alone({}, c, bits, choose_isa("auto"), 1);
+    for (int step = 1; step <= 1100; ++step) {
+      // Looking at the whole number makes the tail catch up, so the other orbit is left in peace.
+      const std::int64_t asked = bits - step * step % 400;
+      const BigComplex expected = exact_step({}, alone.exact(), c);
+      alone.step(asked);
+      orbit.step(asked);
+      CAPTURE(step);
+      REQUIRE(abs((alone.exact() - expected).rounded()) < Wide(4, -asked));
+      REQUIRE(abs((to_big(orbit.rounded(), 64) - alone.exact()).rounded()) <=
+              abs(alone.exact().rounded()) * 0x1p-52);
+      if (step == 555) orbit.restore(from_bytes<FixedOrbit::State>(to_bytes(alone.save())));
+    }
+    CHECK((orbit.save() == alone.save()));
   }
 }
 
@@ -83,9 +112,9 @@ TEST_CASE("the largest digits at the highest precision make no column overflow")
   constexpr std::int64_t bits = FixedOrbit::highest_bits;
   const BigComplex c = BigComplex::from(Point{0.5, 0.25}, 2 * bits);
   FixedOrbit orbit({}, c, bits, choose_isa("auto"), 1);
-  std::vector<std::int32_t> digits(orbit.digits().size(), digit_base / 2 + 511);
+  std::vector<std::int32_t> digits(orbit.save().digits.size(), digit_base / 2 + 511);
   digits[0] = digits[digits.size() / 2] = 0;
-  orbit.restore(digits);
+  orbit.restore({digits});
   const BigComplex before = orbit.exact();
   orbit.step(bits);
   CHECK(abs((orbit.exact() - exact_step({}, before, c)).rounded()) < Wide(1, -bits));
