@@ -41,7 +41,8 @@ hwy simd/|raster/|color/|escape/|ifs/|image/
 mpfr core/
 LIBRARIES
 
-find src tests -name '*.cpp' ! -name catch_main.cpp ! -path 'tests/package/*' -printf '%s %p\n' | sort -rn | cut -d' ' -f2 |
-  with_huge_pages xargs -P "$(nproc)" -n 1 clang-tidy -p build-lint --quiet --extra-arg=-Wno-unknown-warning-option 2>&1 |
+# A module is linted as it is compiled, in one file, so that its headers are read only once.
+sed -n 's/^ *"file": "\(.*\)",\?$/\1/p' build-lint/compile_commands.json | grep -v catch_main | tac |
+  with_huge_pages xargs -d '\n' -P "$(nproc)" -n 1 clang-tidy -p build-lint --quiet --extra-arg=-Wno-unknown-warning-option 2>&1 |
   { grep -v 'warnings\? generated' || true; }
 echo "lint: clean"
