@@ -22,7 +22,7 @@ namespace {
 constexpr int rebases_before_cycles = 24;
 
 /// A cohort that rebases keeps the lanes that are within this many bits of its largest.
-constexpr int cohort_bits = 6;
+constexpr int cohort_bits = 10;
 
 /// Cohorts at the same place can run together.
 struct Place {

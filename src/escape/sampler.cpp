@@ -25,7 +25,7 @@ Sampler::Sampler(Formula formula, const View& view, std::shared_ptr<const Refere
       stop_(std::move(stop)) {}
 
 std::size_t Sampler::batch_size() const {
-  if (reference_) return formula_.limit > 20'000 ? 32768 : 12288;
+  if (reference_) return formula_.limit > 2'000'000 ? 32768 : 12288;
   return formula_.limit > 20'000 ? 32768 : 8192;
 }
 
