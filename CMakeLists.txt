@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.22)
-project(fractalfarm VERSION 1.0.0 DESCRIPTION "Distributed batch renderer for fractals" LANGUAGES C CXX)
+project(fractalfarm VERSION 1.1.0 DESCRIPTION "Distributed batch renderer for fractals" LANGUAGES C CXX)
 
 option(FRACTALFARM_TESTS "Build the tests and the benchmark's tools" OFF)
 option(FRACTALFARM_WERROR "Take warnings for errors" OFF)

@@ -22,6 +22,7 @@ case ${1:-} in
   build_with_tests build
   install_packages iproute2 slurmctld slurmd slurm-client munge
   as_root "$root/tests/cluster/hosts.sh"
+  as_root "$root/tests/cluster/launch.sh"
   as_root "$root/tests/cluster/slurm.sh"
   ;;
 --package)

@@ -62,7 +62,7 @@ target_link_libraries(engine_tests PRIVATE ${engine})
 add_conditional_tests(engine_tests samples "printenv FRACTALFARM_SAMPLES")
 
 add_test_program(command_tests cli)
-target_link_libraries(command_tests PRIVATE ${engine})
+target_link_libraries(command_tests PRIVATE cli_objects ${engine})
 add_dependencies(command_tests program)
 add_conditional_tests(command_tests two_cores "[ $(nproc) -ge 2 ]")
 

@@ -36,42 +36,62 @@ void try_job(const CheckedJob& checked, Trial& trial, bool estimates, Isa isa,
           : "";
   const auto threads = static_cast<int>(allowed_processors().size());
   const Estimate cost = estimate(checked, prepared, {isa, stop, {}, threads});
+  if (cost.share_done == 1 && cost.memory_bytes == 0) {
+    trial.cost = "none, since its outputs are whole already";
+    return;
+  }
   // Without an orbit, the preparing is only a trial of the view, which belongs to the whole.
   trial.cost = fmt::format(
       "about {} on one core like this one, in {}{}; {} of disk, and {} of memory on this machine",
       format_duration(cost.seconds + (prepared.reference ? 0 : preparing)),
       plural(cost.tasks, "task"), orbit, format_bytes(cost.disk_bytes),
       format_bytes(cost.memory_bytes));
+  if (cost.share_done > 0) {
+    trial.cost += fmt::format("; that is for the rest, since {} is done already",
+                              format_share(cost.share_done));
+  }
+}
+
+void check_one(const CheckedJob& checked, const std::string& input, const Options& options,
+               Console& console) {
+  Trial trial{checked.job,
+              fmt::format("unknown: a trial was still running after {} s", longest_trial.count())};
+  if (!options.quiet || (trial.job.is_escape_time() && !trial.job.get<EscapeKeys>().iterations)) {
+    std::stop_source stop;
+    std::future<void> running = std::async(std::launch::async, [&] {
+      try_job(checked, trial, !options.quiet, choose_isa(options.isa), stop.get_token());
+    });
+    if (running.wait_for(longest_trial) != std::future_status::ready) stop.request_stop();
+    try {
+      running.get();
+    } catch (const Cancelled&) {  // the job is sound, only costly
+    }
+  }
+  if (options.inputs.size() > 1) {
+    print(fmt::format("{}# {}\n", &input == options.inputs.data() ? "" : "\n", input));
+  }
+  print(write_job(trial.job));
+  if (!trial.anchors.empty() && !trial.job.color.origin && !trial.job.color.scale) {
+    console.note(fmt::format("the palette is fitted with color.origin = {} and color.scale = {}",
+                             trial.anchors[0].origin, trial.anchors[0].scale));
+  }
+  console.note(fmt::format("{} is sound; estimated cost: {}", input, trial.cost));
 }
 
 }  // namespace
 
 void run_check(const Options& options, Console& console) {
   if (options.lists_keys) return print(write_key_tables());
-  const Isa isa = choose_isa(options.isa);
-  const std::vector<CheckedJob> jobs = check_jobs(options, console);
+  std::vector<JobEnding> endings;
+  const std::vector<CheckedJob> jobs = check_jobs(options, console, endings);
   for (std::size_t k = 0; k < jobs.size(); ++k) {
-    Trial trial{jobs[k].job, fmt::format("unknown: a trial was still running after {} s",
-                                         longest_trial.count())};
-    if (!options.quiet || (trial.job.is_escape_time() && !trial.job.get<EscapeKeys>().iterations)) {
-      std::stop_source stop;
-      std::future<void> running = std::async(std::launch::async, [&] {
-        try_job(jobs[k], trial, !options.quiet, isa, stop.get_token());
-      });
-      if (running.wait_for(longest_trial) != std::future_status::ready) stop.request_stop();
-      try {
-        running.get();
-      } catch (const Cancelled&) {  // the job is sound, only costly
-      }
+    try {
+      check_one(jobs[k], options.inputs[k], options, console);
+    } catch (const InputError& error) {
+      endings[k].failure = {exit_code::bad_input, error.what()};
     }
-    if (jobs.size() > 1) print(fmt::format("{}# {}\n", k > 0 ? "\n" : "", options.inputs[k]));
-    print(write_job(trial.job));
-    if (!trial.anchors.empty() && !trial.job.color.origin && !trial.job.color.scale) {
-      console.note(fmt::format("the palette is fitted with color.origin = {} and color.scale = {}",
-                               trial.anchors[0].origin, trial.anchors[0].scale));
-    }
-    console.note(fmt::format("{} is sound; estimated cost: {}", options.inputs[k], trial.cost));
   }
+  refuse_broken_jobs(endings);
 }
 
 }  // namespace fractalfarm

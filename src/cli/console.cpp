@@ -28,30 +28,36 @@ int terminal_columns() {
   return size.ws_col > 0 ? size.ws_col : 80;
 }
 
+std::string describe_phase(const Progress& progress, double seconds_left) {
+  if (progress.phase == Progress::Phase::preparing) return "preparing the job";
+  if (progress.phase == Progress::Phase::writing) return "all is computed; writing the files";
+  // The orbit may end before its limit, and its steps mostly get cheaper.
+  return fmt::format(
+      "reference orbit: step {} of at most {}{}", format_count(static_cast<double>(progress.done)),
+      format_count(static_cast<double>(progress.total)),
+      seconds_left < 0 ? "" : fmt::format(", up to {} left", format_duration(seconds_left)));
+}
+
 void Console::begin(std::string name, double amount, std::string unit) {
   name_ = std::move(name);
   amount_ = amount;
   unit_ = std::move(unit);
-  readings_.clear();
+  progress_ = {};
+  pace_ = {};
   started_ = now_seconds();
   next_shown_ = started_ + (columns_ > 0 ? 0.1 : 2);
 }
 
 void Console::progress(const Progress& progress) {
-  if (quiet_) return;
-  if (std::exchange(phase_, progress.phase) != progress.phase) readings_.clear();
+  if (std::exchange(progress_, progress).phase != progress.phase) pace_ = {};
+  if (quiet_ || progress.phase == Progress::Phase::preparing) return;
   const double now = now_seconds();
-  if (!readings_.empty() && now < next_shown_) return;
-  readings_.push_back({now, progress.done});
+  pace_.note(now, static_cast<double>(progress.done));
   if (now < next_shown_) return;
-  // The rate is that of the last third of the run, since a zoom slows down as it goes.
-  while (readings_.size() > 2 && readings_[1].time < now - std::max((now - started_) / 3, 10.0)) {
-    readings_.pop_front();
-  }
 
   const double share = static_cast<double>(progress.done) /
                        static_cast<double>(std::max<std::uint64_t>(progress.total, 1));
-  const std::string text = status(progress);
+  const std::string text = status();
   next_shown_ = now + (columns_ > 0 ? 0.1 : std::clamp((now - started_) / 2, 5.0, 300.0));
   if (columns_ == 0) return write_line(fmt::format("{}: {}", name_, text));
   const int width = std::clamp(columns_ - 64, 0, 40);
@@ -61,24 +67,34 @@ void Console::progress(const Progress& progress) {
   has_bar_ = true;
 }
 
-std::string Console::status(const Progress& progress) const {
-  const auto done = static_cast<double>(progress.done);
-  const auto total = static_cast<double>(std::max<std::uint64_t>(progress.total, 1));
-  const double rate = (done - static_cast<double>(readings_.front().done)) /
-                      (readings_.back().time - readings_.front().time);
-  if (progress.phase == Progress::Phase::orbit) {
-    // The orbit may end before its limit, and its steps mostly get cheaper.
-    const std::string left =
-        rate > 0 ? fmt::format(", up to {} left", format_duration((total - done) / rate)) : "";
-    return fmt::format("reference orbit: step {} of at most {}{}", format_count(done),
-                       format_count(total), left);
-  }
-  if (progress.phase == Progress::Phase::writing) return "all is computed; writing the files";
-  std::string percent = fmt::format("{:.1f}%", std::floor(1000 * done / total) / 10);
-  if (!(rate > 0)) return percent;
+std::string Console::status() const {
+  const auto total = static_cast<double>(std::max<std::uint64_t>(progress_.total, 1));
+  const double rate = pace_.rate();
+  const double seconds_left = rate > 0 ? (total - static_cast<double>(progress_.done)) / rate : -1;
+  if (progress_.phase != Progress::Phase::tasks) return describe_phase(progress_, seconds_left);
+  std::string percent = format_share(progress_.share());
+  if (seconds_left < 0) return percent;
   const std::string speed =
       unit_.empty() ? "" : fmt::format("{} {}/s, ", format_count(rate / total * amount_), unit_);
-  return fmt::format("{}, {}{} left", percent, speed, format_duration((total - done) / rate));
+  return fmt::format("{}, {}{} left", percent, speed, format_duration(seconds_left));
+}
+
+std::string Console::how_to_go_on() const {
+  return restarts_ ? "finished work is kept; to go on, run the command again without --restart"
+                   : Observer::how_to_go_on();
+}
+
+std::string Console::describe_stop() const {
+  std::string place;
+  if (progress_.phase >= Progress::Phase::tasks) {
+    place = fmt::format(" at {} of {}", format_share(progress_.share()), name_);
+  } else if (progress_.phase == Progress::Phase::orbit) {
+    place = fmt::format(" at 0% of {}, after {} steps of its reference orbit", name_,
+                        format_count(static_cast<double>(progress_.done)));
+  } else if (!name_.empty()) {
+    place = fmt::format(" while preparing {}", name_);
+  }
+  return fmt::format("stopped{}; {}", place, how_to_go_on());
 }
 
 void Console::note(const std::string& text) {
@@ -97,7 +113,8 @@ void Console::conclude(const std::string& text) {
 
 void Console::write_line(const std::string& text) {
   clear_bar();
-  std::fputs((text + "\n").c_str(), stderr);
+  const std::string time = shows_times_ ? format_time(unix_seconds()) + " " : "";
+  std::fputs((time + text + "\n").c_str(), stderr);
 }
 
 void Console::clear_bar() {

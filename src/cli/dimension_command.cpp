@@ -6,7 +6,8 @@
 namespace fractalfarm {
 
 void run_dimension(const Options& options, Console& console) {
-  const Job job = check_jobs(options, console).at(0).job;
+  std::vector<JobEnding> endings;
+  const Job job = check_jobs(options, console, endings).at(0).job;
   const Dimension dimension = measure_dimension(job, choose_isa(options.isa));
   std::string text = "boxes across    occupied   slope\n";
   for (std::size_t k = 0; k < dimension.table.size(); ++k) {

@@ -48,6 +48,8 @@ std::optional<int> Lifeline::code() {
   return has_ended() && heard_.size() > 1 ? std::optional(heard_[1]) : std::nullopt;
 }
 
+bool Launch::is_in_environment() { return std::getenv(launch_variable) != nullptr; }
+
 std::optional<Launch> Launch::from_environment(int rank) {
   const char* text = std::getenv(launch_variable);
   Launch launch;

@@ -24,6 +24,8 @@ struct Launch {
   FileTime restarted_at = FileTime::max();
   Descriptor lifeline;  ///< rank 0's end of the pipe
 
+  static bool is_in_environment();
+
   /// Nothing unless a launcher started this process.
   static std::optional<Launch> from_environment(int rank);
 
@@ -41,6 +43,10 @@ class Lifeline {
   [[nodiscard]] std::string variable(int columns, FileTime restarted_at) const;
 
   bool has_ended();
+
+  /// Whether rank 0 had started when has_ended() was last asked.
+  [[nodiscard]] bool has_begun() const { return !heard_.empty(); }
+
   std::optional<int> code();
 
  private:

@@ -7,6 +7,7 @@
 #include "cli/exit_code.hpp"
 #include "cli/launcher.hpp"
 #include "cli/lifeline.hpp"
+#include "cli/mpirun.hpp"
 #include "cli/report.hpp"
 #include "cli/signals.hpp"
 #include "core/error.hpp"
@@ -17,24 +18,12 @@
 namespace fractalfarm {
 namespace {
 
-/// The one place where errors are caught: prints the cause, and returns the exit code.
+/// Prints the cause of any failure, and returns the exit code.
 int exit_code_of(const std::function<int()>& action) {
-  const auto complain = [](const char* text, int code) {
-    std::fprintf(stderr, "%s%s\n", code == exit_code::stopped ? "" : "fractalfarm: ", text);
-    return code;
-  };
-  try {
-    return action();
-  } catch (const InputError& error) {
-    return complain(error.what(), exit_code::bad_input);
-  } catch (const Stopped&) {
-    return complain("stopped; finished work is kept, run the same command to go on",
-                    exit_code::stopped);
-  } catch (const std::bad_alloc&) {
-    return complain("out of memory", exit_code::failed);
-  } catch (const std::exception& error) {
-    return complain(error.what(), exit_code::failed);
-  }
+  int code = exit_code::whole;
+  const std::optional<Failure> failure = attempt([&] { code = action(); });
+  if (failure) std::fprintf(stderr, "fractalfarm: %s\n", failure->text.c_str());
+  return failure ? failure->exit_code : code;
 }
 
 /// A rank that froze would keep the others within MPI's start for ever.
@@ -70,16 +59,16 @@ class Head {
       : words_(std::move(words)), place_(place), launched_(launched) {}
 
   int run() {
-    int code = exit_code_of([&] { return run_command(); });
+    int code = exit_code::whole;
+    const std::optional<Failure> failure = attempt([&] { code = run_command(); });
+    if (failure) code = complain(*failure);
     bool all_left = false;
     exit_code_of([&] {
       if (transport_ && !pool_) pool_.emplace(transport_.get(), PoolOptions(), silent_);
       all_left = !pool_ || pool_->dismiss();
       return 0;
     });
-    if (wants_report_ && code != exit_code::bad_input) {
-      code = std::max(code, exit_code_of([&] { return write_report(code); }));
-    }
+    if (wants_report_) code = std::max(code, exit_code_of([&] { return write_report(code); }));
     console_.reset();
     std::fflush(nullptr);
     if (launched_) launched_->exit_with(code, all_left);
@@ -97,6 +86,24 @@ class Head {
   }
 
  private:
+  /// Tells of the failure, and lets the jobs that have not ended share it. Returns its exit code.
+  int complain(const Failure& failure) {
+    if (failure.exit_code == exit_code::bad_input || !console_) {
+      if (console_) console_->clear_bar();
+      std::fprintf(stderr, "fractalfarm: %s\n", failure.text.c_str());
+    } else {
+      console_->write_line(failure.exit_code == exit_code::stopped
+                               ? console_->describe_stop()
+                               : "fractalfarm: " + failure.text);
+    }
+    const bool is_own = std::ranges::all_of(endings_, &JobEnding::is_open);
+    for (JobEnding& ending : endings_) {
+      if (ending.is_open)
+        ending.failure = {failure.exit_code, is_own ? failure.text : "not started"};
+    }
+    return failure.exit_code;
+  }
+
   int run_command() {
     if (!place_.is_alone) {
       transport_ = launched_ ? start_mpi_in_time() : std::make_unique<MpiTransport>();
@@ -116,6 +123,8 @@ class Head {
     } else if (options_.verb == Verb::recolor) {
       catch_signals();
       run_recolor(options_, console);
+    } else if (options_.verb == Verb::status) {
+      run_status(options_);
     } else if (options_.verb == Verb::orbit) {
       run_orbit(options_);
     } else {
@@ -126,20 +135,22 @@ class Head {
 
   int run_on_farm(Console& console) {
     catch_signals();
+    console.show_times();
+    if (options_.restart) console.expect_restart();
+    for (const std::string& input : options_.inputs) endings_.push_back({input});
     if (!options_.report.empty()) check_writable(options_.report);
-    if (!place_.is_launched && (options_.ranks > 0 || !options_.hostfile.empty())) {
-      if (options_.verb == Verb::render) {
-        try_locks(check_jobs(options_, silent_), options_.restart);
-      }
-      if (options_.verb == Verb::verify) load_verification(options_, silent_);
-      return launch(options_, words_, console);
-    }
+    wants_report_ = !options_.report.empty();
     pool_.emplace(transport_.get(),
                   PoolOptions{options_.threads, options_.isa, place_.is_launched && !launched_,
                               options_.idle_master},
                   console);
-    wants_report_ = !options_.report.empty();
-    const Farm farm{*pool_, console, figures_,
+    if (options_.wants_launch() && !place_.is_launched) return launch_checked(console);
+    if (options_.wants_launch() && !launched_) {
+      console.warn(
+          "--ranks and --hostfile have no effect, since mpirun or srun has started the ranks "
+          "already");
+    }
+    const Farm farm{*pool_, console, figures_, endings_,
                     launched_ ? std::optional(launched_->restarted_at) : std::nullopt};
     (options_.verb == Verb::render   ? run_render
      : options_.verb == Verb::verify ? run_verify
@@ -147,9 +158,29 @@ class Head {
     return exit_code::whole;
   }
 
+  int launch_checked(Console& console) {
+    if (options_.verb == Verb::render) {
+      try_locks(check_jobs(options_, silent_, endings_), options_.restart, endings_);
+    }
+    if (options_.verb == Verb::verify) load_verification(options_, silent_);
+    const int code = launch(options_, words_, console);
+    wants_report_ = false;  // rank 0 has written it
+    return code;
+  }
+
   [[nodiscard]] int write_report(int code) const {
+    // A refused command must not put the report in the place of one of its own files.
+    for (const JobEnding& job : endings_) {
+      std::vector<std::string> files = job.outputs;
+      files.push_back(job.file);
+      const auto is_report = [&](const std::string& file) {
+        return attempt([&] { check_distinct({file, options_.report}); }).has_value();
+      };
+      if (code == exit_code::bad_input && std::ranges::any_of(files, is_report)) return code;
+    }
     PendingFile file(options_.report);
-    file.append(view_bytes(report_json(pool_.value(), figures_, now_seconds() - started_, code)));
+    file.append(
+        view_bytes(report_json(pool_.value(), figures_, endings_, now_seconds() - started_, code)));
     file.commit();
     return exit_code::whole;
   }
@@ -164,17 +195,31 @@ class Head {
   std::unique_ptr<MpiTransport> transport_;
   std::optional<WorkerPool> pool_;
   JobFigures figures_;
+  std::vector<JobEnding> endings_;
   bool wants_report_ = false;
 };
 
-int run(const std::vector<std::string>& words) {
+/// A shell that a launcher has started passes its variables on to every command. So a command that
+/// asks for ranks of its own gets them, unless it is itself one of several.
+MpiPlace find_place(const std::vector<std::string>& words) {
+  bool wants_launch = false;
+  if (!Launch::is_in_environment() && !MpiPlace::is_one_of_several()) {
+    attempt([&] { wants_launch = parse_options(words).wants_launch(); });
+  }
+  if (!wants_launch) return MpiPlace::from_environment();
+  forget_outer_launch();
+  return {};
+}
+
+int run(std::vector<std::string> words) {
   // Every task allocates the same few megabytes; handing them back would cost page faults each
   // time.
   mallopt(M_MMAP_THRESHOLD, 32 << 20);
   mallopt(M_TRIM_THRESHOLD, 64 << 20);
-  const MpiPlace place = MpiPlace::from_environment();
+  const MpiPlace place = find_place(words);
   const std::optional<Launch> launched =
       place.is_launched ? Launch::from_environment(place.rank) : std::nullopt;
+  if (launched) std::ranges::transform(words, words.begin(), unescape_argument);
   if (place.is_launched) catch_signals();
   if (place.rank > 0) be_worker(launched);
   return Head(words, place, launched).run();

@@ -23,7 +23,7 @@ struct VerbHelp {
 };
 
 /// In the order of Verb.
-constexpr std::array<VerbHelp, 7> verbs{{
+constexpr std::array<VerbHelp, 8> verbs{{
     {"render", "JOB...", "Render jobs, alone or under mpirun or srun.",
      "output set size entry frames threads isa ranks hostfile idle-master shared-folder restart "
      "no-cache task report quiet"},
@@ -38,6 +38,8 @@ constexpr std::array<VerbHelp, 7> verbs{{
     {"verify", "FILE", "Compare sampled pixels of a job or a raw EXR with plain MPFR iteration.",
      "set size entry frames seed pixels threads isa ranks hostfile idle-master no-cache report "
      "quiet"},
+    {"status", "OUTPUT", "Tell how far an output is, while its job runs or after it has stopped.",
+     "json preview"},
 }};
 
 std::string overview() {
@@ -120,6 +122,8 @@ po::options_description all_options(Options& o, std::vector<std::string>& assign
   add("task", whole(o.task, "--task", 0, INT64_MAX),
       "run only this task, in this process, and write nothing");
   add("report", text(o.report, "FILE"), "write the run's figures as JSON");
+  add("json", po::bool_switch(&o.json), "print JSON");
+  add("preview", text(o.preview, "FILE.png"), "write a small picture of what is finished");
   add("keys", po::bool_switch(&o.lists_keys), "list every job key instead");
   add("quiet,q", po::bool_switch(&o.quiet), "print only warnings and errors");
   add("c", text(o.c, "C"), "the constant, as in --c=-0.2+0.5i");

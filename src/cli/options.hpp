@@ -8,7 +8,7 @@
 
 namespace fractalfarm {
 
-enum class Verb { render, check, recolor, search, orbit, dimension, verify };
+enum class Verb { render, check, recolor, search, orbit, dimension, verify, status };
 
 /// A parsed command line. Each command reads only its own members.
 struct Options {
@@ -31,6 +31,10 @@ struct Options {
   std::string report;
   bool quiet = false;
   bool lists_keys = false;
+  bool json = false;
+  std::string preview;
+
+  [[nodiscard]] bool wants_launch() const { return ranks > 0 || !hostfile.empty(); }
 
   std::uint64_t seed = 1;
   std::uint64_t tries = 10'000;

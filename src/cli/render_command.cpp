@@ -32,11 +32,8 @@ class Accounting {
 void render_one(const CheckedJob& checked, FileTime valid_from, const Farm& farm) {
   const Job& job = checked.job;
   const std::string names = join(job.output.files, " and ");
-  const double per_frame = job.is_chaos_game()
-                               ? static_cast<double>(job.get<ChaosKeys>().points.value())
-                               : 1.0 * job.image.width * job.image.height;
-  const double amount = per_frame * static_cast<double>(checked.frames.size());
-  const char* unit = job.is_chaos_game() ? "points" : "pixels";
+  const double amount = checked.amount();
+  const char* unit = unit_of(job);
   farm.console.begin(job.output.files.front(), amount, unit);
 
   Accounting accounting(farm.figures);
@@ -57,36 +54,108 @@ void render_one(const CheckedJob& checked, FileTime valid_from, const Farm& farm
                   unit, describe_pool(farm.pool)));
 }
 
+/// Ends a batch in which not all went well with a line for each job.
+void sum_up(const std::vector<JobEnding>& endings, Console& console) {
+  if (std::ranges::none_of(endings, [](const JobEnding& job) { return job.failure.has_value(); }))
+    return;
+  for (const JobEnding& job : endings) {
+    const std::string outputs = join(job.outputs, " and ");
+    console.write_line(fmt::format(
+        "{}: {}", job.file,
+        job.is_open ? "not started"
+        : job.failure
+            ? (job.failure->exit_code == exit_code::stopped ? "" : "failed: ") + job.failure->text
+            : "whole: " + outputs));
+  }
+}
+
+/// A job that fails does not keep the later ones from running.
+void render_batch(const std::vector<CheckedJob>& jobs, FileTime valid_from, const Farm& farm) {
+  std::size_t failed = 0;
+  std::size_t stale = 0;
+  for (std::size_t k = 0; k < jobs.size(); ++k) {
+    JobEnding& ending = farm.endings[k];
+    ending.is_open = false;
+    ending.failure = attempt([&] {
+      try {
+        render_one(jobs[k], valid_from, farm);
+      } catch (const StaleWork&) {
+        ++stale;
+        throw;
+      }
+    });
+    if (!ending.failure) continue;
+    if (ending.failure->exit_code == exit_code::stopped) {
+      sum_up(farm.endings, farm.console);
+      throw Stopped();
+    }
+    ++failed;
+    if (k + 1 < jobs.size()) {
+      farm.console.warn(fmt::format("{} failed, and the next job goes on: {}", ending.file,
+                                    ending.failure->text));
+    }
+  }
+  sum_up(farm.endings, farm.console);
+  if (failed > stale) fail("{} of {} jobs failed", failed, jobs.size());
+  if (failed > 0) refuse("{} of {} jobs met unfinished work of another job", failed, jobs.size());
+}
+
 }  // namespace
 
-std::vector<CheckedJob> check_jobs(const Options& options, Observer& observer) {
+std::vector<CheckedJob> check_jobs(const Options& options, Observer& observer,
+                                   std::vector<JobEnding>& endings) {
   std::vector<CheckedJob> jobs;
   std::vector<std::string> files;
-  for (const std::string& input : options.inputs) {
-    jobs.push_back(CheckedJob::make(
-        load_job(input, options.entry, options.settings),
-        {options.outputs, options.frames, options.restart || options.verb != Verb::render,
-         options.shared_folder, !options.no_cache},
-        observer));
-    files.insert(files.end(), jobs.back().job.output.files.begin(),
-                 jobs.back().job.output.files.end());
+  endings.clear();
+  for (const std::string& input : options.inputs) endings.push_back({input});
+  for (JobEnding& ending : endings) {
+    try {
+      jobs.push_back(CheckedJob::make(
+          load_job(ending.file, options.entry, options.settings),
+          {options.outputs, options.frames, options.restart || options.verb != Verb::render,
+           options.shared_folder, !options.no_cache},
+          observer));
+      ending.outputs = jobs.back().job.output.files;
+      files.insert(files.end(), ending.outputs.begin(), ending.outputs.end());
+    } catch (const InputError& error) {
+      ending = {ending.file, options.outputs, Failure{exit_code::bad_input, error.what()}, false};
+    }
   }
+  refuse_broken_jobs(endings);
   if (!options.report.empty()) files.push_back(options.report);
   if (options.verb == Verb::render) check_distinct(files);
   return jobs;
 }
 
-void try_locks(const std::vector<CheckedJob>& jobs, bool drop_journals) {
-  for (const CheckedJob& checked : jobs) const OutputLock lock(checked, drop_journals);
+void try_locks(const std::vector<CheckedJob>& jobs, bool drop_journals,
+               std::vector<JobEnding>& endings) {
+  // No work is dropped until it is sure that the command will run.
+  for (std::size_t k = 0; k < jobs.size(); ++k) {
+    std::string fault;
+    try {
+      const OutputLock lock(jobs[k], false);
+    } catch (const StaleWork& error) {
+      if (jobs.size() == 1 && !drop_journals)
+        fault = std::string(error.what()) + ", as --restart does";
+    } catch (const InputError& error) {
+      fault = error.what();
+    }
+    if (fault.empty()) continue;
+    endings[k].failure = {exit_code::bad_input, fault};
+    endings[k].is_open = false;
+  }
+  refuse_broken_jobs(endings);
+  if (!drop_journals) return;
+  for (const CheckedJob& checked : jobs) const OutputLock lock(checked, true);
 }
 
 void run_render(const Options& options, const Farm& farm) {
-  const std::vector<CheckedJob> jobs = check_jobs(options, farm.console);
-  try_locks(jobs, options.restart && !farm.restarted_at);
+  const std::vector<CheckedJob> jobs = check_jobs(options, farm.console, farm.endings);
+  try_locks(jobs, options.restart && !farm.restarted_at, farm.endings);
   farm.pool.assemble();
   const FileTime valid_from =
       options.restart ? farm.restarted_at.value_or(FileTime::max()) : FileTime::min();
-  for (const CheckedJob& checked : jobs) render_one(checked, valid_from, farm);
+  jobs.size() == 1 ? render_one(jobs[0], valid_from, farm) : render_batch(jobs, valid_from, farm);
 }
 
 }  // namespace fractalfarm

@@ -25,8 +25,8 @@ std::string describe_pool(const WorkerPool& pool) {
                      plural(threads, "thread"), join({isas.begin(), isas.end()}, " and "));
 }
 
-std::string report_json(const WorkerPool& pool, const JobFigures& figures, double seconds,
-                        int exit_code) {
+std::string report_json(const WorkerPool& pool, const JobFigures& figures,
+                        const std::vector<JobEnding>& endings, double seconds, int exit_code) {
   using Json = nlohmann::ordered_json;
   Json rows = Json::array();
   for (const auto& [rank, worker] : pool.workers()) {
@@ -38,6 +38,13 @@ std::string report_json(const WorkerPool& pool, const JobFigures& figures, doubl
                     {"busy_seconds", worker.busy_seconds},
                     {"peak_memory_bytes", worker.peak_memory},
                     {"lost", pool.scheduler().is_lost(rank)}});
+  }
+  Json jobs = Json::array();
+  for (const auto& [file, outputs, failure, is_open] : endings) {
+    jobs.push_back({{"file", file},
+                    {"outputs", outputs},
+                    {"exit_code", failure ? failure->exit_code : exit_code::whole},
+                    {"error", failure ? Json(failure->text) : Json()}});
   }
   const Json report{{"version", version()},
                     {"exit_code", exit_code},
@@ -51,7 +58,8 @@ std::string report_json(const WorkerPool& pool, const JobFigures& figures, doubl
                       {"computed", figures.computed},
                       {"resumed", figures.resumed},
                       {"reissued", figures.reissued}}},
-                    {"workers", rows}};
+                    {"workers", rows},
+                    {"jobs", jobs}};
   return report.dump(2, ' ', false, Json::error_handler_t::replace) + "\n";
 }
 

@@ -2,6 +2,7 @@
 
 #include <string>
 
+#include "cli/failure.hpp"
 #include "dispatch/master.hpp"
 
 namespace fractalfarm {
@@ -10,7 +11,7 @@ namespace fractalfarm {
 std::string describe_pool(const WorkerPool& pool);
 
 /// The text of --report. docs/commands.md lists its keys.
-std::string report_json(const WorkerPool& pool, const JobFigures& figures, double seconds,
-                        int exit_code);
+std::string report_json(const WorkerPool& pool, const JobFigures& figures,
+                        const std::vector<JobEnding>& endings, double seconds, int exit_code);
 
 }  // namespace fractalfarm

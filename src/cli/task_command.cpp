@@ -27,7 +27,8 @@ TaskResult run_with_inputs(const Plan& plan, TaskId task, Isa isa) {
 void run_single_task(const Options& options, Console& console) {
   const TaskId task = options.task.value();
   const Isa isa = choose_isa(options.isa);
-  for (const CheckedJob& checked : check_jobs(options, console)) {
+  std::vector<JobEnding> endings;
+  for (const CheckedJob& checked : check_jobs(options, console, endings)) {
     const auto plan = checked.plan_of_all_tasks(prepare(checked.job, {.isa = isa}));
     if (task >= plan->stages().back().end) {
       refuse("--task must be between 0 and {}, not {}", plan->stages().back().end - 1, task);

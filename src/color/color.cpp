@@ -27,11 +27,7 @@ constexpr std::array<std::pair<std::string_view, Color>, 13> named_colors{{
     {"transparent", {0, 0, 0, true}},
 }};
 
-float to_linear(std::uint8_t code) {
-  const double value = code / 255.0;
-  return static_cast<float>(value <= 0.04045 ? value / 12.92
-                                             : stable::pow((value + 0.055) / 1.055, 2.4));
-}
+float to_linear(std::uint8_t code) { return srgb_to_linear(code / 255.0); }
 
 Color parse_map_line(std::string_view line) {
   const std::vector<std::string_view> words = split_words(line, " \t,;");
@@ -73,6 +69,11 @@ Color Color::parse(std::string_view text) {
 
 std::string Color::text() const {
   return transparent ? "transparent" : fmt::format("#{:02x}{:02x}{:02x}", red, green, blue);
+}
+
+float srgb_to_linear(double value) {
+  return static_cast<float>(value <= 0.04045 ? value / 12.92
+                                             : stable::pow((value + 0.055) / 1.055, 2.4));
 }
 
 Rgba Color::linear() const {

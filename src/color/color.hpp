@@ -10,6 +10,9 @@
 
 namespace fractalfarm {
 
+/// Both run from 0 to 1.
+float srgb_to_linear(double value);
+
 /// A colour as people write it: 8-bit sRGB.
 struct Color {
   std::uint8_t red = 0;

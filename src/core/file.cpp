@@ -88,6 +88,20 @@ File File::open_to_read(const Path& path) {
   return {Descriptor(open(path.c_str(), O_RDONLY | O_CLOEXEC)), path, path};
 }
 
+std::optional<File> File::open_if_there(const Path& path) {
+  if (std::error_code ignored; !is_regular_file(path, ignored)) return std::nullopt;
+  Descriptor descriptor(open(path.c_str(), O_RDONLY | O_CLOEXEC));
+  if (!descriptor && errno == ENOENT) return std::nullopt;
+  return File(std::move(descriptor), path, path);
+}
+
+// A run that starts just now tries its lock again, so this moment does it no harm.
+bool File::is_locked() const {
+  if (flock(descriptor_.get(), LOCK_SH | LOCK_NB) != 0) return errno == EWOULDBLOCK;
+  flock(descriptor_.get(), LOCK_UN);
+  return false;
+}
+
 std::optional<File> File::open_locked(const Path& path, const Path& shown) {
   while (true) {
     Descriptor descriptor(open(path.c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0666));

@@ -48,11 +48,17 @@ class File {
  public:
   static File open_to_read(const Path& path);
 
+  /// The same, but gives nothing if there is no such regular file.
+  static std::optional<File> open_if_there(const Path& path);
+
   /// Opens or creates `path` and locks it; nothing if another process holds the lock. Messages
   /// name `shown`, the output that the file serves.
   static std::optional<File> open_locked(const Path& path, const Path& shown);
 
   [[nodiscard]] std::uint64_t size() const;
+
+  /// Whether some run holds the lock of open_locked() on it.
+  [[nodiscard]] bool is_locked() const;
 
   /// Returns fewer bytes than asked for at the end of the file.
   [[nodiscard]] Bytes read_at(std::uint64_t offset, std::uint64_t size) const;

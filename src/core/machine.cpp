@@ -7,9 +7,10 @@
 #include <algorithm>
 #include <array>
 #include <chrono>
-#include <filesystem>
 #include <fstream>
 #include <optional>
+
+#include "core/control_group.hpp"
 
 namespace fractalfarm {
 namespace {
@@ -22,19 +23,6 @@ std::optional<std::uint64_t> kilobyte_entry(const char* path, std::string_view l
     if (word == label && file >> kilobytes) return kilobytes * 1024;
   }
   return std::nullopt;
-}
-
-/// This process's control group and those above it.
-std::vector<std::filesystem::path> control_groups() {
-  std::vector<std::filesystem::path> groups{"/sys/fs/cgroup"};
-  std::ifstream file("/proc/self/cgroup");
-  for (std::string line; std::getline(file, line);) {
-    if (!line.starts_with("0::/")) continue;
-    for (const auto& name : std::filesystem::path(line.substr(4))) {
-      groups.push_back(groups.back() / name);
-    }
-  }
-  return groups;
 }
 
 }  // namespace
@@ -55,15 +43,8 @@ std::vector<std::int32_t> allowed_processors() {
 }
 
 int host_processor_count() {
-  std::int64_t count = std::max(sysconf(_SC_NPROCESSORS_ONLN), 1L);
-  for (const auto& group : control_groups()) {
-    std::int64_t quota = 0;
-    std::int64_t period = 0;
-    if (std::ifstream(group / "cpu.max") >> quota >> period && quota > 0 && period > 0) {
-      count = std::min(count, (quota + period - 1) / period);
-    }
-  }
-  return static_cast<int>(count);
+  const std::int64_t count = std::max(sysconf(_SC_NPROCESSORS_ONLN), 1L);
+  return static_cast<int>(std::min(count, GroupLimits::read().processors.value_or(count)));
 }
 
 std::uint64_t available_memory() {
@@ -72,10 +53,7 @@ std::uint64_t available_memory() {
     const std::uint64_t used = kilobyte_entry("/proc/self/status", usage).value_or(0);
     available = std::min(available, limit - std::min(limit, used));
   };
-  for (const auto& group : control_groups()) {
-    std::uint64_t limit = 0;
-    if (std::ifstream(group / "memory.max") >> limit) obey(limit, "VmRSS:");
-  }
+  if (const auto limit = GroupLimits::read().memory) obey(*limit, "VmRSS:");
   rlimit address_space{};
   if (getrlimit(RLIMIT_AS, &address_space) == 0) obey(address_space.rlim_cur, "VmSize:");
   return available;
@@ -87,6 +65,10 @@ double thread_seconds() {
   timespec time{};
   clock_gettime(CLOCK_THREAD_CPUTIME_ID, &time);
   return static_cast<double>(time.tv_sec) + 1e-9 * static_cast<double>(time.tv_nsec);
+}
+
+double unix_seconds() {
+  return std::chrono::duration<double>(std::chrono::system_clock::now().time_since_epoch()).count();
 }
 
 double now_seconds() {

@@ -29,6 +29,9 @@ std::uint64_t peak_memory();
 /// The processor time that the calling thread has had.
 double thread_seconds();
 
+/// Seconds since 1970, which other processes and hosts can compare.
+double unix_seconds();
+
 /// Seconds on a clock that never goes back.
 double now_seconds();
 

@@ -65,6 +65,7 @@ Process::Process(const std::vector<std::string>& arguments, const Options& optio
     dup2(options.output, STDOUT_FILENO);
     dup2(options.output, STDERR_FILENO);
   }
+  if (options.errors >= 0) dup2(options.errors, STDERR_FILENO);
   if (!options.folder.empty() && chdir(options.folder.c_str()) != 0) _exit(127);
   execve(program->c_str(), word_pointers.data(), environment_pointers.data());
   _exit(127);

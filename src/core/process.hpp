@@ -24,6 +24,7 @@ class Process {
     std::vector<std::string> environment{};  ///< NAME=value, unless the name is set already
     Path folder{};                           ///< to run in, or empty for ours
     int orphan_signal = SIGKILL;             ///< what it gets when the thread that started it ends
+    int errors = -1;  ///< a descriptor for the error stream alone, or -1 to follow `output`
   };
 
   /// The first argument is the program. Throws RunError if it is not on the PATH.

@@ -4,6 +4,7 @@
 
 #include <array>
 #include <cmath>
+#include <ctime>
 
 namespace fractalfarm {
 namespace {
@@ -39,6 +40,19 @@ std::string format_duration(double seconds) {
   if (seconds < 3600) return in_two_units(seconds, 60, "min", "s");
   if (seconds < 86400) return in_two_units(seconds / 60, 60, "h", "min");
   return in_two_units(seconds / 3600, 24, "d", "h");
+}
+
+std::string format_share(double share) {
+  return fmt::format("{:.1f}%", std::floor(1000 * share) / 10);
+}
+
+std::string format_time(double seconds) {
+  const auto time = static_cast<std::time_t>(seconds);
+  std::tm local{};
+  std::array<char, 64> text{};
+  if (localtime_r(&time, &local) != nullptr)
+    std::strftime(text.data(), text.size(), "%F %T", &local);
+  return text.data();
 }
 
 std::string plural(std::uint64_t count, std::string_view noun) {

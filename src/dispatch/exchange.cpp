@@ -5,8 +5,7 @@
 namespace fractalfarm {
 namespace {
 
-/// Parts are supplied in messages of about this size, so that a slow link still shows signs of
-/// life.
+/// Parts are supplied in messages of about this size, so that tasks can start before all have come.
 constexpr std::size_t supply_bytes = std::size_t{4} << 20;
 
 }  // namespace
@@ -69,8 +68,9 @@ void Exchange::submit(Assignment assignment, double now) {
 }
 
 void Exchange::handle(const Message& message, double now) {
-  if (message.kind == MessageKind::supply) return receive(message, now);
-  supply(message.from, from_bytes<Fetch>(message.body));
+  if (awaited_.contains(message.from)) awaited_.at(message.from).last_heard = now;
+  if (message.kind == MessageKind::supply) receive(message);
+  if (message.kind == MessageKind::fetch) supply(message.from, from_bytes<Fetch>(message.body));
 }
 
 /// A supply has the job's number, and then each source with whether it is here, and its bytes.
@@ -92,13 +92,12 @@ void Exchange::supply(int to, const Fetch& fetch) {
   }
 }
 
-void Exchange::receive(const Message& message, double now) {
+void Exchange::receive(const Message& message) {
   ByteReader reader(message.body);
   std::uint64_t job = 0;
   reader(job);
   const auto awaited = awaited_.find(message.from);
   if (job != job_ || awaited == awaited_.end()) return;
-  awaited->second.last_heard = now;
   auto& slots = awaited->second.slots;
   while (!reader.at_end()) {
     Source source;

@@ -33,7 +33,7 @@ class Exchange {
 
   void submit(Assignment assignment, double now);
 
-  /// Takes a message of the kind fetch or supply.
+  /// Takes a message of the kind fetch, supply or arriving.
   void handle(const Message& message, double now);
 
   /// Gives up the tasks that wait for inputs from this rank.
@@ -64,7 +64,7 @@ class Exchange {
 
   [[nodiscard]] SharedBytes find_own(Source source) const;
   void supply(int to, const Fetch& fetch);
-  void receive(const Message& message, double now);
+  void receive(const Message& message);
   void start_ready_tasks();
   void consider_holding(Outcome& outcome);
   void drop_spent(TaskId end);

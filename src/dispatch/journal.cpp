@@ -5,56 +5,20 @@
 
 #include "core/error.hpp"
 #include "core/text.hpp"
+#include "dispatch/journal_record.hpp"
 
 namespace fractalfarm {
 namespace {
 
-constexpr std::string_view marker = "ffjournl";
 constexpr std::uint64_t least_waste_to_compact = std::uint64_t{64} << 20;
-
-struct Header {
-  static constexpr std::uint64_t size = 56;
-
-  std::uint32_t version = Journal::format_version;
-  Journal::Kind kind = Journal::Kind::job;
-  std::uint64_t id = 0;
-  std::uint64_t fingerprint = 0;
-  std::uint64_t payload_size = 0;
-  std::uint64_t payload_sum = 0;
-
-  [[nodiscard]] Bytes encode() const {
-    Bytes bytes(marker.begin(), marker.end());
-    append(bytes, to_bytes(version, kind, id, fingerprint, payload_size, payload_sum));
-    append(bytes, to_bytes(checksum(bytes)));
-    return bytes;
-  }
-
-  static std::optional<Header> decode(const Bytes& bytes) {
-    if (bytes.size() < size) return std::nullopt;
-    Header h;
-    ByteReader(ByteView(bytes).subspan(marker.size()))(h.version, h.kind, h.id, h.fingerprint,
-                                                       h.payload_size, h.payload_sum);
-    return h.encode() == bytes ? std::optional(h) : std::nullopt;
-  }
-};
-
-/// The offset of the next marker after `from`, or the file's size.
-std::uint64_t find_marker(const File& file, std::uint64_t from) {
-  constexpr std::uint64_t block = 1 << 16;
-  for (std::uint64_t at = from + 1; at < file.size(); at += block) {
-    const std::size_t found = view_text(file.read_at(at, block + marker.size())).find(marker);
-    if (found != std::string_view::npos) return at + found;
-  }
-  return file.size();
-}
 
 Journal::Extent write_record(const File& file, std::uint64_t& end, std::uint64_t fingerprint,
                              Journal::Key key, ByteView payload) {
-  const Header header{Journal::format_version, key.first,        key.second, fingerprint,
-                      payload.size(),          checksum(payload)};
+  const RecordHeader header{Journal::format_version, key.first,        key.second, fingerprint,
+                            payload.size(),          checksum(payload)};
   file.write_at(end, header.encode());
-  file.write_at(end + Header::size, payload);
-  end += Header::size + payload.size();
+  file.write_at(end + RecordHeader::size, payload);
+  end += RecordHeader::size + payload.size();
   return {end - payload.size(), payload.size()};
 }
 
@@ -83,21 +47,21 @@ Journal::Journal(Path path, Path shown, std::string job, bool restart)
 
 Journal::~Journal() {
   if (syncing_.valid()) syncing_.wait();
-  if (!foreign_ && records_.empty()) file_.remove();
+  if (!foreign_ && records_.empty() && !has_status_) file_.remove();
 }
 
 void Journal::load() {
   Foreign foreign;
   bool has_foreign_work = false;
   for (std::uint64_t at = 0; at < file_.size();) {
-    const std::optional<Header> header = Header::decode(file_.read_at(at, Header::size));
-    const Bytes payload = header ? file_.read_at(at + Header::size, header->payload_size) : Bytes();
-    if (!header || payload.size() != header->payload_size ||
-        checksum(payload) != header->payload_sum) {
+    const std::optional<RecordHeader> header = RecordHeader::read(file_, at);
+    const std::optional<Bytes> sound = header ? header->read_payload(file_, at) : std::nullopt;
+    if (!sound) {
       at = find_marker(file_, at);
       continue;
     }
-    at += Header::size + payload.size();
+    const Bytes& payload = *sound;
+    at += RecordHeader::size + payload.size();
     if (header->version > format_version || header->fingerprint != fingerprint_) {
       foreign.version = header->version;
       if (header->kind == Kind::job) foreign.job = view_text(payload);
@@ -105,6 +69,9 @@ void Journal::load() {
                          header->kind == Kind::result || header->version > format_version;
     } else if (header->kind == Kind::cut) {
       noted_cut_ = view_text(payload);
+    } else if (header->kind == Kind::status) {
+      end_ = at;
+      has_status_ = true;
     } else if (header->kind != Kind::job) {
       records_[{header->kind, header->id}] = {at - payload.size(), payload.size()};
       live_bytes_ += payload.size();
@@ -127,6 +94,7 @@ void Journal::clear() {
   records_.clear();
   noted_cut_.clear();
   end_ = synced_end_ = live_bytes_ = 0;
+  has_status_ = false;
 }
 
 Bytes Journal::read(Extent extent) const {
@@ -138,9 +106,9 @@ Bytes Journal::read(Extent extent) const {
 std::string Journal::peek_job(const Path& path) {
   if (std::error_code ignored; !is_regular_file(path, ignored)) return "";
   const File file = File::open_to_read(path);
-  const std::optional<Header> header = Header::decode(file.read_at(0, Header::size));
+  const std::optional<RecordHeader> header = RecordHeader::read(file, 0);
   if (!header || header->kind != Kind::job) return "";
-  return std::string(view_text(file.read_at(Header::size, header->payload_size)));
+  return std::string(view_text(file.read_at(RecordHeader::size, header->payload_size)));
 }
 
 bool Journal::has_results() const {
@@ -151,8 +119,8 @@ void Journal::adopt_cut(const std::string& cut) {
   if (!noted_cut_.empty() && noted_cut_ != cut) {
     refuse(
         "{} has unfinished work that another release of fractalfarm cut into other tasks ({}, not "
-        "{}). Run that release to finish it, or add --restart to drop it",
-        shown_.string(), excerpt(noted_cut_), excerpt(cut));
+        "{}). Run that release to finish it, or {}",
+        shown_.string(), excerpt(noted_cut_), excerpt(cut), how_to_drop());
   }
   cut_ = cut;
 }
@@ -166,6 +134,17 @@ void Journal::append(Key key, ByteView payload) {
   const Extent extent = write_record(file_, end_, fingerprint_, key, payload);
   records_[key] = extent;
   live_bytes_ += extent.size;
+}
+
+void Journal::leave_status(ByteView payload) {
+  if (end_ == 0) write_record(file_, end_, fingerprint_, {Kind::job, 0}, view_bytes(job_));
+  write_record(file_, end_, fingerprint_, {Kind::status, 0}, payload);
+  has_status_ = true;
+  file_.truncate(end_);  // a write that failed may have left some bytes
+}
+
+std::string Journal::how_to_drop() const {
+  return fmt::format("delete {} to drop that work alone", path_.string());
 }
 
 void Journal::forget(Key first, Key end) {

@@ -16,7 +16,7 @@ class Journal {
  public:
   static constexpr std::uint32_t format_version = 2;
 
-  enum class Kind : std::uint32_t { job, checkpoint, result, cut };
+  enum class Kind : std::uint32_t { job, checkpoint, result, cut, status };
   using Key = std::pair<Kind, std::uint64_t>;
 
   /// Where a record's payload lies.
@@ -37,7 +37,7 @@ class Journal {
   Journal(const Journal&) = delete;
   Journal& operator=(const Journal&) = delete;
 
-  /// Deletes the file if it holds no work.
+  /// Deletes the file if it holds neither work nor a status.
   ~Journal();
 
   /// If there is another job's work, nothing may be added.
@@ -59,6 +59,12 @@ class Journal {
   static std::string peek_job(const Path& path);
 
   void append(Key key, ByteView payload);
+
+  /// Ends the file with an account of how far the run got, for JournalReader.
+  void leave_status(ByteView payload);
+
+  /// Advice that touches no other output.
+  [[nodiscard]] std::string how_to_drop() const;
 
   /// Drops all records.
   void clear();
@@ -88,6 +94,7 @@ class Journal {
   std::uint64_t end_ = 0;
   std::uint64_t synced_end_ = 0;
   std::uint64_t live_bytes_ = 0;
+  bool has_status_ = false;
   std::optional<Foreign> foreign_;
   std::future<void> syncing_;
 };

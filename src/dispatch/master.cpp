@@ -5,6 +5,7 @@
 #include <future>
 
 #include "core/error.hpp"
+#include "core/quantity.hpp"
 #include "dispatch/delivery.hpp"
 
 namespace fractalfarm {
@@ -30,8 +31,7 @@ class JobRun {
       save_work();
       throw;
     } catch (const RunError& error) {
-      fail("{}{}", error.what(),
-           save_work() ? "; finished work is kept, run the same command to go on" : "");
+      fail("{}{}", error.what(), save_work() ? "; " + observer_.how_to_go_on() : "");
     } catch (...) {
       save_work();
       throw;
@@ -80,7 +80,8 @@ class JobRun {
       pool_.listen();
       pass_warnings_on();
       if (store_.is_flush_due()) store_.flush();
-      if (limit > 0) observer_.progress({Progress::Phase::orbit, steps, limit});
+      observer_.progress(
+          {limit > 0 ? Progress::Phase::orbit : Progress::Phase::preparing, steps, limit});
     }
     is_prepared = true;
     pass_warnings_on();
@@ -96,10 +97,12 @@ class JobRun {
     figures_.tally = store_.tally();
     figures_.total = all_tasks_.size();
     figures_.resumed = figures_.total - std::min(figures_.total, tasks.size());
+    const Progress begun = progress_of(*work_.plan, all_tasks_, tasks);
     if (figures_.resumed > 0 && !wanted.empty()) {
-      observer_.note(fmt::format("resuming: {} of {} tasks are done already", figures_.resumed,
-                                 figures_.total));
+      observer_.note(fmt::format("resuming at {}: {} of {} tasks are done already",
+                                 format_share(begun.share()), figures_.resumed, figures_.total));
     }
+    observer_.progress(begun);
     pool_.start_job(work_, std::move(tasks), wanted, store_);
     delivery_ = std::make_unique<Delivery>(std::move(work_.sink), std::move(wanted),
                                            pool_.scheduler().backlog().stages(), store_,
@@ -156,21 +159,18 @@ class JobRun {
   [[nodiscard]] Progress progress() const {
     const Scheduler& scheduler = pool_.scheduler();
     if (scheduler.is_done()) return {Progress::Phase::writing, 1, 1};
-    double total = 0;
-    double left = 0;
-    for (const Backlog::Stage& stage : scheduler.backlog().stages()) {
-      total += stage.traits.weight * static_cast<double>(all_tasks_.count_in(stage.tasks));
-      left += stage.traits.weight *
-              static_cast<double>(scheduler.backlog().unfinished().count_in(stage.tasks));
-    }
-    return {Progress::Phase::tasks, static_cast<std::uint64_t>(std::max(total - left, 0.0)),
-            static_cast<std::uint64_t>(std::ceil(total))};
+    return progress_of(*work_.plan, all_tasks_, scheduler.backlog().unfinished());
   }
 
   /// Returns whether there is work to go on from.
   bool save_work() {
     stop_.request_stop();
-    if (delivery_) forget_used_results();
+    if (delivery_) {
+      forget_used_results();
+      // The results that ranks hold are lost with them, so the job falls back a little.
+      const RangeSet left = tasks_needed_for(*work_.plan, delivery_->unsafe(), store_.tasks());
+      observer_.progress(progress_of(*work_.plan, all_tasks_, left));
+    }
     delivery_.reset();  // first, since deleting the unfinished files may make room on a full disk
     pool_.end_job();
     try {
@@ -196,6 +196,19 @@ class JobRun {
 };
 
 }  // namespace
+
+Progress progress_of(const TaskGraph& graph, const RangeSet& all, const RangeSet& left) {
+  double total = 0;
+  double undone = 0;
+  const std::vector<Range> stages = graph.stages();
+  for (std::size_t stage = 0; stage < stages.size(); ++stage) {
+    const double weight = graph.traits(stage).weight;
+    total += weight * static_cast<double>(all.count_in(stages[stage]));
+    undone += weight * static_cast<double>(left.count_in(stages[stage]));
+  }
+  return {Progress::Phase::tasks, static_cast<std::uint64_t>(std::max(total - undone, 0.0)),
+          static_cast<std::uint64_t>(std::ceil(total))};
+}
 
 void run_job(Journal* journal, const PrepareWork& prepare, WorkerPool& pool, Observer& observer,
              JobFigures& figures) {

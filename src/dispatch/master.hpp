@@ -19,6 +19,9 @@ struct Stopped : std::exception {
   [[nodiscard]] const char* what() const noexcept override { return "stopped"; }
 };
 
+/// How far a job of `all` tasks is when those in `left` are still to do.
+Progress progress_of(const TaskGraph& graph, const RangeSet& all, const RangeSet& left);
+
 /// Prepares a job, runs it to its end, and empties its journal, which is null if the work is not
 /// worth keeping. `figures` are kept up to date, so they hold also if it throws.
 void run_job(Journal* journal, const PrepareWork& prepare, WorkerPool& pool, Observer& observer,

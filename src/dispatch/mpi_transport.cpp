@@ -9,13 +9,21 @@
 #include <map>
 
 #include "core/error.hpp"
+#include "core/machine.hpp"
 
 namespace fractalfarm {
 namespace {
 
-/// MPI counts in ints, so a large message travels in pieces. All but the last have this tag.
-constexpr std::size_t piece_size = std::size_t{16} << 20;
-constexpr int more_follows = 256;
+/// A long message travels as a head with its kind and size, and then as pieces. Heartbeats wait
+/// behind it, so each piece must count as a sign of life, and be small enough for a slow link.
+constexpr std::size_t piece_size = std::size_t{128} << 10;
+constexpr int head_tag = 256;
+constexpr int piece_tag = 257;
+
+/// So many pieces may be on their way to one rank.
+constexpr std::size_t most_in_flight = 32;
+
+constexpr double seconds_between_signs_of_life = 0.25;
 
 void check(int result, const char* call) {
   if (result == MPI_SUCCESS) return;
@@ -33,6 +41,10 @@ std::optional<int> number_in(const char* variable) {
                          : std::nullopt;
 }
 
+bool is_in_srun_shell() {
+  return std::getenv("SLURM_PTY_PORT") != nullptr && number_in("SLURM_PROCID").value_or(0) == 0;
+}
+
 /// A request that failed is finished too: its peer is dead, which heartbeats will tell.
 bool is_finished(MPI_Request& request, bool& failed) {
   int finished = 0;
@@ -42,10 +54,16 @@ bool is_finished(MPI_Request& request, bool& failed) {
 
 }  // namespace
 
+bool MpiPlace::is_one_of_several() {
+  if (const std::optional<int> size = number_in("OMPI_COMM_WORLD_SIZE")) return *size > 1;
+  return number_in("PMIX_RANK") && number_in("SLURM_STEP_NUM_TASKS") > 1 && !is_in_srun_shell();
+}
+
 MpiPlace MpiPlace::from_environment() {
   if (const std::optional<int> size = number_in("OMPI_COMM_WORLD_SIZE")) {
     return {true, number_in("OMPI_COMM_WORLD_RANK").value_or(0), *size == 1};
   }
+  if (is_in_srun_shell()) return {};
   const bool is_alone = number_in("SLURM_STEP_NUM_TASKS").value_or(2) == 1;
   if (const std::optional<int> rank = number_in("PMIX_RANK")) return {true, *rank, is_alone};
   if (std::getenv("SLURM_STEP_NUM_TASKS") != nullptr && !is_alone &&
@@ -56,23 +74,45 @@ MpiPlace MpiPlace::from_environment() {
 }
 
 struct MpiTransport::Traffic {
-  struct Sending {
-    MPI_Request request;
-    SharedBytes body;
-  };
-  struct Piece {
-    MPI_Request request = MPI_REQUEST_NULL;
+  /// Some of a body: a short message, a head or a piece.
+  struct Outgoing {
     int tag = 0;
-    Bytes bytes;
+    SharedBytes body;
+    ByteView bytes;
+    MPI_Request request = MPI_REQUEST_NULL;
   };
-  struct Receiving {
-    std::deque<Piece> pieces;
-    Bytes whole;
+  struct Sending {
+    std::deque<Outgoing> waiting;
+    std::deque<Outgoing> in_flight;
   };
 
-  std::map<int, std::deque<Sending>> sending;
+  struct Incoming {
+    int tag = 0;
+    Bytes bytes;
+    MPI_Request request = MPI_REQUEST_NULL;
+  };
+  struct Receiving {
+    std::deque<Incoming> in_flight;
+    Message long_message;
+    std::uint64_t missing = 0;  ///< bytes of the long message
+    double last_sign_of_life = now_seconds();
+  };
+
+  std::map<int, Sending> sending;
   std::map<int, Receiving> receiving;
   std::deque<Message> arrived;
+
+  static void send_more(int to, Sending& link) {
+    for (; !link.waiting.empty() && link.in_flight.size() < most_in_flight;
+         link.waiting.pop_front()) {
+      Outgoing& next = link.waiting.front();
+      // If that fails, it is as if the rank were dead.
+      if (MPI_Isend(next.bytes.data(), static_cast<int>(next.bytes.size()), MPI_BYTE, to, next.tag,
+                    MPI_COMM_WORLD, &next.request) == MPI_SUCCESS) {
+        link.in_flight.push_back(std::move(next));
+      }
+    }
+  }
 
   void start_receiving() {
     while (true) {
@@ -84,45 +124,53 @@ struct MpiTransport::Traffic {
             "MPI_Improbe");
       if (found == 0) return;
       check(MPI_Get_count(&status, MPI_BYTE, &size), "MPI_Get_count");
-      Piece& piece = receiving[status.MPI_SOURCE].pieces.emplace_back();
-      piece.tag = status.MPI_TAG;
-      piece.bytes.resize(size);
-      check(MPI_Imrecv(piece.bytes.data(), size, MPI_BYTE, &message, &piece.request), "MPI_Imrecv");
+      Receiving& link = receiving[status.MPI_SOURCE];
+      Incoming& next = link.in_flight.emplace_back(Incoming{status.MPI_TAG, Bytes(size)});
+      check(MPI_Imrecv(next.bytes.data(), size, MPI_BYTE, &message, &next.request), "MPI_Imrecv");
+      note_life(status.MPI_SOURCE, link);
     }
   }
 
-  void finish_receiving(int from, Receiving& source) {
-    for (bool failed = false;
-         !source.pieces.empty() && is_finished(source.pieces.front().request, failed);) {
-      Piece& piece = source.pieces.front();
-      if (source.whole.empty()) {
-        source.whole = std::move(piece.bytes);
-      } else {
-        const std::size_t before = source.whole.size();
-        source.whole.resize(before + piece.bytes.size());
-        std::ranges::copy(piece.bytes, source.whole.data() + before);
-      }
-      if (piece.tag != more_follows) {
-        if (!failed) {
-          arrived.push_back({from, static_cast<MessageKind>(piece.tag), std::move(source.whole)});
-        }
-        source.whole = {};
-      }
-      source.pieces.pop_front();
+  void note_life(int from, Receiving& link) {
+    if (now_seconds() < link.last_sign_of_life + seconds_between_signs_of_life) return;
+    link.last_sign_of_life = now_seconds();
+    arrived.push_back({from, MessageKind::arriving, {}});
+  }
+
+  /// Anything but a piece ends the long message before it, which its sender may have given up.
+  void take(int from, Receiving& link, Incoming& incoming) {
+    if (incoming.tag == head_tag) {
+      link.long_message = {from, {}, {}};
+      ByteReader{incoming.bytes}(link.long_message.kind, link.missing);
+      link.long_message.body.reserve(link.missing);
+    } else if (incoming.tag != piece_tag) {
+      link.missing = 0;
+      arrived.push_back({from, static_cast<MessageKind>(incoming.tag), std::move(incoming.bytes)});
+    } else if (incoming.bytes.size() <= link.missing) {
+      append(link.long_message.body, incoming.bytes);
+      link.missing -= incoming.bytes.size();
+      link.missing == 0 ? arrived.push_back(std::move(link.long_message)) : note_life(from, link);
     }
   }
 
   void advance() {
-    for (auto& [to, queue] : sending) {
-      for (bool failed = false; !queue.empty() && is_finished(queue.front().request, failed);) {
-        queue.pop_front();
+    bool failed = false;
+    for (auto& [to, link] : sending) {
+      while (!link.in_flight.empty() && is_finished(link.in_flight.front().request, failed)) {
+        link.in_flight.pop_front();
+        send_more(to, link);
       }
     }
-    std::erase_if(sending, [](const auto& entry) { return entry.second.empty(); });
+    std::erase_if(sending, [](const auto& entry) { return entry.second.in_flight.empty(); });
     start_receiving();
-    for (auto& [from, source] : receiving) finish_receiving(from, source);
+    for (auto& [from, link] : receiving) {
+      for (; !link.in_flight.empty() && is_finished(link.in_flight.front().request, failed);
+           link.in_flight.pop_front()) {
+        failed ? void(link.missing = 0) : take(from, link, link.in_flight.front());
+      }
+    }
     std::erase_if(receiving, [](const auto& entry) {
-      return entry.second.pieces.empty() && entry.second.whole.empty();
+      return entry.second.in_flight.empty() && entry.second.missing == 0;
     });
   }
 };
@@ -145,16 +193,23 @@ MpiTransport::MpiTransport() : traffic_(std::make_unique<Traffic>()) {
 MpiTransport::~MpiTransport() = default;
 
 void MpiTransport::send(int to, MessageKind kind, SharedBytes body) {
-  for (std::size_t at = 0; at == 0 || at < body->size(); at += piece_size) {
-    const std::size_t size = std::min(piece_size, body->size() - at);
-    const int tag = at + size < body->size() ? more_follows : static_cast<int>(kind);
-    MPI_Request request = MPI_REQUEST_NULL;
-    if (MPI_Isend(body->data() + at, static_cast<int>(size), MPI_BYTE, to, tag, MPI_COMM_WORLD,
-                  &request) != MPI_SUCCESS) {
-      return;  // as if the rank were dead
+  Traffic::Sending& link = traffic_->sending[to];
+  const ByteView all = *body;
+  if (all.size() <= piece_size) {
+    link.waiting.push_back({static_cast<int>(kind), std::move(body), all});
+  } else {
+    const auto head = std::make_shared<const Bytes>(to_bytes(kind, std::uint64_t{all.size()}));
+    link.waiting.push_back({head_tag, head, *head});
+    for (std::size_t at = 0; at < all.size(); at += piece_size) {
+      link.waiting.push_back(
+          {piece_tag, body, all.subspan(at, std::min(piece_size, all.size() - at))});
     }
-    traffic_->sending[to].push_back({request, body});
   }
+  Traffic::send_more(to, link);
+}
+
+void MpiTransport::drop_unsent() {
+  for (auto& [to, link] : traffic_->sending) link.waiting.clear();
 }
 
 std::optional<Message> MpiTransport::poll() {
@@ -166,9 +221,8 @@ std::optional<Message> MpiTransport::poll() {
   return message;
 }
 
-bool MpiTransport::is_busy() const {
-  return !traffic_->sending.empty() || !traffic_->receiving.empty();
-}
+bool MpiTransport::is_sending() const { return !traffic_->sending.empty(); }
+bool MpiTransport::is_busy() const { return is_sending() || !traffic_->receiving.empty(); }
 
 void MpiTransport::finalize() { MPI_Finalize(); }
 

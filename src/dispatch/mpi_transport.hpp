@@ -12,6 +12,10 @@ struct MpiPlace {
   int rank = 0;
   bool is_alone = true;
 
+  /// Whether a launcher has started this very command several times. That is not so in a shell that
+  /// srun has opened, whatever its variables say.
+  static bool is_one_of_several();
+
   static MpiPlace from_environment();
 };
 
@@ -25,6 +29,8 @@ class MpiTransport : public Transport {
   void send(int to, MessageKind kind, SharedBytes body) override;
   std::optional<Message> poll() override;
   [[nodiscard]] bool is_busy() const override;
+  [[nodiscard]] bool is_sending() const override;
+  void drop_unsent() override;
 
   /// Ends MPI. Every rank must be alive and do the same.
   static void finalize();

@@ -82,6 +82,7 @@ class Scheduler {
   [[nodiscard]] bool is_lost(int rank) const {
     return ranks_.contains(rank) && ranks_.at(rank).lost;
   }
+  [[nodiscard]] double last_heard(int rank) const { return ranks_.at(rank).last_heard; }
   [[nodiscard]] std::optional<TaskId> deadly_task() const { return deadly_task_; }
   [[nodiscard]] int live_threads() const { return live_threads_; }
   [[nodiscard]] std::uint64_t reissued() const { return reissued_; }

@@ -20,6 +20,7 @@ enum class MessageKind : std::uint8_t {
   loss,        ///< master: the number of a rank that is lost
   relay,       ///< master: Relay
   receipt,     ///< worker: the number of the job whose spec has come
+  arriving,    ///< never sent: a long message of that rank is coming in, so the rank is alive
 };
 
 struct Message {
@@ -40,6 +41,10 @@ class Transport {
 
   /// Whether some message is partly sent or received, so that polling speeds it up.
   [[nodiscard]] virtual bool is_busy() const = 0;
+  [[nodiscard]] virtual bool is_sending() const { return is_busy(); }
+
+  /// Gives up the messages that still wait for their turn, and the rest of a long one.
+  virtual void drop_unsent() {}
 
   template <class... Values>
   void send_values(int to, MessageKind kind, const Values&... values) {

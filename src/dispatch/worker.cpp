@@ -15,6 +15,9 @@ constexpr double patience_with_master = 600;
 /// A signal usually reaches all ranks, and then the master dismisses us in good order.
 constexpr double seconds_to_leave = 3;
 
+/// On a slow link, a farewell waits behind the pieces that are already on their way.
+constexpr double seconds_for_farewell = 20;
+
 class Worker {
  public:
   Worker(Transport& transport, const PlanFromSpec& plan_from_spec)
@@ -43,8 +46,10 @@ class Worker {
       executor_->cancel();
       executor_->wait_for_wide_tasks();
     }
+    transport_.drop_unsent();
     send_sign_of_life(MessageKind::farewell);
-    for (const double end = now_seconds() + 2; transport_.is_busy() && now_seconds() < end;) {
+    for (const double end = now_seconds() + seconds_for_farewell;
+         transport_.is_sending() && now_seconds() < end;) {
       transport_.poll();
     }
     return true;
@@ -69,7 +74,9 @@ class Worker {
   void handle(Message message) {
     if (message.kind == MessageKind::heartbeat) return;
     pacer_.note_activity();
-    if (message.kind == MessageKind::dismissal) {
+    if (message.kind == MessageKind::arriving) {
+      if (exchange_) exchange_->handle(message, now_seconds());
+    } else if (message.kind == MessageKind::dismissal) {
       dismissed_ = true;
     } else if (message.kind == MessageKind::welcome) {
       const auto welcome = from_bytes<Welcome>(message.body);

@@ -246,7 +246,8 @@ void WorkerPool::handle(const Message& message, std::vector<Outcome>& firsts) {
   if (message.kind == MessageKind::outcome) {
     pacer_.note_activity();
     accept(message.from, from_bytes<Outcome>(message.body), firsts);
-  } else if (message.kind == MessageKind::fetch || message.kind == MessageKind::supply) {
+  } else if (message.kind == MessageKind::fetch || message.kind == MessageKind::supply ||
+             message.kind == MessageKind::arriving) {
     pacer_.note_activity();
     exchange_->handle(message, now_seconds());
   } else if (message.kind == MessageKind::receipt) {
@@ -277,6 +278,8 @@ void WorkerPool::accept(int rank, Outcome outcome, std::vector<Outcome>& firsts)
   worker.busy_seconds += outcome.busy_seconds;
   if (!scheduler_.finish(rank, outcome.task, outcome.busy_seconds, outcome.is_held)) return;
   ++worker.tasks;
+  const Backlog& backlog = scheduler_.backlog();
+  worker.work_done += backlog.stages()[backlog.stage_of(outcome.task)].traits.weight;
   firsts.push_back(std::move(outcome));
 }
 
@@ -306,6 +309,7 @@ void WorkerPool::watch_heartbeats() {
 bool WorkerPool::dismiss() {
   workers_.at(0).peak_memory = peak_memory();
   if (transport_ == nullptr) return true;
+  transport_->drop_unsent();
   std::set<int> awaited;
   for (int rank = 1; rank < transport_->rank_count(); ++rank) {
     if (scheduler_.is_lost(rank)) continue;

@@ -27,6 +27,7 @@ struct WorkerInfo {
   int threads = 1;
   std::string isa;
   std::uint64_t tasks = 0;  ///< whose results were used
+  double work_done = 0;     ///< the sum of their weights, as in Progress
   double busy_seconds = 0;
   std::uint64_t peak_memory = 0;
 };

@@ -21,8 +21,11 @@ namespace {
 /// Most lanes that escape do so before they have rebased this often, and are spared the cycle test.
 constexpr int rebases_before_cycles = 24;
 
-/// A cohort that rebases keeps the lanes that are within this many bits of its largest.
-constexpr int cohort_bits = 10;
+/// A cohort that rebases keeps the lanes that are within so many bits of its largest. Moving lanes
+/// is the main cost of short orbits, but long ones gain more from the BLAs that a narrow cohort can
+/// use.
+constexpr int young_cohort_bits = 10;
+constexpr int old_cohort_bits = 5;
 
 /// Cohorts at the same place can run together.
 struct Place {
@@ -265,6 +268,7 @@ class Perturbation {
     const double ceiling = power_of_two(rebased.size_class * class_bits - scale);
     tests.rebased_reference = place.position.path->point(place.position.index).at_scale(scale);
     tests.rescale = power_of_two(place.position.scale - scale);
+    const int cohort_bits = tests.seeks_cycles ? old_cohort_bits : young_cohort_bits;
     tests.least_size = rebased.size_class == least_class_
                            ? 0
                            : squared(power_of_two(exponent - cohort_bits - scale));

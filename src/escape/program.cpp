@@ -7,7 +7,7 @@ constexpr std::size_t most_operations = 64;
 constexpr int most_squares = 256;
 
 /// From this many lanes on, it pays to make BLAs that end just where they cease to hold.
-constexpr std::size_t least_lanes_to_join = 128;
+constexpr std::size_t least_lanes_to_join = 1024;
 
 /// Fewer steps than these are no faster as a series. A step of a higher power costs twice as much.
 constexpr std::int64_t least_squares_to_join = 6;
@@ -87,7 +87,8 @@ const Bla& Planner::join(const Position& position, std::int64_t end) {
 /// Whether plain steps should stop here, at a point and an offset of these lengths.
 bool Planner::may_find_bla(const Position& position, double reference_size, double bound) {
   if (joins_) return position.index >= next_join_ && bound * 0x1p6 < reference_size;
-  return BlaTable::has_blas_at(position.index) && find_bla(position, bound) != nullptr;
+  return BlaTable::has_blas_at(position.index) && bound * 0x1p6 < reference_size &&
+         find_bla(position, bound) != nullptr;
 }
 
 bool Planner::plan(Position& position, Wide bound, Traits traits, double& bla_error) {

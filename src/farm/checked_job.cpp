@@ -4,6 +4,7 @@
 
 #include "core/error.hpp"
 #include "core/quantity.hpp"
+#include "farm/run_record.hpp"
 #include "farm/version_1.hpp"
 #include "job/writer.hpp"
 #include "prepare/prepare.hpp"
@@ -110,6 +111,13 @@ std::vector<std::string> CheckedJob::outputs_by_journal() const {
   return outputs;
 }
 
+double CheckedJob::amount() const {
+  const double per_frame = job.is_chaos_game()
+                               ? static_cast<double>(job.get<ChaosKeys>().points.value())
+                               : 1.0 * job.image.width * job.image.height;
+  return per_frame * static_cast<double>(frames.size());
+}
+
 OutputLock::OutputLock(const CheckedJob& checked, bool drop_journals) {
   const std::string identity = write_task_job(checked.job);
   for (const std::string& output : checked.outputs_by_journal()) {
@@ -119,10 +127,9 @@ OutputLock::OutputLock(const CheckedJob& checked, bool drop_journals) {
       refuse("{}", error.what());
     }
     if (const std::optional<Journal::Foreign>& foreign = journals_.back().foreign()) {
-      refuse(
-          "{} has unfinished work of another job: {}. Run that job to finish it, or add --restart "
-          "to drop it",
-          output, explain(*foreign, identity));
+      throw StaleWork(
+          fmt::format("{} has unfinished work of another job: {}. Run that job to finish it, or {}",
+                      output, explain(*foreign, identity), journals_.back().how_to_drop()));
     }
     check_writable(
         frame_path(checked.job, output, static_cast<std::int64_t>(checked.frames.first().value())));
@@ -136,17 +143,18 @@ std::shared_ptr<const Plan> CheckedJob::plan_of_all_tasks(const PreparedJob& pre
   return add_frame_tasks(pictures, prepared.anchors, assembler.follow(*pictures, prepared.anchors));
 }
 
-Work CheckedJob::prepare(const PrepareContext& context, FileTime valid_from,
-                         const Journal* journal) const {
+Work CheckedJob::prepare(const PrepareContext& context, FileTime valid_from, const Journal* journal,
+                         Job* chosen) const {
   AssemblyOptions options = assembly;
   options.version_1_videos = has_version_1_video(job, journal, valid_from);
   // If the job sets its iteration limit, the existing files are looked at first, so that a finished
   // job needs no reference orbit.
   std::optional<PreparedJob> prepared;
   if (!job.iteration_limit()) prepared = fractalfarm::prepare(job, context, caches);
-  const Job& chosen = prepared ? prepared->job : job;
+  const Job& whole = prepared ? prepared->job : job;
+  if (chosen != nullptr) *chosen = whole;
   auto assembler = std::make_unique<Assembler>(
-      OutputSpec{chosen, {}, format_of(chosen), frames, valid_from, context.stop}, options);
+      OutputSpec{whole, {}, format_of(whole), frames, valid_from, context.stop}, options);
   check_disk(job, assembler->typical_missing_bytes(), context);
   if (!prepared) {
     prepared = assembler->is_whole() ? PreparedJob{job, {}, nullptr}
@@ -165,10 +173,20 @@ Work CheckedJob::prepare(const PrepareContext& context, FileTime valid_from,
 void render_job(const CheckedJob& checked, FileTime valid_from, WorkerPool& pool,
                 Observer& observer, JobFigures& figures) {
   OutputLock lock(checked, false);
-  run_job(
-      &lock.journal(),
-      [&](const auto& context) { return checked.prepare(context, valid_from, &lock.journal()); },
-      pool, observer, figures);
+  RunRecorder recorder(checked, pool, observer);
+  const auto prepare = [&](const PrepareContext& context) {
+    return checked.prepare(context, valid_from, &lock.journal(), &recorder.prepared_job());
+  };
+  try {
+    run_job(&lock.journal(), prepare, pool, recorder, figures);
+  } catch (const Stopped&) {
+    recorder.break_off("", lock);
+    throw;
+  } catch (const std::exception& error) {
+    recorder.break_off(error.what(), lock);
+    throw;
+  }
+  for (Journal& journal : lock.journals()) journal.clear();
   for (const std::string& warning : warnings_about(checked.job, figures.tally)) {
     observer.warn(warning);
   }

@@ -34,25 +34,38 @@ struct CheckedJob {
     return output + (numbered_path(output, 1) == output ? "" : assembly.run_suffix) + ".journal";
   }
 
+  /// How many pixels, or points of a chaos game, the job has.
+  [[nodiscard]] double amount() const;
+
   /// The plan of a run from the start without --shared-folder. It touches no file.
   [[nodiscard]] std::shared_ptr<const Plan> plan_of_all_tasks(const PreparedJob& prepared) const;
 
   /// Files from before `valid_from` are not taken for finished work. `journal` may be null.
+  /// `chosen` gets the job with all its choices made.
   [[nodiscard]] Work prepare(const PrepareContext& context, FileTime valid_from,
-                             const Journal* journal) const;
+                             const Journal* journal, Job* chosen = nullptr) const;
+};
+
+/// "pixels" or "points", for CheckedJob::amount().
+inline const char* unit_of(const Job& job) { return job.is_chaos_game() ? "points" : "pixels"; }
+
+/// An output has unfinished work of another job.
+struct StaleWork : InputError {
+  using InputError::InputError;
 };
 
 /// Holds the locks on a job's outputs, so that no other run takes them, and its journal.
 class OutputLock {
  public:
-  /// Throws InputError if an output cannot be written, is locked, or has unfinished work of another
-  /// job, unless `drop_journals`.
+  /// Throws InputError if an output cannot be written or is locked, and StaleWork unless
+  /// `drop_journals`.
   OutputLock(const CheckedJob& checked, bool drop_journals);
 
   [[nodiscard]] Journal& journal() { return journals_.front(); }
+  [[nodiscard]] std::list<Journal>& journals() { return journals_; }
 
  private:
-  std::list<Journal> journals_;  ///< one beside each output; all but the first are only locks
+  std::list<Journal> journals_;  ///< one beside each output; only the first holds work
 };
 
 /// Locks the job's outputs, and renders what they lack.

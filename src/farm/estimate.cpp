@@ -4,7 +4,9 @@
 #include <numeric>
 
 #include "dispatch/backlog.hpp"
+#include "dispatch/journal_reader.hpp"
 #include "escape/reference.hpp"
+#include "job/writer.hpp"
 
 namespace fractalfarm {
 namespace {
@@ -130,14 +132,24 @@ Estimate estimate(const CheckedJob& checked, const PreparedJob& prepared,
   const Job& job = prepared.job;
   const auto plan = make_picture_plan(prepared);
   const RangeSet needed = tasks_needed_for(*plan, bands_of(*plan, checked.frames), {});
+  const RangeSet frames_left =
+      Assembler({job, {}, format_of(job), checked.frames, FileTime::min(), context.stop},
+                {.encoder_sums = checked.assembly.encoder_sums})
+          .unfinished_frames();
+  const JournalReader journal(checked.journal_path(checked.outputs_by_journal()[0]));
+  const RangeSet left =
+      tasks_needed_for(*plan, bands_of(*plan, frames_left),
+                       journal.job() == write_task_job(checked.job) ? journal.tasks() : RangeSet());
   const bool has_pictures = needs_kind(job, FileKind::png) || needs_kind(job, FileKind::exr);
-  Estimate sum;
+  Estimate sum{.share_done = progress_of(*plan, needed, left).share()};
+  if (frames_left.empty()) return sum;
   Sampling sampling(*plan, context);
   for (const Range stage : plan->stages()) {
-    const RangeSet tasks = needed.within(stage);
-    const StageCost cost = sampling.measure(tasks);
+    const RangeSet tasks = left.within(stage);
+    // A finished stage is sampled too, since the next one needs stand-ins for its results.
+    const StageCost cost = sampling.measure(tasks.empty() ? needed.within(stage) : tasks);
     const bool is_bands = stage == plan->stages().back();
-    if (!is_bands && plan->is_resampled()) sampling.try_ends_as_stand_ins(tasks);
+    if (!is_bands && plan->is_resampled()) sampling.try_ends_as_stand_ins(needed.within(stage));
     const auto count = static_cast<double>(tasks.size());
     sum.seconds += count * cost.seconds;
     if (!is_bands || has_pictures || !plan->is_resampled()) sum.tasks += tasks.size();
@@ -151,7 +163,7 @@ Estimate estimate(const CheckedJob& checked, const PreparedJob& prepared,
   if (prepared.reference) sum.memory_bytes += prepared.reference->memory_bytes();
   for (const std::string& file : job.output.files) {
     if (is_video_name(file)) {
-      add_video(job, file, *plan, static_cast<double>(checked.frames.size()), sum);
+      add_video(job, file, *plan, static_cast<double>(frames_left.size()), sum);
     }
   }
   return sum;

@@ -4,10 +4,11 @@
 
 namespace fractalfarm {
 
-/// What a job would take in a lone process like this one, from the start.
+/// What a job would take in a lone process like this one, beyond the work that is on the disk.
 struct Estimate {
   double seconds = 0;  ///< of one core, without the preparing
   std::uint64_t tasks = 0;
+  double share_done = 0;
   double disk_bytes = 0;  ///< at most, while the outputs are made
   double memory_bytes = 0;
 };

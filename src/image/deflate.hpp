@@ -19,4 +19,8 @@ Bytes zlib_trailer(std::uint32_t adler);
 std::uint32_t adler_sum(ByteView data);
 void append_big_endian(Bytes& out, std::uint32_t value);
 
+inline std::uint32_t read_big_endian(ByteView bytes) {
+  return std::uint32_t{bytes[0]} << 24 | bytes[1] << 16 | bytes[2] << 8 | bytes[3];
+}
+
 }  // namespace fractalfarm

@@ -2,6 +2,7 @@
 
 #include <half.h>
 #include <openexr.h>
+#include <zlib.h>
 
 #include <algorithm>
 #include <climits>
@@ -90,6 +91,28 @@ Bytes pack_row(const Bytes& row) {
   deflate_piece(predicted, packed);
   append(packed, zlib_trailer(adler_sum(predicted)));
   return packed.size() < row.size() ? packed : row;  // a reader knows plain rows by their size
+}
+
+Bytes unpack_row(ByteView packed, std::size_t size) {
+  if (packed.size() == size) return {packed.begin(), packed.end()};
+  Bytes predicted(size);
+  uLongf unpacked = size;
+  if (uncompress(predicted.data(), &unpacked, packed.data(), packed.size()) != Z_OK) {
+    fail("a row of an EXR band is damaged");
+  }
+  Bytes row(size);
+  std::uint8_t value = 128;
+  for (std::size_t i = 0; i < size; ++i) {
+    value += predicted[i] - 128;
+    row[i < size / 2 ? 2 * i : 2 * i - size + 1] = value;
+  }
+  return row;
+}
+
+std::size_t pixel_size_of(const std::vector<Channel>& channels) {
+  std::size_t size = 0;
+  for (const Channel& channel : channels) size += channel.sample_size();
+  return size;
 }
 
 class ExrWriter : public PictureWriter {
@@ -190,9 +213,7 @@ class ExrWriter : public PictureWriter {
 Bytes encode_exr_band(const PictureFormat& format, const Band& band) {
   const std::vector<Channel> channels = channels_of(format);
   const auto width = static_cast<std::size_t>(format.width);
-  std::size_t pixel_size = 0;
-  for (const Channel& channel : channels) pixel_size += channel.sample_size();
-  Bytes row(pixel_size * width);
+  Bytes row(pixel_size_of(channels) * width);
   ByteWriter writer;
   for (int y = 0; y < band.rows; ++y) {
     std::uint8_t* out = row.data();
@@ -203,6 +224,28 @@ Bytes encode_exr_band(const PictureFormat& format, const Band& band) {
     writer(pack_row(row));
   }
   return writer.take();
+}
+
+Buffer<Rgba> decode_exr_band(const PictureFormat& format, ByteView encoded, int rows) {
+  const std::vector<Channel> channels = channels_of(format);
+  const auto width = static_cast<std::size_t>(format.width);
+  Buffer<Rgba> colors;
+  for (ByteReader reader(encoded); rows > 0 && !reader.at_end(); --rows) {
+    Bytes packed;
+    reader(packed);
+    const Bytes row = unpack_row(packed, pixel_size_of(channels) * width);
+    colors.resize(colors.size() + width, Rgba{0, 0, 0, 1});
+    const std::uint8_t* from = row.data();
+    for (const Channel& channel : channels) {
+      const std::size_t part = std::string_view("RGBA").find(channel.name);
+      for (std::size_t x = 0; x < width && part != std::string_view::npos; ++x) {
+        colors[colors.size() - width + x][part] =
+            imath_half_to_float(from[2 * x] | from[2 * x + 1] << 8);
+      }
+      from += channel.sample_size() * width;
+    }
+  }
+  return colors;
 }
 
 std::unique_ptr<PictureWriter> open_exr(const Path& path, const PictureFormat& format,

@@ -12,6 +12,9 @@ inline constexpr const char* exr_anchors_attribute = "fractalfarmAnchors";
 /// One ZIPS chunk for each row, so that a band may have any height.
 Bytes encode_exr_band(const PictureFormat& format, const Band& band);
 
+/// The colours in the first rows of what encode_exr_band() made, or in as many as it has.
+Buffer<Rgba> decode_exr_band(const PictureFormat& format, ByteView encoded, int rows);
+
 std::unique_ptr<PictureWriter> open_exr(const Path& path, const PictureFormat& format,
                                         const PictureNotes& notes);
 

@@ -78,6 +78,23 @@ std::int64_t ExrReader::whole_attribute(const char* name, std::int64_t otherwise
   return otherwise;
 }
 
+Buffer<Rgba> ExrReader::read_colors(int row) {
+  Buffer<Rgba> colors(width(), Rgba{0, 0, 0, 1});
+  const Imath::V2i corner = source_->window.min + Imath::V2i(0, row);
+  try {
+    Imf::FrameBuffer buffer;
+    const auto* part = reinterpret_cast<const float*>(colors.data());
+    for (const char* name : {"R", "G", "B"}) {
+      buffer.insert(name, Imf::Slice::Make(Imf::FLOAT, part++, corner, width(), 1, sizeof(Rgba)));
+    }
+    source_->file.setFrameBuffer(buffer);
+    source_->file.readPixels(corner.y);
+  } catch (const std::exception& error) {
+    refuse("{} is damaged: {}", path_.string(), error.what());
+  }
+  return colors;
+}
+
 Samples ExrReader::read_rows(int first_row, int rows, Channels channels) {
   const std::size_t size = static_cast<std::size_t>(width()) * rows;
   Samples samples;

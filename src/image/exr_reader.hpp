@@ -24,6 +24,9 @@ class ExrReader {
   /// The file's Iterations attribute, or 0.
   [[nodiscard]] std::int64_t iterations() const;
 
+  /// One row of R, G and B.
+  [[nodiscard]] Buffer<Rgba> read_colors(int row);
+
   /// Channels that the file lacks come out as 0.
   [[nodiscard]] Samples read_rows(int first_row, int rows, Channels channels);
 

@@ -33,10 +33,6 @@ Bytes big_endian_words(std::initializer_list<std::uint32_t> words) {
   return bytes;
 }
 
-std::uint32_t read_big_endian(ByteView bytes) {
-  return std::uint32_t{bytes[0]} << 24 | bytes[1] << 16 | bytes[2] << 8 | bytes[3];
-}
-
 PictureNotes find_notes(const File& file) {
   if (view_text(file.read_at(0, signature.size())) != signature) fail("it is not a PNG file");
   PictureNotes notes;

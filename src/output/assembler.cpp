@@ -54,6 +54,17 @@ RangeSet Assembler::missing_frames() const {
   return frames;
 }
 
+RangeSet Assembler::unfinished_frames() const {
+  RangeSet frames = missing_frames();
+  for (const VideoFiles& video : videos_) {
+    for (std::size_t piece = 0; piece < video.pieces().size(); ++piece) {
+      if (!video.missing().contains(piece)) continue;
+      for (const std::int64_t frame : video.pieces()[piece]) frames.insert(Range::single(frame));
+    }
+  }
+  return frames;
+}
+
 double Assembler::typical_missing_bytes() const {
   double bytes = 0;
   for (const std::string& file : spec_.job.output.files) {

@@ -29,6 +29,9 @@ class Assembler : public Sink {
 
   [[nodiscard]] bool is_whole() const;
 
+  /// The frames that some output still lacks.
+  [[nodiscard]] RangeSet unfinished_frames() const;
+
   /// About how many bytes the missing outputs will take on the disk at most, while they are made.
   [[nodiscard]] double typical_missing_bytes() const;
 

@@ -97,9 +97,20 @@ class ChaosPlan : public PicturePlan {
     histograms_.lend([&](Histogram& histogram) {
       if (widths_.size() == 1) play(place, 0, context, histogram);
       for (const auto& [source, input] : context.inputs) histogram.add_encoded(*input);
-      tally.drawn = develop(place, histogram, band) ? 1 : 0;
+      tally.drawn = develop(place, 1, histogram, band) ? 1 : 0;
     });
     return tally;
+  }
+
+  bool draw_unfinished(const BandPlace& place, const TaskContext& context, double share,
+                       Band& band) const override {
+    histograms_.lend([&](Histogram& histogram) {
+      for (const auto& [source, input] : context.inputs) histogram.add_encoded(*input);
+      // Shares of words each finish a part of the picture. Other shares each cover all of it
+      // thinly.
+      develop(place, attractor_.block() ? 1 : share, histogram, band);
+    });
+    return true;
   }
 
  private:
@@ -183,9 +194,10 @@ class ChaosPlan : public PicturePlan {
 
   /// Brightness follows from the budget and the image's size, so it is the same in every band.
   /// Returns whether there were any points.
-  bool develop(const BandPlace& place, Histogram& histogram, Band& band) const {
+  bool develop(const BandPlace& place, double share_played, Histogram& histogram,
+               Band& band) const {
     const double landed =
-        static_cast<double>(budget_) *
+        static_cast<double>(budget_) * share_played *
         (attractor_.block() ? 1 : std::max(visible_in(frame_job(job(), place.frame)), 1e-4));
     const auto per_mean =
         static_cast<float>(1.0 * format().width * format().height * samples_ * samples_ / landed);

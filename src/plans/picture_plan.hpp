@@ -75,6 +75,13 @@ class PicturePlan : public Plan {
   /// averages draw_moment() over the frame's exposure.
   virtual Tally draw(const BandPlace& place, const TaskContext& context, Band& band) const;
 
+  /// For a plan whose early tasks add up to a band: draws it from results of any stages that stand
+  /// for this share of the first stage's tasks. Returns false for any other plan.
+  virtual bool draw_unfinished(const BandPlace& /*place*/, const TaskContext& /*context*/,
+                               double /*share*/, Band& /*band*/) const {
+    return false;
+  }
+
   [[nodiscard]] Bytes encode(BandPart part, const Band& band, Isa isa) const;
 
  protected:

@@ -24,10 +24,6 @@ rates=(1000 100)
 mapfile -t predicted < <(taskset -c 0 "$root/build/benchmark_tool" predict "$view" "${rates[0]},${rates[1]}" "$launch" "${settings[@]}")
 for k in 0 1; do
   megabits=${rates[k]}
-  for host in 1 2 3; do
-    limit=(root tbf rate "${megabits}mbit" burst 128kb latency 5ms)
-    tc -n "$prefix-$host" qdisc replace dev eth0 "${limit[@]}"
-    tc -n "$prefix-switch" qdisc replace dev "port$host" "${limit[@]}"
-  done
+  throttle "$megabits"
   echo "| A zoom to .mp4 on links of $megabits Mbit/s | $(seconds_of "$view" "${settings[@]/#/--set=}" -o zoom.mp4) s; predicted ${predicted[k]} s |"
 done

@@ -77,7 +77,7 @@ TEST_CASE("results of another cut into tasks are refused, and kept") {
     journal.append({Journal::Kind::result, 0}, payload(0));
   }
   CHECK_THROWS_WITH(Journal(scratch / "j", "out", "job").adopt_cut("bands of 5 rows"),
-                    says("bands of 4 rows") && says("--restart"));
+                    says("bands of 4 rows") && says("to drop that work alone"));
   CHECK_NOTHROW(Journal(scratch / "j", "out", "job").adopt_cut("bands of 4 rows"));
   CHECK(sound_records(scratch) == 1);
 }

@@ -64,7 +64,8 @@ TEST_CASE("a stopped job goes on from its journal to the same bytes, and the jou
 
   const Settings other{parse_assignment("fractal.iterations=5000", "--set")};
   CHECK_THROWS_WITH(run_job_file(job, scratch / "a.png", {}, other),
-                    says("fractal.iterations is 5000 here but 200000 there") && says("--restart"));
+                    says("fractal.iterations is 5000 here but 200000 there") &&
+                        says(".journal to drop that work alone"));
   const JobFigures resumed = run_job_file(job, scratch / "a.png", {});
   CHECK((resumed.resumed >= 5 && resumed.resumed + resumed.computed == whole.total));
   CHECK((scratch.read("a.png") == scratch.read("whole.png")));

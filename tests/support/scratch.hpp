@@ -30,6 +30,13 @@ class Scratch {
   }
   [[nodiscard]] bool has(const std::string& name) const { return exists(folder_ / name); }
 
+  /// 0 if there is no such file.
+  [[nodiscard]] std::uintmax_t size_of(const std::string& name) const {
+    std::error_code error;
+    const std::uintmax_t size = file_size(folder_ / name, error);
+    return error ? 0 : size;
+  }
+
   /// The names in a folder below it, sorted.
   [[nodiscard]] std::vector<std::string> names(const std::string& below = ".") const;
 

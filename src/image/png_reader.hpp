@@ -1,0 +1,35 @@
+#pragma once
+
+// Decodes the PNG data that fractalfarm writes, in which each band can be decoded by itself.
+
+#include <vector>
+
+#include "core/file.hpp"
+#include "core/range_set.hpp"
+#include "image/picture.hpp"
+
+namespace fractalfarm {
+
+/// Turns samples, as a PNG of this format has them, into light.
+void decode_srgb(const PictureFormat& format, ByteView samples, Rgba* colors);
+
+/// The first rows of what encode_png_band() made, or as many as it has.
+Buffer<Rgba> decode_png_band(const PictureFormat& format, ByteView encoded, int rows);
+
+class PngReader {
+ public:
+  /// Throws RunError if the file is cut short.
+  explicit PngReader(const Path& path);
+
+  [[nodiscard]] const PictureFormat& format() const { return format_; }
+
+  /// The first rows of a band, or as many as it has.
+  [[nodiscard]] Buffer<Rgba> read_band(std::size_t band, int rows) const;
+
+ private:
+  File file_;
+  PictureFormat format_;
+  std::vector<Range> bands_;
+};
+
+}  // namespace fractalfarm

@@ -1,0 +1,46 @@
+#pragma once
+
+// Small pictures of large ones, from as little of their data as will do.
+
+#include <functional>
+#include <vector>
+
+#include "core/file.hpp"
+#include "image/picture.hpp"
+
+namespace fractalfarm {
+
+struct Thumbnail {
+  int width = 1;
+  int height = 1;
+  Buffer<Rgba> colors;
+
+  /// Has the chequers that stand for unfinished parts, and the shape of a picture of this size
+  /// within a box.
+  static Thumbnail blank(int width, int height, int box_width, int box_height);
+
+  void write_png(const Path& path) const;
+};
+
+/// A picture in bands of equal height, some of which may be missing.
+struct BandSource {
+  int width = 1;
+  int height = 1;
+  int band_rows = 1;
+
+  /// The colours of a band's first `rows` rows or more, or none.
+  std::function<Buffer<Rgba>(int band, int rows)> read;
+};
+
+Thumbnail shrink(const BandSource& source, int box_width, int box_height);
+
+/// For a whole PNG or EXR file that fractalfarm wrote.
+Thumbnail shrink_file(const Path& picture, int box_width, int box_height);
+
+/// The frame that lies so far through a video, from 0 up to 1.
+Thumbnail shrink_video_frame(const Path& video, double share, int box_width, int box_height);
+
+/// Lays out tiles of one size, row by row.
+Thumbnail contact_sheet(const std::vector<Thumbnail>& tiles, int columns);
+
+}  // namespace fractalfarm
