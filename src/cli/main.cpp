@@ -43,6 +43,8 @@ std::unique_ptr<MpiTransport> start_mpi_in_time() {
     tell_guard();
     const bool was_dismissed = run_worker(transport, plan_from_spec, stop_was_requested);
     if (was_dismissed && !launched) MpiTransport::finalize();
+    // Rank 0 has mpirun clear us away once it polls no more.
+    if (was_dismissed && launched && MpiTransport::is_hurt_by_exits()) sleep(60);
     return was_dismissed ? exit_code::whole : exit_code::failed;
   });
   _exit(code);
@@ -71,7 +73,7 @@ class Head {
     if (wants_report_) code = std::max(code, exit_code_of([&] { return write_report(code); }));
     console_.reset();
     std::fflush(nullptr);
-    if (launched_) launched_->exit_with(code, all_left);
+    if (launched_) launched_->exit_with(code, all_left && !MpiTransport::is_hurt_by_exits());
     if (!all_left) {
       // Under plain mpirun, only a failure clears away a frozen rank.
       if (code == exit_code::whole) {

@@ -23,7 +23,7 @@ constexpr std::array<std::string_view, 8> noise{
     "Abort is in progress"};
 
 std::string on_one_line(std::string_view text) {
-  const std::vector<std::string_view> words = split_words(text, " \t\r\n");
+  const std::vector<std::string_view> words = split_words(text, {" \t\r\n\0", 5});
   return join({words.begin(), words.end()}, " ");
 }
 
@@ -46,6 +46,7 @@ bool is_rule(std::string_view line) {
 std::string NoiseFilter::pass(std::string_view bytes) {
   std::string shown;
   for (const char byte : bytes) {
+    if (byte == 0) continue;  // Open MPI 5 ends some messages with one
     // A progress bar starts with a return, and never ends its line.
     if (byte == '\r' && line_.empty() && !is_in_paragraph_) is_passing_line_ = true;
     if (is_passing_line_) {
@@ -92,6 +93,10 @@ std::string cause_of_failed_start(std::string_view output) {
   if (mentions(output, "could not access or execute an executable") ||
       mentions(output, "unable to find the specified executable")) {
     return "the program is not installed at the same path there";
+  }
+  // Open MPI 5 says this of a missing file too.
+  if (mentions(output, "lacked permissions to execute")) {
+    return "the program is not installed at the same path there, or may not be run";
   }
   // What ssh, the shell or the loader says stands outside Open MPI's paragraphs, which only guess.
   std::string own_words;

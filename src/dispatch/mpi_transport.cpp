@@ -224,6 +224,11 @@ std::optional<Message> MpiTransport::poll() {
 bool MpiTransport::is_sending() const { return !traffic_->sending.empty(); }
 bool MpiTransport::is_busy() const { return is_sending() || !traffic_->receiving.empty(); }
 
+bool MpiTransport::is_hurt_by_exits() {
+  return std::getenv("PRTE_LAUNCHED") != nullptr &&
+         number_in("OMPI_COMM_WORLD_SIZE") != number_in("OMPI_COMM_WORLD_LOCAL_SIZE");
+}
+
 void MpiTransport::finalize() { MPI_Finalize(); }
 
 }  // namespace fractalfarm

@@ -32,6 +32,10 @@ class MpiTransport : public Transport {
   [[nodiscard]] bool is_sending() const override;
   void drop_unsent() override;
 
+  /// Whether a rank that ends without finalize() may abort the others as they poll. Open MPI 5 does
+  /// that between hosts.
+  static bool is_hurt_by_exits();
+
   /// Ends MPI. Every rank must be alive and do the same.
   static void finalize();
 

@@ -75,7 +75,7 @@ TEST_CASE("a launch that Open MPI refuses shows its reason, and leaves a report"
   const Scratch scratch;
   scratch.write("a.toml", "fractal.type = 'julia'");
   const Ended ended = run(scratch,
-                          "env OMPI_MCA_plm=nosuch PRTE_MCA_plm=nosuch fractalfarm render a.toml "
+                          "env OMPI_MCA_plm=nosuch PRTE_MCA_ess=nosuch fractalfarm render a.toml "
                           "--ranks 2 --report r.json");
   CHECK(ended.code == 1);
   CHECK_THAT(ended.output, says("nosuch"));

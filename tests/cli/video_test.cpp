@@ -221,9 +221,7 @@ TEST_CASE("check estimates the disk and the memory, and render warns of a disk t
   Running running(scratch,
                   command("fractalfarm render a.toml --size 900000x900000 -s sequence.frames=9999 "
                           "-s sequence.reuse=false -s color.method=binary -o #.png"));
-  REQUIRE(running.wait_until([&] {
-    return scratch.has("#.png.journal") && file_size(scratch.folder() / "#.png.journal") > 0;
-  }));
+  REQUIRE(running.wait_until([&] { return scratch.size_of("#.png.journal") > 0; }));
   running.send_signal(SIGINT);
   CHECK_THAT(running.finish().output, says("the outputs may need about") && says("is free"));
 }
