@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Measures the figures of docs/speed.md, as ratios within one run. Leave the machine idle.
 # Usage: scripts/benchmark.sh [--jobs FOLDER] [--peer PROGRAM] [--release PROGRAM] [--fraktaler PROGRAM] [PART...]
-# The parts are jobs, orbit, powers, plain, easy, poster, chaos, deep, zoom, video, journal and scale;
+# The parts are jobs, orbit, powers, plain, easy, poster, chaos, deep, hybrids, zoom, video, journal and scale;
 # by default all of them, or only the first if a folder of jobs is given. A peer is run as PROGRAM JOB.
 # A release is another build of fractalfarm.
 set -euo pipefail
@@ -17,7 +17,7 @@ while [[ ${1:-} == --* ]]; do
   shift 2
 done
 [ $# -gt 0 ] || [ -z "$jobs" ] || set -- jobs
-[ $# -gt 0 ] || set -- jobs orbit powers plain easy poster chaos deep zoom video journal scale
+[ $# -gt 0 ] || set -- jobs orbit powers plain easy poster chaos deep hybrids zoom video journal scale
 
 install_packages time flam3-utils
 build_with_tests build
@@ -204,12 +204,16 @@ write_fraktaler_job() {
   printf "bailout.%s = $limit\n" iterations maximum_reference_iterations maximum_perturb_iterations maximum_bla_steps
   printf '%s\n' 'image.width = 640' 'image.height = 360' 'render.filename = "peer"' 'render.save_exr = true'
   echo 'render.exr_channels = ["N0", "NF", "T", "DEX", "DEY"]'
+  value_of() { grep -oP "$1=\K[-0-9.e]+" <<<"$job"; }
+  printf 'transform.%s = %f\n' rotate "$(value_of rotate)" stretch_angle "$(value_of stretch_angle)" \
+    stretch_amount "$(calc "100 * log($(value_of stretch)) / log(2)" %f)"
+  sed -n 's/^formula = //p' "$1" | sed 's/burning-ship/absx absy sqr add/' | { grep -o '"[^"]*"' || true; } |
+    sed 's/^/[[formula]]\nopcodes = /'
 }
 
-part_deep() {
-  local view plain distance other plain_product=1 distance_product=1 low high
-  # Fraktaler first times its number types, which takes minutes, so the result is kept.
-  local wisdom=$root/build/fraktaler-wisdom.toml
+# Fraktaler first times its number types, which takes minutes, so the result is kept.
+find_wisdom() {
+  wisdom=$root/build/fraktaler-wisdom.toml
   if [ -z "$fraktaler" ]; then
     row "Fraktaler 3" "not compared: give its program with --fraktaler"
   elif [ ! -f "$wisdom" ]; then
@@ -217,21 +221,44 @@ part_deep() {
     "$fraktaler" -P -w wisdom.toml -B >log 2>&1
     mv wisdom.toml "$wisdom"
   fi
-  for view in 4e12 1e14 1e50 5e113 3e157 5e227 4e533 1e1086 1e5294; do
-    plain=$(best_of 3 render "$views/deep-$view.toml" -o a.png)
-    distance=$(best_of 3 render "$views/deep-$view.toml" -s output.raw=true -o a.exr)
+}
+
+# race_fraktaler VIEW...: its first run may compile OpenCL kernels, so it gets two.
+race_fraktaler() {
+  local view plain distance other plain_product=1 distance_product=1
+  find_wisdom
+  for view in "$@"; do
+    plain=$(best_of 3 render "$views/$view.toml" -o a.png)
+    distance=$(best_of 3 render "$views/$view.toml" -s output.raw=true -o a.exr)
     if [ -z "$fraktaler" ]; then
-      row "deep-$view" "$(seconds "$plain"); with raw channels $(seconds "$distance")"
+      row "$view" "$(seconds "$plain"); with raw channels $(seconds "$distance")"
       continue
     fi
-    write_fraktaler_job "$views/deep-$view.toml" >peer.f3.toml
-    other=$(best_of 1 "$fraktaler" -P -w "$wisdom" -b peer.f3.toml)
-    row "deep-$view" "$(seconds "$plain"): $(times "$other / $plain") Fraktaler 3; with raw channels $(times "$other / $distance")"
+    write_fraktaler_job "$views/$view.toml" >peer.f3.toml
+    other=$(best_of 2 "$fraktaler" -P -w "$wisdom" -b peer.f3.toml)
+    row "$view" "$(seconds "$plain"): $(times "$other / $plain") Fraktaler 3; with raw channels $(times "$other / $distance")"
     plain_product=$(calc "$plain_product * $other / $plain")
     distance_product=$(calc "$distance_product * $other / $distance")
   done
   [ -z "$fraktaler" ] ||
-    row "Geometric mean" "$(times "$plain_product ^ (1 / 9)"); with raw channels $(times "$distance_product ^ (1 / 9)")"
+    row "Geometric mean" "$(times "$plain_product ^ (1 / $#)"); with raw channels $(times "$distance_product ^ (1 / $#)")"
+}
+
+# iteration_rate JOB: the escaped pixels' counts over the time, on one thread.
+iteration_rate() {
+  render "$1" --size 2560x1440 -s output.raw=true -o counts.exr
+  calc "$("$tool" counts counts.exr) / $(best_of 3 render "$1" --size 2560x1440 --threads 1 -o a.png)"
+}
+
+part_hybrids() {
+  race_fraktaler hybrid-{flying-fish,mixed-powers,saturated-boundary,ship-1e393,ship-needle}
+  row "Iterations a second of a shallow Burning Ship, against shallow-valley" "$(calc \
+    "100 * $(iteration_rate "$root/tests/data/minibrots/shallow-ship.toml") / $(iteration_rate "$views/shallow-valley.toml")" %.0f)%"
+}
+
+part_deep() {
+  local low high
+  race_fraktaler deep-{4e12,1e14,1e50,5e113,3e157,5e227,4e533,1e1086,1e5294}
   low=$(best_of 5 render "$views/deep-minibrot.toml" -o a.png)
   high=$(best_of 5 render "$views/deep-minibrot.toml" -s fractal.iterations=5e7 -o a.png)
   row "deep-minibrot at 50 million iterations against 500,000" "$(times "$high / $low") the time"

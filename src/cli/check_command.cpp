@@ -30,9 +30,8 @@ void try_job(const CheckedJob& checked, Trial& trial, bool estimates, Isa isa,
   if (!estimates) return;
   const std::string orbit =
       prepared.reference
-          ? fmt::format(
-                ", after {} for a reference orbit of {} steps", format_duration(preparing),
-                format_count(static_cast<double>(prepared.reference->critical().orbit.last())))
+          ? fmt::format(", after {} for a reference orbit of {} steps", format_duration(preparing),
+                        format_count(static_cast<double>(prepared.reference->steps())))
           : "";
   const auto threads = static_cast<int>(allowed_processors().size());
   const Estimate cost = estimate(checked, prepared, {isa, stop, {}, threads});

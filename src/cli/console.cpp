@@ -48,6 +48,11 @@ void Console::begin(std::string name, double amount, std::string unit) {
   next_shown_ = started_ + (columns_ > 0 ? 0.1 : 2);
 }
 
+void Console::rename(const std::string& name) {
+  if (std::exchange(name_, name) != name) pace_ = {};
+  names_bar_ = true;
+}
+
 void Console::progress(const Progress& progress) {
   if (std::exchange(progress_, progress).phase != progress.phase) pace_ = {};
   if (quiet_ || progress.phase == Progress::Phase::preparing) return;
@@ -62,7 +67,9 @@ void Console::progress(const Progress& progress) {
   if (columns_ == 0) return write_line(fmt::format("{}: {}", name_, text));
   const int width = std::clamp(columns_ - 64, 0, 40);
   const std::string bar(static_cast<std::size_t>(std::min(share, 1.0) * width), '#');
-  const std::string line = width >= 8 ? fmt::format("[{:.<{}}] {}", bar, width, text) : text;
+  const std::string line = names_bar_   ? name_ + ": " + text
+                           : width >= 8 ? fmt::format("[{:.<{}}] {}", bar, width, text)
+                                        : text;
   std::fputs(("\r" + line.substr(0, columns_ - 1) + "\x1b[K").c_str(), stderr);
   has_bar_ = true;
 }

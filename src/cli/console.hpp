@@ -35,6 +35,9 @@ class Console : public Observer {
   /// Names the work whose progress follows: `amount` of `unit` in all.
   void begin(std::string name, double amount, std::string unit);
 
+  /// Names the stage of that work whose progress follows. If it is a new one, the bar says so too.
+  void rename(const std::string& name);
+
   void progress(const Progress& progress) override;
   void note(const std::string& text) override;
   void warn(const std::string& text) override;
@@ -68,6 +71,7 @@ class Console : public Observer {
   bool has_bar_ = false;
   bool shows_times_ = false;
   bool restarts_ = false;
+  bool names_bar_ = false;
 };
 
 }  // namespace fractalfarm

@@ -125,6 +125,8 @@ class Head {
     } else if (options_.verb == Verb::recolor) {
       catch_signals();
       run_recolor(options_, console);
+    } else if (options_.verb == Verb::locate) {
+      run_locate(options_, console);
     } else if (options_.verb == Verb::status) {
       run_status(options_);
     } else if (options_.verb == Verb::orbit) {

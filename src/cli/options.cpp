@@ -23,7 +23,7 @@ struct VerbHelp {
 };
 
 /// In the order of Verb.
-constexpr std::array<VerbHelp, 8> verbs{{
+constexpr std::array<VerbHelp, 9> verbs{{
     {"render", "JOB...", "Render jobs, alone or under mpirun or srun.",
      "output set size entry frames threads isa ranks hostfile idle-master shared-folder restart "
      "no-cache task report quiet"},
@@ -40,6 +40,8 @@ constexpr std::array<VerbHelp, 8> verbs{{
      "quiet"},
     {"status", "OUTPUT", "Tell how far an output is, while its job runs or after it has stopped.",
      "json preview"},
+    {"locate", "JOB", "Print the job centred on a pixel or a minibrot, or propose new places.",
+     "at zoom-by minibrot output set size entry frames no-cache quiet"},
 }};
 
 std::string overview() {
@@ -82,16 +84,39 @@ Settings size_settings(const std::string& size) {
           {"image.height", Value::scalar(std::string(sides[1])), "--size", {}}};
 }
 
+template <class T>
+auto* text(T& target, const char* name) {
+  return po::value(&target)->value_name(name);
+}
+
+/// Those of the commands that render nothing.
+void add_study_options(Options& o, po::options_description_easy_init add) {
+  add("at", text(o.at, "COLUMN,ROW"), "the pixel, counted from 0 at the top left");
+  add("zoom-by", text(o.zoom_by, "FACTOR"), "multiplies the zoom; below 1 it goes out");
+  add("minibrot", text(o.minibrot, "SHARE"),
+      "centre on the minibrot near the pixel; 1 frames it, and 0.5 goes half way there");
+  add("json", po::bool_switch(&o.json), "print JSON");
+  add("preview", text(o.preview, "FILE.png"), "write a small picture of what is finished");
+  add("c", text(o.c, "C"), "the constant, as in --c=-0.2+0.5i");
+  add("start", text(o.start, "Z"), "the starting point; by default 0");
+  add("iterations", whole(o.iterations, "--iterations", 1, 10'000'000'000),
+      "the most steps to take; by default 1000000");
+  add("show", whole(o.show, "--show", 0, 1'000'000), "how many iterates to print; by default 10");
+}
+
 po::options_description all_options(Options& o, std::vector<std::string>& assignments,
                                     std::string& size) {
-  const auto text = [](auto& target, const char* name) {
-    return po::value(&target)->value_name(name);
-  };
   po::options_description all;
   auto add = all.add_options();
-  add("output,o", text(o.outputs, o.verb == Verb::search ? "FOLDER" : "FILE"),
-      o.verb == Verb::search ? "where the finds go; by default 'finds'"
-                             : "repeatable; .png, .exr, or a video; #### is the frame number");
+  add_study_options(o, add);
+  if (o.verb == Verb::search || o.verb == Verb::locate) {
+    add("output,o", text(o.outputs, "FOLDER"),
+        o.verb == Verb::search ? "where the finds go; by default 'finds'"
+                               : "where the proposals go; by default 'places'");
+  } else {
+    add("output,o", text(o.outputs, "FILE"),
+        "repeatable; .png, .exr, or a video; #### is the frame number");
+  }
   add("set,s", text(assignments, "KEY=VALUE"),
       o.verb == Verb::recolor ? "repeatable; any key of [color], as in color.palette=ember"
                               : "repeatable; any job key, as in fractal.iterations=5000; the value "
@@ -122,15 +147,8 @@ po::options_description all_options(Options& o, std::vector<std::string>& assign
   add("task", whole(o.task, "--task", 0, INT64_MAX),
       "run only this task, in this process, and write nothing");
   add("report", text(o.report, "FILE"), "write the run's figures as JSON");
-  add("json", po::bool_switch(&o.json), "print JSON");
-  add("preview", text(o.preview, "FILE.png"), "write a small picture of what is finished");
   add("keys", po::bool_switch(&o.lists_keys), "list every job key instead");
   add("quiet,q", po::bool_switch(&o.quiet), "print only warnings and errors");
-  add("c", text(o.c, "C"), "the constant, as in --c=-0.2+0.5i");
-  add("start", text(o.start, "Z"), "the starting point; by default 0");
-  add("iterations", whole(o.iterations, "--iterations", 1, 10'000'000'000),
-      "the most steps to take; by default 1000000");
-  add("show", whole(o.show, "--show", 0, 1'000'000), "how many iterates to print; by default 10");
   return all;
 }
 

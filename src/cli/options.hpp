@@ -8,7 +8,7 @@
 
 namespace fractalfarm {
 
-enum class Verb { render, check, recolor, search, orbit, dimension, verify, status };
+enum class Verb { render, check, recolor, search, orbit, dimension, verify, status, locate };
 
 /// A parsed command line. Each command reads only its own members.
 struct Options {
@@ -39,6 +39,10 @@ struct Options {
   std::uint64_t seed = 1;
   std::uint64_t tries = 10'000;
   std::uint64_t pixels = 100;
+
+  std::string at;
+  std::string zoom_by;
+  std::string minibrot;
 
   std::string c;
   std::string start = "0";

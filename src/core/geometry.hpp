@@ -39,11 +39,18 @@ struct Matrix {
   /// Multiplication by the complex number z.
   static Matrix times(Point z) { return {z.x, -z.y, z.y, z.x}; }
 
+  [[nodiscard]] Matrix transposed() const { return {xx, yx, xy, yy}; }
+
   [[nodiscard]] double determinant() const { return xx * yy - xy * yx; }
 
   /// The most by which the map lengthens a vector: its larger singular value.
   [[nodiscard]] double norm() const {
     return (length({xx + yy, yx - xy}) + length({xx - yy, yx + xy})) / 2;
+  }
+
+  /// The least by which it lengthens a vector: its smaller singular value.
+  [[nodiscard]] double least_gain() const {
+    return determinant() == 0 ? 0 : std::abs(determinant()) / norm();
   }
 
   [[nodiscard]] Matrix inverse() const {

@@ -12,33 +12,12 @@ HWY_BEFORE_NAMESPACE();
 namespace fractalfarm::HWY_NAMESPACE {
 namespace {
 
-HWY_INLINE double largest_lane(Vector v) { return hn::GetLane(hn::MaxOfLanes(Doubles(), v)); }
-
-/// m p + more
-HWY_INLINE Pair apply(const Matrix& m, Pair p, Pair more) {
-  return {fused(all(m.xx), p.x, fused(all(m.xy), p.y, more.x)),
-          fused(all(m.yx), p.x, fused(all(m.yy), p.y, more.y))};
-}
-
 /// Runs a program on `Ways` vectors at once, which hides the latency of each step.
 template <int Count, bool Conjugate, int Ways>
 struct Interpreter {
   using Group = std::array<State<Count>, Ways>;
 
   using Steps = PerturbedSteps<Count, Conjugate, Ways>;
-
-  static HWY_INLINE void linear(const LinearOperation& operation, Group& group) {
-    const Matrix& b = operation.b;
-#pragma GCC unroll 4
-    for (State<Count>& s : group) {
-      const Pair from_c{fused(all(b.xx), s.c.x, all(b.xy) * s.c.y),
-                        fused(all(b.yx), s.c.x, all(b.yy) * s.c.y)};
-      s.z = apply(operation.a, s.z, from_c);
-      for (int k = 0; k < Count; ++k) {
-        s.dz[k] = apply(operation.a, s.dz[k], all(k == 0 ? Point{b.xx, b.yx} : Point{b.xy, b.yy}));
-      }
-    }
-  }
 
   static HWY_NOINLINE Vector run(const Program& program, Lanes& lanes, std::size_t at,
                                  Vector largest) {
@@ -55,7 +34,9 @@ struct Interpreter {
       } else if (const auto* step = std::get_if<PolynomialStep>(&operation)) {
         Steps::polynomial(*step, &program.coefficients[step->first_coefficient], group);
       } else {
-        linear(*std::get_if<LinearOperation>(&operation), group);
+        const auto& [a, b] = *std::get_if<LinearOperation>(&operation);
+#pragma GCC unroll 4
+        for (State<Count>& s : group) take_linear_step(a, b, s);
       }
     }
 #pragma GCC unroll 4

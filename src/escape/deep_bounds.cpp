@@ -5,14 +5,9 @@
 namespace fractalfarm {
 namespace {
 
-/// An orbit counts as following the reference until its relative distances have added up to this.
-constexpr double parting_share = 1.0 / 32;
-
-/// How many times the errors add up in orbits that follow the critical orbit.
-struct Gains {
-  Wide total = 1;  ///< for errors made in every step
-  Wide deep = 1;   ///< for errors made in every period of a minibrot that BLAs can cross
-};
+double pixels_within(const Reference& reference, double radius) {
+  return std::max(radius, 256.0) * reference.stretch();
+}
 
 Gains find_gains(const Reference& reference, Wide c_bound, double pixels) {
   const Formula& formula = reference.formula();
@@ -34,13 +29,17 @@ Gains find_gains(const Reference& reference, Wide c_bound, double pixels) {
 }  // namespace
 
 DeepBounds::DeepBounds(const Reference& reference, Wide spacing, double radius)
-    : pixels(std::max(radius, 256.0) * reference.stretch()),
+    : DeepBounds(
+          reference, pixels_within(reference, radius),
+          find_gains(reference, reference.formula().is_mandelbrot() ? spacing * radius : Wide(),
+                     pixels_within(reference, radius))) {}
+
+DeepBounds::DeepBounds(const Reference& reference, double pixel_count, const Gains& gains)
+    : pixels(pixel_count),
       handover_spread(
           fractalfarm::handover_spread(reference.formula().map.power, reference.critical_gain())),
       tracks_spread(handover_spread * pixels > 1) {
   const Formula& formula = reference.formula();
-  const Gains gains =
-      find_gains(reference, formula.is_mandelbrot() ? spacing * radius : Wide(), pixels);
   const double early_ratio = 8.0 * formula.map.power;
   // The relative error that a rebase may make, if it makes it once.
   const double allowed = pixel_budget / (early_ratio * pixels);

@@ -11,13 +11,30 @@ struct BlaBudget {
   /// After a shallow rebase, the error of a BLA with a series counts this many times. Such BLAs
   /// also cross the short periods in which a creeping orbit rebases again and again.
   double series_weight = 1;
+
+  /// The error that the next BLA may make. It is a share of what is left, so together they never
+  /// exceed the total. The share falls too, so that a long run of BLAs leaves the later ones more
+  /// than a fixed share would.
+  [[nodiscard]] double next_share(double spent) const {
+    return (total - spent) * (total - spent) / (32 * total);
+  }
 };
+
+/// How many times the errors add up in orbits that follow a critical orbit.
+struct Gains {
+  Wide total = 1;  ///< for errors made in every step
+  Wide deep = 1;   ///< for errors made in every period of a minibrot that BLAs can cross
+};
+
+/// An orbit counts as following the reference until its relative distances have added up to this.
+inline constexpr double parting_share = 1.0 / 32;
 
 /// How far each shortcut of perturbation may go for one set of points. docs/accuracy.md derives
 /// them all.
 struct DeepBounds {
   /// The points lie within `radius` spacings of the reference's centre.
   DeepBounds(const Reference& reference, Wide spacing, double radius);
+  DeepBounds(const Reference& reference, double pixel_count, const Gains& gains);
 
   /// No offset is longer than this many times its orbit's spread.
   double pixels;

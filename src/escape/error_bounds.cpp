@@ -11,8 +11,9 @@ bool CriticalGain::add(Point z) {
     least_exit_ = size / slope_;
     gain_at_last_exit_ = gain_;
   }
-  const Matrix slope = formula_.map.jacobian(WideComplex(z)).at_scale();
-  slope_ *= slope.norm();
+  const Matrix slope = formula_.jacobian(WideComplex(z), ++step_).at_scale();
+  by_first_ = slope * by_first_;
+  slope_ = by_first_.norm();
   by_c_ = slope * by_c_ + Matrix();
   // An orbit that starts nearer than plain_error is not handed over; and a slope that has all but
   // vanished means an attracting cycle, from which no orbit exits.

@@ -33,7 +33,8 @@ inline Wide finest_spacing(const View& view) {
 /// places, and large in the valleys and cusps, where orbits creep.
 class CriticalGain {
  public:
-  explicit CriticalGain(const Formula& formula) : formula_(formula) {}
+  /// The orbit takes its step from 0 in this phase.
+  explicit CriticalGain(const Formula& formula, int phase = 0) : formula_(formula), step_(phase) {}
 
   /// Takes the points of the critical orbit, from Z_1 = c on. Returns whether it wants another.
   bool add(Point z);
@@ -43,7 +44,9 @@ class CriticalGain {
 
  private:
   const Formula& formula_;
-  double slope_ = 1;        ///< |dZ/dZ_1|
+  std::int64_t step_;
+  Matrix by_first_;         ///< dZ/dZ_1
+  double slope_ = 1;        ///< its norm
   Matrix by_c_;             ///< dZ/dc
   double largest_sum_ = 0;  ///< of the errors of rounding c, which all have one direction
   double squares_ = 0;      ///< of the other errors, which are independent

@@ -37,8 +37,9 @@ Spread::Spread(const OrbitGoal& goal)
       now_(spacing_),
       least_(spacing_) {}
 
-void Spread::step(const Formula& formula, const WideComplex& z, bool is_first_from_0) {
-  jacobian_ = formula.map.jacobian(z) * jacobian_;
+void Spread::step(const Formula& formula, const WideComplex& z, bool is_first_from_0,
+                  std::int64_t phase) {
+  jacobian_ = formula.jacobian(z, phase) * jacobian_;
   if (formula.is_mandelbrot() || is_first_from_0) jacobian_ = jacobian_ + WideMatrix(Matrix());
   Wide gain = least_gain(jacobian_, formula.is_holomorphic());
   if (formula.is_mandelbrot() && gain.exponent() < -24) gain = 0x1p-24;

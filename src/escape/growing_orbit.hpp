@@ -26,7 +26,8 @@ class Spread {
   explicit Spread(const OrbitGoal& goal);
 
   /// Takes the step from the point z.
-  void step(const Formula& formula, const WideComplex& z, bool is_first_from_0);
+  void step(const Formula& formula, const WideComplex& z, bool is_first_from_0,
+            std::int64_t phase = 0);
 
   [[nodiscard]] Wide now() const { return now_; }
   [[nodiscard]] Wide least() const { return least_; }

@@ -35,20 +35,35 @@ HWY_INLINE Pair distance_estimate(const Escapes& escapes, std::size_t at, Pair z
                 choose(hn::Lt(steepness, all(1e60)), estimate, all(Point())));
 }
 
+Vector by_phase(const std::vector<double>& values, const Escapes& escapes, std::size_t at) {
+  std::array<double, lane_count> each{};
+  for (std::size_t lane = 0; lane < std::min(lane_count, escapes.count.size() - at); ++lane) {
+    each[lane] = values[static_cast<std::size_t>(escapes.count[at + lane]) % values.size()];
+  }
+  return load(each.data());
+}
+
 }  // namespace
 
 void measure_all(const Formula& formula, const Matrix& screen, const Escapes& escapes,
                  Samples& samples) {
   const double log_log_bound = stable::log2(2 * stable::log2(formula.escape_radius));
-  const double per_log_power = 1 / stable::log2(formula.map.power);
+  // By the count modulo the phases: the degree is that of the last line taken.
+  std::vector<double> per_log_degree(formula.phases());
+  for (int k = 0; k < formula.phases(); ++k) {
+    per_log_degree[k] = 1 / stable::log2(formula.power_at(k + formula.phases() - 1).power);
+  }
+  const bool has_one_degree = formula.least_degree() == formula.map.power;
   for (std::size_t at = 0; at < escapes.count.size(); at += lane_count) {
     const Mask escaped = at_least(hn::LoadU(Counts(), escapes.count.data() + at), all_counts(0));
     const Pair z = choose(escaped, {load(escapes.x.data() + at), load(escapes.y.data() + at)},
                           all(Point{2, 0}));
     const Vector log2_norm = vector_log2(limited(squared_length(z), all(2), all(1e308)));
     if (!samples.fraction.empty()) {
+      const Vector scale =
+          has_one_degree ? all(per_log_degree[0]) : by_phase(per_log_degree, escapes, at);
       const Vector fraction =
-          fused_minus(vector_log2(log2_norm) - all(log_log_bound), all(per_log_power), all(1));
+          fused_minus(vector_log2(log2_norm) - all(log_log_bound), scale, all(1));
       store_floats(hn::IfThenElseZero(escaped, fraction), samples.fraction.data() + at);
     }
     if (!samples.angle.empty()) {

@@ -41,8 +41,8 @@ void check_depth_fits(const Formula& formula, const View& view) {
   }
 }
 
-void check_orbit_fits(std::size_t steps, int copies) {
-  const double needed = static_cast<double>(steps) * ReferenceOrbit::bytes_per_step * copies;
+void check_orbit_fits(std::size_t steps, int copies, double bytes_per_step) {
+  const double needed = static_cast<double>(steps) * bytes_per_step * copies;
   if (needed < 1e7 || needed <= static_cast<double>(available_memory())) return;
   throw MemoryError(
       fmt::format("a reference orbit of {} steps would need {} of memory{}; {} is free: lower "
@@ -55,7 +55,37 @@ void check_orbit_fits(std::size_t steps, int copies) {
 
 OrbitBuilder::OrbitBuilder(Formula formula, const View& view, OrbitMeans means)
     : formula_(std::move(formula)), goal_(goal_for(formula_, view)), means_(means) {
-  if (!formula_.is_mandelbrot()) start_.emplace(formula_, goal_, means_.isa, means_.host.threads);
+  const int threads = means_.host.threads;
+  if (!formula_.hybrid) {
+    if (!formula_.is_mandelbrot()) start_.emplace(formula_, goal_, means_.isa, threads);
+    return;
+  }
+  // A Julia set's orbits from 0 serve the closest passes that its precision allows for.
+  OrbitGoal critical = goal_;
+  critical.is_critical = true;
+  if (!formula_.is_mandelbrot()) critical.spacing = 2 * GrowingOrbit::spare_bits - goal_.most_bits;
+  for (int phase = 0; phase < formula_.phases(); ++phase)
+    hybrid_.emplace_back(formula_, critical, phase, threads);
+  if (!formula_.is_mandelbrot()) hybrid_.emplace_back(formula_, goal_, 0, threads);
+}
+
+std::vector<HybridOrbit> OrbitBuilder::build_hybrid(std::int64_t limit, const Progress& progress) {
+  const std::int64_t steps_between_reports = std::max<std::int64_t>(1, (1 << 21) / goal_.most_bits);
+  std::vector<HybridOrbit> orbits;
+  std::int64_t before = 0;
+  for (GrowingHybridOrbit& orbit : hybrid_) {
+    for (std::int64_t room = 0; orbit.falls_short_of(limit);) {
+      const std::int64_t end = std::min(limit, orbit.orbit().last() + steps_between_reports);
+      if (end > room) {
+        room = std::min(limit, end + end / 4);
+        check_orbit_fits(before + room, means_.host.ranks, HybridOrbit::bytes_per_step);
+      }
+      orbit.extend(end);
+      progress(orbit.orbit().last());
+    }
+    before += orbits.emplace_back(orbit.cut_at(limit)).last();
+  }
+  return orbits;
 }
 
 GrowingOrbit& OrbitBuilder::critical(std::int64_t spacing) {
@@ -91,6 +121,7 @@ void OrbitBuilder::extend(GrowingOrbit& orbit, std::int64_t limit, const Progres
 }
 
 ReferenceOrbits OrbitBuilder::build(std::int64_t limit, const Progress& progress) {
+  if (formula_.hybrid) return {{}, {}, build_hybrid(limit, progress)};
   if (start_) extend(*start_, limit, progress);
   GrowingOrbit& critical = critical_for(limit);
   extend(critical, limit, progress);
@@ -98,7 +129,7 @@ ReferenceOrbits OrbitBuilder::build(std::int64_t limit, const Progress& progress
 }
 
 std::optional<int> OrbitBuilder::find_neutral_cycle(const Progress& progress) {
-  if (!formula_.is_mandelbrot()) return std::nullopt;
+  if (!formula_.is_mandelbrot() || formula_.hybrid) return std::nullopt;
   GrowingOrbit& orbit = critical(goal_.spacing);
   extend(orbit, steps_to_tell_endless, progress);
   if (!orbit.creeps()) return std::nullopt;
@@ -109,6 +140,7 @@ std::optional<int> OrbitBuilder::find_neutral_cycle(const Progress& progress) {
 Bytes OrbitBuilder::checkpoint() {
   ByteWriter writer;
   writer(packed_checkpoint_mark);
+  for (GrowingHybridOrbit& orbit : hybrid_) orbit.save_checkpoint(writer);
   if (start_) start_->save_checkpoint(writer);
   if (critical_ != nullptr) {
     writer(critical_->goal().spacing);
@@ -126,6 +158,7 @@ void OrbitBuilder::restore(ByteView checkpoint) {
     return;
   }
   reader.take(sizeof packed_checkpoint_mark);
+  for (GrowingHybridOrbit& orbit : hybrid_) orbit.restore_checkpoint(reader);
   if ((start_ && !start_->restore_checkpoint(reader)) || reader.at_end()) return;
   std::int64_t spacing = 0;
   reader(spacing);

@@ -1,11 +1,12 @@
 #pragma once
 
 #include <functional>
+#include <list>
 #include <map>
 #include <optional>
 
 #include "core/view.hpp"
-#include "escape/growing_orbit.hpp"
+#include "escape/growing_hybrid_orbit.hpp"
 
 namespace fractalfarm {
 
@@ -14,7 +15,8 @@ void check_depth_fits(const Formula& formula, const View& view);
 
 /// Throws MemoryError, with the size, unless this host has the memory for so many copies of an
 /// orbit.
-void check_orbit_fits(std::size_t steps, int copies);
+void check_orbit_fits(std::size_t steps, int copies,
+                      double bytes_per_step = ReferenceOrbit::bytes_per_step);
 
 /// What an orbit is computed with. None of it changes any result.
 struct OrbitMeans {
@@ -58,6 +60,7 @@ class OrbitBuilder {
   GrowingOrbit& critical_for(std::int64_t limit);
 
   void extend(GrowingOrbit& orbit, std::int64_t limit, const Progress& progress) const;
+  std::vector<HybridOrbit> build_hybrid(std::int64_t limit, const Progress& progress);
 
   Formula formula_;
   OrbitGoal goal_;
@@ -66,6 +69,7 @@ class OrbitBuilder {
   std::map<std::int64_t, GrowingOrbit>
       criticals_;  ///< a Julia set may need several as its limit grows
   GrowingOrbit* critical_ = nullptr;
+  std::list<GrowingHybridOrbit> hybrid_;  ///< a hybrid has only these
 };
 
 }  // namespace fractalfarm

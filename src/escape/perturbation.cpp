@@ -10,6 +10,7 @@
 #include <tuple>
 
 #include "core/error.hpp"
+#include "escape/cohort_drivers.hpp"
 #include "escape/cohort_kernel.hpp"
 #include "escape/deep_bounds.hpp"
 #include "escape/minibrot.hpp"
@@ -28,14 +29,15 @@ constexpr int young_cohort_bits = 10;
 constexpr int old_cohort_bits = 5;
 
 /// Cohorts at the same place can run together.
-struct Place {
+template <class Position>
+struct PlaceAt {
   Position position;
   std::int64_t size_class = 0;
 
   [[nodiscard]] auto key() const {
     return std::tuple(position.index, size_class, position.scale, position.path);
   }
-  bool operator<(const Place& other) const { return key() < other.key(); }
+  bool operator<(const PlaceAt& other) const { return key() < other.key(); }
 };
 
 /// The worst that any of a cohort's lanes has been through.
@@ -118,6 +120,7 @@ Poll poll_lanes(const LaneTests& tests, const Lanes& lanes) {
   return poll;
 }
 
+template <class Driver>
 class Perturbation {
  public:
   Perturbation(const DeepRun& run, const Offsets& offsets, Escapes& escapes)
@@ -128,21 +131,19 @@ class Perturbation {
         escapes_(escapes),
         radius_(std::sqrt(std::max(
             largest_size(run.isa, offsets.x.data(), offsets.y.data(), offsets.size()), 1.0))),
-        bounds_(reference_, run.spacing, radius_),
+        driver_(run, offsets, radius_),
+        bounds_(driver_.bounds()),
         derivatives_(bounds_.tracks_spread ? formula_.derivative_count() : escapes.derivatives),
-        planner_(formula_, run.spacing, radius_, bounds_.bla_budget),
         plain_c_((formula_.is_mandelbrot() ? reference_.center() : formula_.c).to_point()),
-        paths_{BlaTable::Reader(reference_.critical().blas),
-               BlaTable::Reader(reference_.own_start().blas)},
         sorting_(derivatives_),
-        handed_over_(escapes.derivatives) {
+        handed_over_(formula_.phases(), Lanes(escapes.derivatives)) {
     // Below this class an offset's power is lost beside c, or beside any pixel of a Julia set.
     const std::int64_t depth = run.spacing.exponent() - 64;
-    least_class_ = class_of(formula_.is_mandelbrot() ? depth / formula_.map.power : 4 * depth);
+    least_class_ = class_of(formula_.is_mandelbrot() ? depth / formula_.least_degree() : 4 * depth);
   }
 
   void run() {
-    if (const std::optional<Minibrot> minibrot = find_minibrot(run_, radius_)) {
+    if (const auto minibrot = formula_.hybrid ? std::nullopt : find_minibrot(run_, radius_)) {
       start_after(*minibrot);
     } else {
       start();
@@ -153,11 +154,15 @@ class Perturbation {
       advance(node.key(), node.mapped());
       sort(std::move(node));
     }
-    iterate_lanes({&formula_, {}, run_.spacing.at_scale(), run_.isa, run_.stop}, handed_over_,
-                  escapes_);
+    for (int phase = 0; phase < formula_.phases(); ++phase) {
+      iterate_lanes({&formula_, {}, run_.spacing.at_scale(), run_.isa, run_.stop, phase},
+                    handed_over_[phase], escapes_);
+    }
   }
 
  private:
+  using Position = typename Driver::Position;
+  using Place = PlaceAt<Position>;
   using Cohorts = std::map<Place, Cohort>;
 
   /// The lanes from `first` on have just rebased into the cohort.
@@ -171,11 +176,11 @@ class Perturbation {
 
   /// Lanes have this scale when they have just rebased, and their saved offsets keep it.
   [[nodiscard]] std::int64_t scale_of_class(std::int64_t size_class) const {
-    return planner_.scale_for(Wide(1, size_class * class_bits));
+    return driver_.scale_for(Wide(1, size_class * class_bits));
   }
 
-  [[nodiscard]] Place place_of_class(std::int64_t size_class) {
-    return {{paths_.data(), 0, scale_of_class(size_class)}, size_class};
+  [[nodiscard]] Place place_of_class(std::int64_t size_class, int phase) {
+    return {{driver_.critical_path(phase), 0, scale_of_class(size_class)}, size_class};
   }
 
   Cohort& cohort_at(const Place& place) {
@@ -188,10 +193,9 @@ class Perturbation {
   }
 
   void start() {
-    const std::int64_t scale = planner_.scale_for(run_.spacing * radius_);
+    const std::int64_t scale = driver_.scale_for(run_.spacing * radius_);
     const double unit = run_.spacing.at_scale(scale);
-    Cohort& cohort =
-        cohort_at({{&paths_[formula_.is_mandelbrot() ? 0 : 1], 0, scale}, least_class_});
+    Cohort& cohort = cohort_at({{driver_.first_path(), 0, scale}, least_class_});
     Lanes& lanes = cohort.lanes;
     lanes.start(offsets_);
     if (formula_.is_mandelbrot()) return;
@@ -207,30 +211,25 @@ class Perturbation {
   void start_after(const Minibrot& minibrot) {
     Lanes& lanes = sorting_[Fate::rebased];
     iterate_periods(run_, minibrot, offsets_, escapes_, lanes);
-    rebase(lanes, {}, minibrot.to_offset.exponent(), least_class_, {});
+    rebase(lanes, {}, {{driver_.first_path(), 0, minibrot.to_offset.exponent()}, least_class_}, {});
   }
 
   /// Runs the cohort to its next test.
   void advance(Place& place, Cohort& cohort) {
     Position& position = place.position;
-    const bool is_shallow =
-        Wide(1, place.size_class * class_bits * formula_.map.power) > reference_.tolerance();
     for (bool arrived = position.index == position.path->orbit().last(); !arrived;) {
       throw_if_stopped(run_.stop);
-      // The floor stands for offsets whose square has underflowed.
-      const Wide bound(std::max(std::sqrt(cohort.largest), 0x1p-480), position.scale);
       const std::int64_t from = position.index;
-      arrived = planner_.plan(position, bound, {cohort.lanes.size(), is_shallow},
-                              cohort.history.bla_error);
+      arrived = driver_.advance(position, cohort.lanes, Wide(1, place.size_class * class_bits),
+                                cohort.largest, cohort.history.bla_error);
       cohort.taken += position.index - from;
-      cohort.largest = run_program(run_.isa, planner_.program(), cohort.lanes);
     }
   }
 
   [[nodiscard]] LaneTests tests_at(const Position& position, const Cohort& cohort) const {
     const auto& [path, index, scale] = position;
     const WideComplex z = path->point(index);
-    const ReferenceOrbit& orbit = path->orbit();
+    const auto& orbit = path->orbit();
     const bool ends = index == orbit.last();
     const bool attracted = ends && orbit.ending == ReferenceOrbit::Ending::attracted;
     const Wide handover_offset = bounds_.handover_spread * bounds_.pixels;
@@ -263,7 +262,8 @@ class Perturbation {
   /// Sets up the tests for a cohort that rebases as a whole, to offsets with about this exponent.
   /// Returns where it goes.
   Place aim_rebase(const Place& place, std::int64_t exponent, LaneTests& tests) {
-    const Place rebased = place_of_class(std::max(class_of(exponent), least_class_));
+    const Place rebased = place_of_class(std::max(class_of(exponent), least_class_),
+                                         Driver::phase_at(place.position));
     const std::int64_t scale = rebased.position.scale;
     const double ceiling = power_of_two(rebased.size_class * class_bits - scale);
     tests.rebased_reference = place.position.path->point(place.position.index).at_scale(scale);
@@ -277,7 +277,7 @@ class Perturbation {
     return rebased;
   }
 
-  void sort(Cohorts::node_type node) {
+  void sort(typename Cohorts::node_type node) {
     const Place place = node.key();
     Cohort& cohort = node.mapped();
     LaneTests tests = tests_at(place.position, cohort);
@@ -313,7 +313,7 @@ class Perturbation {
       cohort_at(place).take_from(lanes, 0, largest_in(lanes), history);
     }
     if (Lanes& lanes = sorting_[Fate::rebased]; !lanes.empty()) {
-      rebase(lanes, reference, scale, place.size_class, history);
+      rebase(lanes, reference, place, history);
     }
     for (const Fate fate : {Fate::escaped, Fate::handed_over}) {
       sorting_[fate].transform(Lanes::zx, power_of_two(scale), reference.at_scale());
@@ -321,7 +321,7 @@ class Perturbation {
     }
     if (Lanes& lanes = sorting_[Fate::handed_over]; !lanes.empty()) {
       lanes.transform(Lanes::cx, formula_.is_mandelbrot() ? run_.spacing.at_scale() : 0, plain_c_);
-      handed_over_.take_from(lanes);
+      handed_over_[Driver::phase_at(place.position)].take_from(lanes);
     }
     sorting_[Fate::escaped].record_escapes(formula_.limit, escapes_);
     give_count(sorting_[Fate::inside], proven_inside);
@@ -335,15 +335,16 @@ class Perturbation {
     lanes.set_size(0);
   }
 
-  /// Moves lanes, whose offsets from `reference` are at `scale`, to the start of the critical
-  /// orbit.
-  void rebase(Lanes& lanes, const WideComplex& reference, std::int64_t scale,
-              std::int64_t old_class, History history) {
+  /// Moves lanes from `place`, where the orbit has the point `reference`, to the start of the
+  /// critical orbit of that phase.
+  void rebase(Lanes& lanes, const WideComplex& reference, const Place& place, History history) {
+    const std::int64_t scale = place.position.scale;
+    const std::int64_t old_class = place.size_class;
     const std::int64_t common = std::max(scale, reference.exponent());
     lanes.transform(Lanes::zx, power_of_two(scale - common), reference.at_scale(common));
     arrivals_.clear();
     classify_lanes(run_.isa, {common, least_class_}, lanes, [&](std::int64_t size_class) {
-      Cohort& cohort = cohort_at(place_of_class(size_class));
+      Cohort& cohort = cohort_at(place_of_class(size_class, Driver::phase_at(place.position)));
       cohort.welcome(lanes, history.after_rebase());
       cohort.lanes.make_room(lanes.size() + Lanes::padding);
       arrivals_.push_back({&cohort, cohort.lanes.size(), scale_of_class(size_class)});
@@ -366,25 +367,23 @@ class Perturbation {
   const Offsets& offsets_;
   Escapes& escapes_;
   const double radius_;
-  const DeepBounds bounds_;
+  Driver driver_;
+  const DeepBounds& bounds_;
   const int derivatives_;  ///< that the lanes carry
-  Planner planner_;
   const Point plain_c_;
   std::int64_t least_class_ = 0;
-
-  /// The critical orbit, and then a Julia set's own. Their addresses give cohorts an order.
-  std::array<BlaTable::Reader, 2> paths_;
-
   std::vector<Arrival> arrivals_;
   Cohorts cohorts_;
   Sorting sorting_;
-  Lanes handed_over_;
+  std::vector<Lanes> handed_over_;  ///< by phase
 };
 
 }  // namespace
 
 void iterate_deep(const DeepRun& run, const Offsets& offsets, Escapes& escapes) {
-  if (offsets.size() > 0) Perturbation(run, offsets, escapes).run();
+  if (offsets.size() == 0) return;
+  if (run.formula->hybrid) return Perturbation<HybridDriver>(run, offsets, escapes).run();
+  Perturbation<PowerDriver>(run, offsets, escapes).run();
 }
 
 }  // namespace fractalfarm

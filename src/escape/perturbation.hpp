@@ -14,6 +14,7 @@ struct DeepRun {
   Wide spacing;
   Isa isa;
   std::stop_token stop;
+  Matrix orientation{};  ///< of the view that the points are pixels of
 };
 
 /// Iterates the points at `offsets` from the reference's centre. `escapes` must have room for

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "core/error.hpp"
+#include "core/rounding.hpp"
 #include "escape/error_bounds.hpp"
 #include "simd/targets.hpp"
 
@@ -35,8 +36,10 @@ int block_length(std::int64_t steps_taken) {
 /// Tells some of the inside of a Mandelbrot set without iterating.
 class KnownInside {
  public:
-  explicit KnownInside(const Formula& formula) : map_(formula.map) {
-    // For |c| up to this, the disc of radius r = p^(-1 / (p - 1)) is mapped into itself.
+  explicit KnownInside(const Formula& formula)
+      : map_{formula.least_degree(), !formula.is_holomorphic()} {
+    // For |c| up to this, the disc of radius r = p^(-1 / (p - 1)) is mapped into itself, also by
+    // lines of a higher degree.
     const double radius = (1 - 1.0 / map_.power) / stable::pow(map_.power, 1.0 / (map_.power - 1));
     disc_ = 0.999 * radius * radius;
   }
@@ -76,7 +79,8 @@ class EscapeLoop {
   Lanes start(const Offsets& offsets) {
     Lanes lanes(Step::derivatives);
     lanes.make_room(offsets.size() + Lanes::padding);
-    const int steps = static_cast<int>(std::min<std::int64_t>(first_steps, formula_.limit));
+    const int steps =
+        static_cast<int>(std::min<std::int64_t>(in_whole_rounds(first_steps), formula_.limit));
     const Point julia_c = formula_.c.to_point();
     for (std::size_t at = 0; at < offsets.size(); at += careful_ways * lane_count) {
       Careful group;
@@ -98,7 +102,7 @@ class EscapeLoop {
     for (taken_ = 0; !lanes.empty(); taken_ += block_) {
       throw_if_stopped(run_.stop);
       pad(lanes);
-      block_ = block_length(taken_);
+      block_ = in_whole_rounds(block_length(taken_));
       saving_ = taken_ >= next_save;
       if (saving_) next_save = taken_ + taken_ / 2 + 2 * std::int64_t{block_};
       spending_ = taken_ + block_ >= first_spent;
@@ -133,6 +137,11 @@ class EscapeLoop {
     std::uint64_t escaped = 0;
   };
 
+  /// Blocks are whole rounds of a hybrid's lines, so that all of them start in the same phase.
+  [[nodiscard]] int in_whole_rounds(int steps) const {
+    return static_cast<int>(divide_rounding_up(steps, formula_.phases())) * formula_.phases();
+  }
+
   [[nodiscard]] HWY_INLINE Mask is_within(Pair z) const {
     return hn::Le(squared_length(z), all(bound_));  // false for the NaN of an overflow
   }
@@ -159,11 +168,12 @@ class EscapeLoop {
 
   HWY_INLINE void step_carefully(Careful& group, int steps) const {
     std::array<Orbits, careful_ways> free{group[0].last, group[1].last};
+    Round<decltype(free)> round{run_.phase};
     for (; steps > 0 && !hn::AllFalse(Doubles(), hn::Or(group[0].running, group[1].running));
          --steps) {
+      step_group(step_, free, round);
       for (int way = 0; way < careful_ways; ++way) {
         Watched& w = group[way];
-        step_(free[way]);
         w.last = choose(w.running, free[way], w.last);
         w.count = w.count - hn::VecFromMask(Counts(), hn::RebindMask(Counts(), w.running));
         w.running = hn::And(w.running, is_within(free[way].z));
@@ -211,11 +221,12 @@ class EscapeLoop {
       stayed[way] = hn::FirstN(Doubles(), lane_count);
       if (saving_) first.ahead(way).put(Lanes::saved_x, orbits[way].z);
     }
+    Round<decltype(orbits)> round{run_.phase};
 #pragma GCC unroll 2
     for (int left = block_; left > 0; --left) {
+      step_group(step, orbits, round);
 #pragma GCC unroll 6
       for (int way = 0; way < Ways; ++way) {
-        step(orbits[way]);
         if (Step::can_return) stayed[way] = hn::And(stayed[way], is_within(orbits[way].z));
       }
     }
@@ -280,7 +291,7 @@ class EscapeLoop {
         group[way] = {cursor.state<Step::derivatives>(), cursor.counts(Lanes::count),
                       hn::FirstN(Doubles(), lane_count)};
       }
-      step_carefully(group, longest_block);
+      step_carefully(group, in_whole_rounds(longest_block));
       for (int way = 0; way < careful_ways; ++way) {
         const Cursor cursor(replays_, at + way * lane_count);
         cursor.put(group[way].last);

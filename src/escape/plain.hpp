@@ -17,6 +17,7 @@ struct PlainRun {
   double spacing;
   Isa isa;
   std::stop_token stop;
+  int phase = 0;  ///< of the next step of orbits that are under way
 };
 
 /// Iterates the points center + spacing * offset. `escapes` must have room for them.

@@ -7,6 +7,7 @@
 #endif
 
 #include "escape/formula.hpp"
+#include "escape/hybrid_steps-inl.hpp"
 #include "escape/power_map-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
@@ -39,12 +40,28 @@ struct QuadraticStep {
   }
 };
 
+/// Takes one step with every vector of a group. Only a hybrid uses `round`.
+template <class Step, class Orbits, std::size_t Ways>
+HWY_INLINE void step_group(const Step& step, std::array<Orbits, Ways>& group,
+                           Round<std::array<Orbits, Ways>>& round) {
+  if constexpr (std::is_invocable_v<Step, Orbits&>) {
+#pragma GCC unroll 6
+    for (Orbits& orbits : group) step(orbits);
+  } else {
+    step.take_line(group, round);
+  }
+}
+
 /// Calls `run(step)` with the step of `formula`.
 template <class Run>
 void with_step(const Formula& formula, bool derivatives, double c_step, Run run) {
   if (formula.family == Formula::Family::quadratic) {
     const double* coefficients = formula.coefficients.data();
     return derivatives ? run(QuadraticStep<2>{coefficients}) : run(QuadraticStep<0>{coefficients});
+  }
+  if (const Hybrid* hybrid = formula.hybrid.get()) {
+    if (derivatives) return run(HybridStep<2>(*hybrid, c_step));
+    return ShipStep::serves(*hybrid) ? run(ShipStep()) : run(HybridStep<0>(*hybrid, c_step));
   }
   if (formula.is_plain_square()) {
     return derivatives ? run(SquareStep<false, 1>{c_step}) : run(SquareStep<false, 0>{c_step});

@@ -43,12 +43,7 @@ bool Planner::is_safe(Wide reference_size, Wide bound) const {
          (reference_size + bound).at_scale() < safe_radius_;
 }
 
-/// Each BLA may take a share of what is left, so together they never exceed the budget. The share
-/// falls too, so that a long run of BLAs leaves the later ones more than a fixed share would.
-void Planner::limit_blas(double bla_error) {
-  const double left = bla_budget_.total - bla_error;
-  most_error_ = left * left / (32 * bla_budget_.total);
-}
+void Planner::limit_blas(double bla_error) { most_error_ = bla_budget_.next_share(bla_error); }
 
 bool Planner::holds(Load load) const {
   return load.sum() < load.most &&

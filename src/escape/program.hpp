@@ -50,11 +50,14 @@ struct Program {
 };
 
 /// Where a cohort stands.
-struct Position {
-  BlaTable::Reader* path = nullptr;
+template <class Path>
+struct PositionOn {
+  Path* path = nullptr;
   std::int64_t index = 0;
   std::int64_t scale = 0;
 };
+
+using Position = PositionOn<BlaTable::Reader>;
 
 class Planner {
  public:

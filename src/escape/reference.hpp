@@ -4,7 +4,7 @@
 
 #include "core/view.hpp"
 #include "escape/bla_table.hpp"
-#include "escape/orbit.hpp"
+#include "escape/hybrid_path.hpp"
 
 namespace fractalfarm {
 
@@ -44,6 +44,16 @@ class Reference {
     return formula_.is_mandelbrot() ? critical_ : start_;
   }
 
+  /// A hybrid has these in place of the orbits above: one from 0 for each phase, and then a Julia
+  /// set's own.
+  [[nodiscard]] const std::vector<HybridPath>& hybrid_paths() const { return hybrid_paths_; }
+
+  /// Of the view that it was built for.
+  [[nodiscard]] const Matrix& orientation() const { return orientation_; }
+
+  /// Of all its orbits together.
+  [[nodiscard]] std::int64_t steps() const;
+
   [[nodiscard]] const std::vector<CloseReturn>& returns() const { return returns_; }
 
   /// A relative error of an offset that takes up a 32nd of the farthest pixel's budget.
@@ -61,15 +71,18 @@ class Reference {
  private:
   void measure_critical_gain();
   void find_returns();
+  void adopt_hybrid(std::vector<HybridOrbit> orbits);
 
   Formula formula_;
   DecimalComplex center_;
+  Matrix orientation_;
   double stretch_;
   double tolerance_;
   double critical_gain_ = 1;
   OrbitWithBlas critical_;
   OrbitWithBlas start_;
   std::vector<CloseReturn> returns_;
+  std::vector<HybridPath> hybrid_paths_;
 };
 
 }  // namespace fractalfarm

@@ -36,7 +36,8 @@ void Sampler::sample(const Offsets& offsets, Samples& samples) {
     for (std::size_t i = 0; i < offsets.size(); ++i) {
       shifted_.set(i, shift_ + Point{offsets.x[i], offsets.y[i]});
     }
-    iterate_deep({&formula_, reference_.get(), spacing_, isa_, stop_}, shifted_, escapes_);
+    iterate_deep({&formula_, reference_.get(), spacing_, isa_, stop_, screen_to_offset_}, shifted_,
+                 escapes_);
   } else {
     iterate_points({&formula_, center_, spacing_.at_scale(), isa_, stop_}, offsets, escapes_);
   }

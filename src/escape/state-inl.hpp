@@ -103,6 +103,35 @@ HWY_INLINE Pair along_axis(int derivative, double length) {
   return derivative == 0 ? all(Point{length, 0}) : all(Point{0, length});
 }
 
+HWY_INLINE double largest_lane(Vector v) { return hn::GetLane(hn::MaxOfLanes(Doubles(), v)); }
+
+/// m p
+HWY_INLINE Pair apply(const Matrix& m, Pair p) {
+  return {fused(all(m.xx), p.x, all(m.xy) * p.y), fused(all(m.yx), p.x, all(m.yy) * p.y)};
+}
+
+/// m p + more
+HWY_INLINE Pair apply(const Matrix& m, Pair p, Pair more) {
+  return {fused(all(m.xx), p.x, fused(all(m.xy), p.y, more.x)),
+          fused(all(m.yx), p.x, fused(all(m.yy), p.y, more.y))};
+}
+
+/// z <- a z + b c
+template <int Count>
+HWY_INLINE void take_linear_step(const Matrix& a, const Matrix& b, State<Count>& s) {
+  s.z = apply(a, s.z, apply(b, s.c));
+  for (int k = 0; k < Count; ++k) {
+    s.dz[k] = apply(a, s.dz[k], all(k == 0 ? Point{b.xx, b.yx} : Point{b.xy, b.yy}));
+  }
+}
+
+/// Calls `visit(way)` for each of `Ways` vectors, with the loop unrolled.
+template <int Ways, class Visit>
+HWY_INLINE void for_each_way(Visit visit) {
+#pragma GCC unroll 6
+  for (int way = 0; way < Ways; ++way) visit(way);
+}
+
 HWY_INLINE Mask at_least(CountVector a, CountVector b) {
   return hn::Not(hn::RebindMask(Doubles(), hn::Lt(a, b)));
 }

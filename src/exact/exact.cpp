@@ -32,6 +32,7 @@ class ExactOrbit {
 
   void step() {
     if (formula_.family == Formula::Family::quadratic) return step_quadratic();
+    if (formula_.hybrid) return take_line(formula_.line(steps_++));
     // u + iv becomes z^power, by squaring and multiplying.
     mpfr_set(u_.get(), x_.get(), MPFR_RNDN);
     mpfr_set(v_.get(), y_.get(), MPFR_RNDN);
@@ -52,6 +53,32 @@ class ExactOrbit {
   }
 
  private:
+  /// u + iv is the stored number.
+  void take_line(const Line& line) {
+    using Kind = Line::Operation::Kind;
+    u_ = x_;
+    v_ = y_;
+    for (const auto& [kind, turn] : line.operations) {
+      if (kind == Kind::absx) mpfr_abs(x_.get(), x_.get(), MPFR_RNDN);
+      if (kind == Kind::absy) mpfr_abs(y_.get(), y_.get(), MPFR_RNDN);
+      if (kind == Kind::negx) mpfr_neg(x_.get(), x_.get(), MPFR_RNDN);
+      if (kind == Kind::negy) mpfr_neg(y_.get(), y_.get(), MPFR_RNDN);
+      if (kind == Kind::sqr) multiply_by(x_, y_);
+      if (kind == Kind::mul) multiply_by(u_, v_);
+      if (kind == Kind::rot) multiply_by(BigFloat(turn.x, 64), BigFloat(turn.y, 64));
+      if (kind == Kind::store) std::tie(u_, v_) = std::tie(x_, y_);
+    }
+    mpfr_add(x_.get(), x_.get(), cx_.get(), MPFR_RNDN);
+    mpfr_add(y_.get(), y_.get(), cy_.get(), MPFR_RNDN);
+  }
+
+  void multiply_by(const BigFloat& a, const BigFloat& b) {
+    mpfr_fmms(s_.get(), x_.get(), a.get(), y_.get(), b.get(), MPFR_RNDN);
+    mpfr_fmma(t_.get(), x_.get(), b.get(), y_.get(), a.get(), MPFR_RNDN);
+    mpfr_swap(x_.get(), s_.get());
+    mpfr_swap(y_.get(), t_.get());
+  }
+
   void step_quadratic() {
     const auto form = [this](std::size_t first) {
       const auto a = [&](std::size_t k) {
@@ -67,6 +94,7 @@ class ExactOrbit {
   const Formula& formula_;
   BigFloat x_, y_, cx_, cy_;
   BigFloat u_, v_, s_, t_;
+  std::int64_t steps_ = 0;
 };
 
 /// A pass near 0 raises the distance between a Julia set's pixels to the formula's power.
@@ -74,7 +102,7 @@ std::int64_t bits_for(const Job& still) {
   const Wide pixels_across_plane = still.view.zoom.value().to_wide() * still.image.height;
   const std::int64_t depth = std::max<std::int64_t>(pixels_across_plane.exponent(), 0) + 10 +
                              2 * std::abs(std::ilogb(still.view.stretch));
-  return (still.has<Julia>() ? still.get<PowerKeys>().power : 1) * depth + spare_bits;
+  return (still.has<Julia>() ? formula_of(still).map.power : 1) * depth + spare_bits;
 }
 
 }  // namespace
@@ -116,15 +144,16 @@ ExactEscape ExactFrame::iterate(Point position) const {
         (orbit.x() * orbit.x() + orbit.y() * orbit.y() - bound).to_wide() > 0) {
       const double log_ratio = std::log(std::hypot(z.x, z.y)) / std::log(radius);
       const double turns = std::atan2(z.y, z.x) / (2 * std::numbers::pi);
-      return {{count, 1 - std::log(log_ratio) / std::log(formula.map.power)},
-              turns - std::floor(turns)};
+      const int degree = formula.power_at(count + formula.phases() - 1).power;
+      return {{count, 1 - std::log(log_ratio) / std::log(degree)}, turns - std::floor(turns)};
     }
     // An orbit that repeats in every bit would go on repeating up to the limit.
-    if (count > 1 && equal(orbit.x(), saved[0]) && equal(orbit.y(), saved[1])) break;
-    if (std::has_single_bit(static_cast<std::uint64_t>(count))) saved = {orbit.x(), orbit.y()};
+    const std::int64_t rounds = count % formula.phases() == 0 ? count / formula.phases() : 0;
+    if (rounds > 1 && equal(orbit.x(), saved[0]) && equal(orbit.y(), saved[1])) break;
+    if (std::has_single_bit(static_cast<std::uint64_t>(rounds))) saved = {orbit.x(), orbit.y()};
     throw_if_stopped(stop_);
   }
-  return {};
+  return {{}, 0, {orbit.x(), orbit.y()}};
 }
 
 bool ExactFrame::is_stable(Point position, std::int64_t count) const {

@@ -6,7 +6,7 @@
 #include <cstdint>
 #include <stop_token>
 
-#include "core/geometry.hpp"
+#include "core/big_complex.hpp"
 #include "job/job.hpp"
 
 namespace fractalfarm {
@@ -24,6 +24,7 @@ struct PixelValue {
 
 struct ExactEscape : PixelValue {
   double turns = 0;  ///< the angle of the last point
+  BigComplex last{BigFloat(), BigFloat()};  ///< only if it has not escaped
 };
 
 /// One frame of an escape-time job whose view and limit are known. A *position* counts pixels right

@@ -18,6 +18,7 @@ void write_prepared(const PreparedJob& prepared, ByteWriter& writer) {
   writer.make_room(reference->critical().orbit.points.bytes() +
                    reference->own_start().orbit.points.bytes() + (1 << 20));
   writer(reference->critical().orbit, reference->own_start().orbit);
+  for (const HybridPath& path : reference->hybrid_paths()) writer(path.orbit());
 }
 
 /// Reads to the end of the `size` bytes of a spec.
@@ -30,6 +31,7 @@ PreparedJob read_prepared(ByteReader& reader, std::size_t size) {
     check_orbit_fits(size / 2, 1);
     ReferenceOrbits orbits;
     reader(orbits.critical, orbits.start);
+    while (!reader.at_end()) reader(orbits.hybrid.emplace_back());
     const Job deepest = deepest_frame(prepared.job);
     prepared.reference =
         std::make_shared<Reference>(formula_of(deepest), view_of(deepest), std::move(orbits));

@@ -3,40 +3,11 @@
 #include "core/error.hpp"
 #include "core/stable_math.hpp"
 #include "core/text.hpp"
+#include "escape/hybrid.hpp"
 #include "import/imported.hpp"
 
 namespace fractalfarm {
 namespace {
-
-/// One line of a hybrid, if it is z^power or conj(z)^power.
-struct PlainLine {
-  double power = 2;
-  bool conjugate = false;
-
-  bool operator==(const PlainLine&) const = default;
-};
-
-/// Follows the opcodes as long as they only take powers of z or of its conjugate.
-std::optional<PlainLine> from_opcodes(std::string_view text) {
-  PlainLine z{1, false};
-  PlainLine stored = z;
-  const std::vector<std::string_view> words = split_words(text);
-  if (words.empty() || words.back() != "add") return std::nullopt;
-  for (std::size_t k = 0; k + 1 < words.size(); ++k) {
-    if (words[k] == "store") {
-      stored = z;
-    } else if (words[k] == "sqr") {
-      z.power *= 2;
-    } else if (words[k] == "mul" && stored.conjugate == z.conjugate) {
-      z.power += stored.power;
-    } else if (words[k] == "negy") {
-      z.conjugate = !z.conjugate;
-    } else {
-      return std::nullopt;
-    }
-  }
-  return z;
-}
 
 class Fraktaler3File {
  public:
@@ -96,50 +67,33 @@ class Fraktaler3File {
     return value && flag_of(key, *value);
   }
 
-  /// Adds to `named` what makes the line something else.
-  std::optional<PlainLine> read_line(const Value& table, std::vector<std::string>& named) const {
-    PlainLine line;
-    bool negates_x = false;
-    const std::size_t before = named.size();
+  /// The older form has flags and a power. Opcodes override it.
+  [[nodiscard]] std::string read_line(const Value& table) const {
+    const auto opcodes = std::ranges::find(table.items, "opcodes", &Value::name);
+    if (opcodes != table.items.end()) return text_of(opcodes->name, *opcodes);
+    constexpr std::array flags{"abs_x", "abs_y", "neg_x", "neg_y"};
+    constexpr std::array words{"absx ", "absy ", "negx ", "negy "};
+    std::array<std::string, 4> folds;
+    int power = 2;
     for (const Value& item : table.items) {
-      if (item.name == "opcodes") {
-        const std::optional<PlainLine> plain = from_opcodes(text_of(item.name, item));
-        if (!plain) named.push_back("opcodes " + item.describe());
-        return plain;
-      }
-    }
-    for (const Value& item : table.items) {
+      const std::size_t k = std::ranges::find(flags, item.name) - flags.begin();
       if (item.name == "power") {
-        line.power = out_.number(item.name, text_of(item.name, item));
-      } else if (!flag_of(item.name, item)) {
-        continue;
-      } else if (item.name == "neg_x" || item.name == "neg_y") {
-        line.conjugate = !line.conjugate;
-        negates_x = negates_x || item.name == "neg_x";
-      } else {
-        named.push_back(excerpt(item.name));
+        power = out_.whole_power(item.name, out_.number(item.name, text_of(item.name, item)));
+      } else if (k == flags.size()) {
+        out_.stop(fmt::format("formula.{} is not supported", excerpt(item.name)));
+      } else if (flag_of(item.name, item)) {
+        folds[k] = words[k];
       }
     }
-    // Negating x is conjugating and negating, and an even power undoes the latter.
-    if (negates_x && std::fmod(line.power, 2) != 0) named.emplace_back("neg_x");
-    return named.size() == before ? std::optional(line) : std::nullopt;
+    return join({folds.begin(), folds.end()}, "") + power_words(power) + " add";
   }
 
   void read_formula() {
     const std::optional<Value> formula = take("formula");
     if (!formula || formula->items.empty()) return;
-    std::vector<std::string> named;
-    std::vector<std::optional<PlainLine>> lines;
-    for (const Value& table : formula->items) lines.push_back(read_line(table, named));
-    const std::optional<PlainLine> first = lines[0];
-    if (!first || std::ranges::count(lines, first) != std::ssize(lines)) {
-      out_.stop(fmt::format(
-          "this {}{} is not supported; only z^p + c and conj(z)^p + c are",
-          lines.size() > 1 ? fmt::format("hybrid of {} formulas", lines.size()) : "formula",
-          named.empty() ? "" : " with " + excerpt(join(named, ", "))));
-    }
-    out_.set("fractal.power", first->power);
-    out_.set("fractal.conjugate", first->conjugate ? "true" : "false");
+    std::vector<std::string> lines;
+    for (const Value& table : formula->items) lines.push_back(read_line(table));
+    out_.set_formula(lines);
   }
 
   void read_view() {

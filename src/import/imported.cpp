@@ -5,6 +5,7 @@
 #include "core/big_float.hpp"
 #include "core/error.hpp"
 #include "core/stable_math.hpp"
+#include "escape/hybrid.hpp"
 
 namespace fractalfarm {
 namespace {
@@ -29,6 +30,30 @@ void Imported::set(std::string key, const std::vector<Color>& colors) {
   Value list = Value::list({});
   for (const Color color : colors) list.items.push_back(Value::scalar(color.text()));
   set(std::move(key), std::move(list));
+}
+
+void Imported::set_formula(const std::vector<std::string>& lines) {
+  std::optional<PowerMap> plain;
+  try {
+    plain = Hybrid::parse(lines).as_power_map();
+  } catch (const InputError& error) {
+    stop(fmt::format("the formula {}", error.what()));
+  }
+  if (plain) {
+    set("fractal.power", plain->power);
+    return set("fractal.conjugate", plain->conjugate ? "true" : "false");
+  }
+  std::vector<Value> values(lines.size());
+  std::ranges::transform(lines, values.begin(), Value::scalar);
+  set("fractal.formula", Value::list(values));
+}
+
+int Imported::whole_power(std::string_view name, double power, int least) const {
+  if (power < least || power > Line::highest_degree || power != std::floor(power)) {
+    stop(fmt::format("{} must be a whole number from {} to {}, not {}", name, least,
+                     Line::highest_degree, power));
+  }
+  return static_cast<int>(power);
 }
 
 double Imported::set_orientation(const Matrix& orientation) {

@@ -35,6 +35,9 @@ struct Imported {
   void set(std::string key, const DecimalComplex& z);
   void set(std::string key, const std::vector<Color>& colors);
 
+  /// Sets the power and the conjugation if the lines are a plain power, and otherwise the formula.
+  void set_formula(const std::vector<std::string>& lines);
+
   /// Sets the view's rotation, stretch and reflection from its map of (right, up) to the plane, and
   /// returns by how much that map magnifies lengths on average.
   double set_orientation(const Matrix& orientation);
@@ -45,6 +48,7 @@ struct Imported {
   /// `name` is the setting's, for the error.
   [[nodiscard]] Decimal decimal(std::string_view name, std::string_view text) const;
   [[nodiscard]] double number(std::string_view name, std::string_view text) const;
+  [[nodiscard]] int whole_power(std::string_view name, double power, int least = 2) const;
 };
 
 /// Each reads decoded text. `folder` is where files that it names are looked for.

@@ -5,7 +5,7 @@
 #include "core/error.hpp"
 #include "core/stable_math.hpp"
 #include "core/text.hpp"
-#include "import/imported.hpp"
+#include "import/kalles_formulas.hpp"
 
 namespace fractalfarm {
 namespace {
@@ -74,35 +74,11 @@ class KallesFile {
     } else if (preset >= 0) {
       out_.set("fractal.escape_radius", preset == 0 ? 10000 : 2);
     }
-    if (number("UseHybridFormula", 0) != 0) return read_hybrid();
-    const double power = number("Power", 2);
-    out_.set("fractal.power", power);
-    const double type = number("FractalType", 0);
-    if (type == 4 && power == 2) return out_.set("fractal.conjugate", "true");
-    if (type == 0) return;
-    const std::map<double, std::string> names{{1, " (Burning Ship)"},
-                                              {2, " (Buffalo)"},
-                                              {3, " (Celtic)"},
-                                              {4, " (Mandelbar above power 2)"}};
-    out_.stop(
-        fmt::format("FractalType {}{} is not supported; only the Mandelbrot and Mandelbar sets are",
-                    type, names.contains(type) ? names.at(type) : ""));
-  }
-
-  /// The hybrid designer can also spell a plain power: one stanza of one line, whose first term is
-  /// abs x, abs y, negate x, negate y, power, factor; and whose second term has the factor 0.
-  void read_hybrid() {
-    const std::vector<std::string_view> words = split_words(text("HybridFormula"), "/|,; ");
-    const auto is = [&](std::size_t k, double value) {
-      return out_.number("HybridFormula", words[k]) == value;
-    };
-    if (words.size() != 17 || !is(2, 0) || !is(3, 0) || !is(4, 0) || !is(7, 1) || !is(8, 0) ||
-        !is(14, 0) || !is(15, 0) || !(is(16, 0) || is(16, 1))) {
-      out_.stop(fmt::format("hybrid formulas are not supported: HybridFormula is '{}'",
-                            excerpt(text("HybridFormula"))));
+    if (number("UseHybridFormula", 0) != 0) {
+      return out_.set_formula(lines_of_hybrid_formula(text("HybridFormula"), out_));
     }
-    out_.set("fractal.power", words[6]);
-    out_.set("fractal.conjugate", is(5, 0) ? "false" : "true");
+    const double power = number("Power", 2);
+    out_.set_formula({line_of_fractal_type(number("FractalType", 0), power, out_)});
   }
 
   void read_view() {
@@ -114,10 +90,12 @@ class KallesFile {
                DecimalComplex{out_.decimal("Re", text("Re")), out_.decimal("Im", text("Im"))});
       out_.set("view.zoom", text("Zoom"));
     }
-    const Matrix flip{1, 0, 0, number("ImagPointsUp", 0) != 0 ? 1.0 : -1.0};
+    // Its imaginary axis points down. ImagPointsUp mirrors the plane, and so both angles too.
+    const Matrix down{1, 0, 0, -1};
+    const Matrix mirror = number("ImagPointsUp", 0) != 0 ? down : Matrix();
     const Matrix stretch =
         stable::stretch(stable::exp2(number("StretchAmount", 0)), number("StretchAngle", 0));
-    out_.set_orientation(stretch * stable::rotation(number("RotateAngle", 0)) * flip);
+    out_.set_orientation(mirror * stretch * stable::rotation(number("RotateAngle", 0)) * down);
   }
 
   /// Triples of blue, green and red.

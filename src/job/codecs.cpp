@@ -186,6 +186,21 @@ std::string Files::write(const std::vector<std::string>& files) {
   return write_list(items);
 }
 
+std::vector<std::string> FormulaLines::read(const Value& value) {
+  std::vector<std::string> lines;
+  for (const Value& item : value.form == Value::Form::list ? value.items : std::vector{value}) {
+    const std::string text = to_lower(plain_punctuation(item.as_text(takes())));
+    const std::vector<std::string_view> words = split_words(text, " \t\r\n");
+    lines.push_back(join({words.begin(), words.end()}, " "));
+  }
+  Hybrid::parse(lines);
+  return lines;
+}
+
+std::string FormulaLines::write(const std::vector<std::string>& lines) {
+  return lines.size() == 1 ? in_quotes(lines[0]) : Files::write(lines);
+}
+
 std::string write_list(const std::vector<std::string>& items, std::size_t per_line) {
   const std::string line = join(items, ", ");
   if (line.size() < 76) return "[" + line + "]";

@@ -132,6 +132,14 @@ struct Files {
   static std::string write(const std::vector<std::string>& files);
 };
 
+struct FormulaLines {
+  static std::string takes() {
+    return R"(a name as in "burning-ship", a line as in "absy sqr add", or a list of them)";
+  }
+  static std::vector<std::string> read(const Value& value);
+  static std::string write(const std::vector<std::string>& lines);
+};
+
 struct Coefficients {
   static std::string takes() { return R"(twelve numbers, or twelve letters as in "GLXOESFTTPSV")"; }
   static QuadraticMap read(const Value& value);

@@ -10,7 +10,7 @@ namespace {
 std::optional<Conflict> in_fractal(const Job& job) {
   if (!job.is_escape_time()) return std::nullopt;
   // The first point outside must still have a square that a double can hold.
-  const int power = job.has<PowerKeys>() ? job.get<PowerKeys>().power : 2;
+  const int power = job.has<PowerKeys>() ? job.get<PowerKeys>().lines().highest_degree() : 2;
   const double largest = std::pow(10, 150.0 / power);
   if (job.get<EscapeKeys>().escape_radius > largest * 1.0001) {
     return Conflict{"fractal.escape_radius",

@@ -77,9 +77,13 @@ void declare_fractal(const FractalKeys& key) {
   key("iterations", &EscapeKeys::iterations, iteration_limits, escape.name,
       "A point that has not escaped after this many steps is inside. If absent, a trial of the "
       "view chooses it.");
-  key("power", &PowerKeys::power, Whole{2, 32}, complex, "The p of z^p + c.");
+  key("formula", &PowerKeys::formula, FormulaLines(), complex,
+      "What is iterated; the items of a list are taken in turn. If absent, z^p + c.");
+  key("power", &PowerKeys::power, Whole{2, 32}, complex,
+      "The p of z^p + c, and of every formula that is given by its name.");
   key("conjugate", &PowerKeys::conjugate, Flag(), complex,
-      "Iterate conj(z)^p + c: the Mandelbar sets.");
+      "Iterate conj(z)^p + c: the Mandelbar sets. Any other formula conjugates z before each "
+      "line.");
   key("escape_radius", &EscapeKeys::escape_radius, Real{2, 1e75}, escape.name,
       "A point escapes when it is farther than this from 0. A Julia set uses at least the size of "
       "c. Its p-th power may not pass 1e150.");

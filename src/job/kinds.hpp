@@ -11,6 +11,7 @@
 #include <variant>
 
 #include "core/decimal.hpp"
+#include "escape/hybrid.hpp"
 #include "ifs/attractor.hpp"
 #include "ifs/copies.hpp"
 
@@ -29,10 +30,17 @@ struct EscapeKeys {
   double escape_radius = 625;
 };
 
-/// For z^power + c.
+/// For z^power + c, and for the formulas that fold or alternate.
 struct PowerKeys : EscapeKeys {
+  std::optional<std::vector<std::string>> formula;
   int power = 2;
   bool conjugate = false;
+
+  /// The formula as lines, also if it is a plain power.
+  [[nodiscard]] Hybrid lines() const {
+    return Hybrid::parse(formula.value_or(std::vector<std::string>{"mandelbrot"}), power,
+                         conjugate);
+  }
 };
 
 struct QuadraticKeys {

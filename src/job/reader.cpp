@@ -44,6 +44,20 @@ bool is_empty_table(const Setting& setting) {
              job_keys(), [&](const Key& key) { return key.name.starts_with(setting.key + "."); });
 }
 
+/// The centre and the zoom that show all of an escape-time set.
+std::pair<Point, double> whole_view(const Job& job) {
+  if (!job.has<PowerKeys>()) return {{}, 1.2};
+  const Hybrid hybrid = job.get<PowerKeys>().lines();
+  const std::optional<PowerMap> plain = hybrid.as_power_map();
+  if (!plain) {
+    const bool is_ship =
+        job.has<Mandelbrot>() && hybrid.lines == Hybrid::parse({"burning-ship"}).lines;
+    return is_ship ? std::pair{Point{-0.45, -0.55}, 1.4} : std::pair{Point(), 1.0};
+  }
+  if (plain->power > 2 || (plain->conjugate && job.has<Mandelbrot>())) return {{}, 1.2};
+  return {{job.has<Mandelbrot>() ? -0.75 : 0, 0}, 1.6};
+}
+
 class Reader {
  public:
   Reader(const std::string& source, std::vector<std::string>& warnings)
@@ -183,13 +197,10 @@ class Reader {
       job_.get<LSystem>().rules.clear();
     }
     if (job_.is_escape_time()) {
-      const bool is_classic = job_.has<Mandelbrot>() && job_.get<PowerKeys>().power == 2 &&
-                              !job_.get<PowerKeys>().conjugate;
-      const bool is_square = job_.has<Julia>() && job_.get<PowerKeys>().power == 2;
+      const auto [center, zoom] = whole_view(job_);
       // A tall image needs a wider view to hold the same width.
       const double narrow = std::min(1.0, 0.75 * job_.image.width / job_.image.height);
-      const double zoom = is_classic || is_square ? 1.6 : 1.2;
-      if (!job_.view.center) job_.view.center = {Decimal(is_classic ? -0.75 : 0), {}};
+      if (!job_.view.center) job_.view.center = {Decimal(center.x), Decimal(center.y)};
       if (!job_.view.zoom) job_.view.zoom = to_decimal(zoom * narrow, 3);
       if (job_.zooms_steadily() && !job_.sequence.start_zoom) job_.sequence.start_zoom = Decimal(1);
     }

@@ -213,7 +213,14 @@ Formula formula_of(const Job& job) {
   Formula formula;
   formula.escape_radius = job.get<EscapeKeys>().escape_radius;
   formula.limit = job.iteration_limit().value_or(0);
-  if (const auto* keys = job.find<PowerKeys>()) formula.map = {keys->power, keys->conjugate};
+  if (const auto* keys = job.find<PowerKeys>(); keys != nullptr && keys->formula) {
+    Hybrid hybrid = keys->lines();
+    const std::optional<PowerMap> plain = hybrid.as_power_map();
+    formula.map = plain.value_or(PowerMap{hybrid.highest_degree()});
+    if (!plain) formula.hybrid = std::make_shared<const Hybrid>(std::move(hybrid));
+  } else if (keys != nullptr) {
+    formula.map = {keys->power, keys->conjugate};
+  }
   if (const auto* keys = job.find<QuadraticKeys>()) {
     formula.family = Formula::Family::quadratic;
     formula.coefficients = keys->coefficients;

@@ -71,13 +71,7 @@ class EscapeTrial {
                        OrbitMeans{context_.host, context_.isa, cache_ ? &*cache_ : nullptr});
       for (const SharedBytes& checkpoint : context_.checkpoints) builder_->restore(*checkpoint);
     }
-    const auto is_whole = [limit](const ReferenceOrbit& orbit) {
-      return orbit.ending != ReferenceOrbit::Ending::open && orbit.last() <= limit;
-    };
-    if (reference_ && is_whole(reference_->start().orbit) &&
-        is_whole(reference_->critical().orbit)) {
-      return;
-    }
+    if (reference_ && has_ended_by(limit)) return;
     reference_.reset();
     const auto progress = [&](std::int64_t steps) {
       context_.progress(steps, limit);
@@ -97,6 +91,16 @@ class EscapeTrial {
     if (has_checkpoints_) context_.save_checkpoint(builder_->checkpoint());
     reference_ =
         std::make_shared<Reference>(formula_, view_, std::move(orbits), context_.host.threads);
+  }
+
+  /// Whether all of the reference's orbits have, so that it serves this limit too.
+  [[nodiscard]] bool has_ended_by(std::int64_t limit) const {
+    const auto has_ended = [limit](const auto& orbit) {
+      return orbit.ending != ReferenceOrbit::Ending::open && orbit.last() <= limit;
+    };
+    if (formula_.hybrid)
+      return std::ranges::all_of(reference_->hybrid_paths(), has_ended, &HybridPath::orbit);
+    return has_ended(reference_->start().orbit) && has_ended(reference_->critical().orbit);
   }
 
   [[nodiscard]] std::string why_the_orbit_is_endless() const {
@@ -138,8 +142,12 @@ class EscapeTrial {
   /// been shown to be inside, or after some *idle rounds* in which no further point escaped.
   std::int64_t choose_limit() {
     const auto highest = [this] {
+      if (formula_.hybrid) return std::int64_t{1} << (builder_ ? 24 : 20);
       return neutral_period_ ? 1 << 20 : builder_ ? std::int64_t{1} << 32 : 1 << 24;
     };
+    // A folded set has chaotic parts, which are never shown to be inside and from which a few
+    // points leak at every limit.
+    const std::size_t stragglers = formula_.hybrid ? 6 : 0;
     std::vector<std::int64_t> counts;
     for (std::int64_t limit = 1024, idle_rounds = 0; limit <= highest(); limit *= 4) {
       set_limit(limit);
@@ -150,9 +158,11 @@ class EscapeTrial {
                            [](std::int64_t count) { return count >= 0; });
       const auto unresolved =
           static_cast<std::size_t>(std::ranges::count(samples.count, reached_limit));
-      idle_rounds = counts.empty() || counts.size() > escaped_before ? 0 : idle_rounds + 1;
+      idle_rounds =
+          counts.empty() || counts.size() > escaped_before + stragglers ? 0 : idle_rounds + 1;
       // In a deep view, many open points may all escape at a far higher count, so it waits longer.
-      const bool may_escape_later = builder_ && unresolved * 50 >= samples.size();
+      const bool may_escape_later =
+          builder_ && !formula_.hybrid && unresolved * 50 >= samples.size();
       if (unresolved <= 1 || idle_rounds >= (may_escape_later ? 5 : 2)) break;
     }
     if (counts.empty() && neutral_period_) {
@@ -162,10 +172,12 @@ class EscapeTrial {
           why_the_orbit_is_endless(), format_count(static_cast<double>(formula_.limit)));
     }
     if (counts.empty()) return round_number_above(formula_.limit);
-    // The limit is eight times the second highest count. The highest is passed over, since one
-    // trial point that happens to lie very near the set would make the whole picture slow.
+    // The limit is eight times the second highest count. The highest and the stragglers are passed
+    // over, since one trial point that happens to lie very near the set would make the whole
+    // picture slow.
     std::ranges::sort(counts, std::greater());
-    return round_number_above(std::max<std::int64_t>(8 * counts[counts.size() > 1 ? 1 : 0], 2000));
+    return round_number_above(
+        std::max<std::int64_t>(8 * counts[std::min(counts.size() - 1, 1 + stragglers)], 2000));
   }
 
   /// The first anchor is the one that the deepest frame has as a still.

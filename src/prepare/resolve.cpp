@@ -158,6 +158,8 @@ std::vector<std::string> warnings_about(const Job& given, const Tally& tally) {
   // Julia set on the cardioid.
   if (given.has<QuadraticEscape>() || given.sequence.cardioid) return {};
   if (!limit || tally.unresolved * 50 <= tally.samples) return {};
+  // The same goes for the chaotic parts of a folded set, unless the picture shows little else.
+  if (formula_of(given).hybrid && tally.unresolved * 10 <= tally.samples * 9) return {};
   return {fmt::format(
       "fractal.iterations = {} is too low: {:.0f}% of the pixels reached it without being shown to "
       "be inside; raise it, or have it chosen with --set fractal.iterations=auto",

@@ -1,15 +1,8 @@
 // The kernels against exact iteration, on views that are chosen without them.
 // FRACTALFARM_EFFORT=20 makes it 2,000 views.
 
-#include <algorithm>
-#include <numeric>
-#include <set>
-
 #include "core/error.hpp"
-#include "core/random.hpp"
-#include "exact/exact.hpp"
-#include "job/writer.hpp"
-#include "support/catch.hpp"
+#include "support/comparison.hpp"
 #include "support/hard_views.hpp"
 #include "support/sampling.hpp"
 
@@ -17,67 +10,6 @@ namespace fractalfarm::test {
 namespace {
 
 constexpr const char* small = "width = 32\nheight = 18";
-
-/// Some hundreds of pixels from all over the view, and those around its centre.
-std::vector<Point> some_pixels(const Job& job, Random& random) {
-  const int width = job.image.width;
-  const int height = job.image.height;
-  std::vector<Point> pixels;
-  const auto add = [&](std::uint64_t column, std::uint64_t row) {
-    pixels.push_back({static_cast<double>(column) + 0.5, static_cast<double>(row) + 0.5});
-  };
-  for (int k = 0; k < 300; ++k) add(random.below(width), random.below(height));
-  for (int k = 0; k < 40; ++k) {
-    add(width / 2 - 4 + random.below(8), height / 2 - 4 + random.below(8));
-  }
-  return pixels;
-}
-
-/// Large cohorts take other steps than small ones, so the pixels are also tried among thousands.
-std::vector<Point> in_a_crowd(std::vector<Point> pixels, const Job& job) {
-  Random random(0);
-  for (int k = 0; k < 4000; ++k) {
-    pixels.push_back({job.image.width * random.uniform(), job.image.height * random.uniform()});
-  }
-  return pixels;
-}
-
-struct Comparison {
-  int right = 0;                  ///< the others were unstable
-  std::set<std::int64_t> counts;  ///< of the right ones; -1 is the inside
-};
-
-/// Compares pixels from every rank of count, so that the rare inside and the rare high counts have
-/// their turn. A pixel is tested for stability only if it differs.
-Comparison compare_with_exact(const Job& job, int pixel_count, const std::vector<Isa>& isas,
-                              Random& random) {
-  const std::vector<Point> pixels = some_pixels(job, random);
-  const std::vector<Samples> results = sample_positions(job, pixels, isas);
-  const Samples& samples = results[0];
-  INFO(write_job(job));
-  for (const Samples& other : results) REQUIRE(are_identical(other, samples));
-
-  const Samples crowded = sample_positions(job, in_a_crowd(pixels, job));
-
-  std::vector<std::size_t> order(pixels.size());
-  std::iota(order.begin(), order.end(), 0);
-  std::ranges::stable_sort(order, {}, [&](std::size_t k) { return samples.count[k]; });
-  const ExactFrame frame(job, 1);
-  Comparison comparison;
-  for (int trial = 0; trial < pixel_count; ++trial) {
-    const std::size_t k = order[trial * (order.size() - 1) / (pixel_count - 1)];
-    const PixelValue found{samples.count[k], samples.fraction[k]};
-    const ExactEscape exact = frame.iterate(pixels[k]);
-    CAPTURE(pixels[k].x, pixels[k].y, found.count, found.fraction, exact.count, exact.fraction);
-    CAPTURE(crowded.count[k], crowded.fraction[k]);
-    const bool agrees_in_crowd = agree({crowded.count[k], crowded.fraction[k]}, exact);
-    CHECK(((agree(found, exact) && agrees_in_crowd) || !frame.is_stable(pixels[k], exact.count)));
-    if (!agree(found, exact)) continue;
-    ++comparison.right;
-    comparison.counts.insert(exact.count);
-  }
-  return comparison;
-}
 
 }  // namespace
 

@@ -58,7 +58,7 @@ TEST_CASE("the tests run every target that the processor has") {
 }
 
 TEST_CASE("every known pixel is right on every target, and all targets give the same bits") {
-  REQUIRE(known_view_names().size() == 25);
+  REQUIRE(known_view_names().size() == 32);
   for (const std::string& name : known_view_names()) {
     const Job job = known_job(name);
     const std::vector<KnownPixel> known = known_pixels(name);

@@ -62,6 +62,8 @@ TEST_CASE("a Kalles Fraktaler location carries its view, formula and palette") {
   CHECK(is_at(point_at(load("a.kfr", place + "RotateAngle: 90\n").job, 0.5, 0), 3, 2));
   CHECK(is_at(point_at(load("a.kfr", place + "RotateAngle: 90\nStretchAmount: 1\n").job, 0.5, 0), 5,
               2));
+  CHECK(is_at(point_at(load("a.kfr", place + "RotateAngle: 90\nImagPointsUp: 1\n").job, 0.5, 0), 3,
+              2));
   CHECK(load("a.kfr", place + "Colors: 1,2,3\nColorMethod: 7\nMultiColor: 1\n").warnings.size() ==
         1);
 }
@@ -83,6 +85,27 @@ TEST_CASE("a Fraktaler 3 file carries its view and formula, with its own default
   CHECK(load("a.f3.toml", "[[formula]]\nopcodes = 'store sqr sqr mul add'")
             .job.get<PowerKeys>()
             .power == 5);
+}
+
+TEST_CASE("the hybrids of Fraktaler 3 and Kalles Fraktaler become lines") {
+  using Lines = std::vector<std::string>;
+  const auto lines_of = [](const std::string& name, const std::string& text) {
+    return load(name, text).job.get<PowerKeys>().formula.value_or(Lines());
+  };
+  CHECK(lines_of("a.f3.toml",
+                 "[[formula]]\npower = 3\nneg_x = true\nabs_y = "
+                 "true\n[[formula]]\n[[formula]]\nabs_x = true\nopcodes = 'sqr absx add'") ==
+        Lines{"absy negx store sqr mul add", "sqr add", "sqr absx add"});
+  CHECK(lines_of("a.kfr", "FractalType: 1\nPower: 4") == Lines{"absx absy sqr sqr add"});
+  CHECK(lines_of("a.kfr", "FractalType: 4\nPower: 3") == Lines{"negx store sqr mul add"});
+  CHECK(lines_of("a.kfr", "FractalType: 30\nPower: 2") ==
+        Lines{"absx store sqr sqr mul absy negy add"});
+  CHECK(lines_of("a.kfr", "FractalType: 51") == Lines{"sqr store absx absy mul add"});
+  CHECK(lines_of("a.kfr",
+                 "Power: 2\nUseHybridFormula: 1\nHybridFormula: "
+                 "0/2|0,0,0,0,2,1,0;0,0,0,0,0,0,0;0|1,0,0,0,1,1,0;0,0,0,0,0,0,0;0"
+                 "/1|1,1,0,0,2,1,0;0,0,0,0,1,1,0;2") ==
+        Lines{"sqr absx add", "sqr absx add", "store absx absy sqr mul add"});
 }
 
 TEST_CASE("a Fractint entry's corners are the image's corners") {
@@ -137,16 +160,21 @@ TEST_CASE("entries are listed and picked, and a broken one blocks no other") {
 
 TEST_CASE("what would change the shape is refused by name") {
   const std::string place = "Re: 0\nIm: 0\nZoom: 1\n";
-  CHECK_THROWS_WITH(load("a.kfr", place + "FractalType: 1"),
-                    says("a.kfr:4") && says("Burning Ship"));
+  CHECK_THROWS_WITH(load("a.kfr", place + "FractalType: 42"),
+                    says("a.kfr:4") && says("FractalType 42"));
   CHECK_THROWS_WITH(load("a.kfr", place + "SeedR: 0.1"), says("perturbed start"));
-  CHECK_THROWS_WITH(
-      load("a.kfr",
-           place + "UseHybridFormula: 1\nHybridFormula: 0/1|1,1,0,0,2,1,0;0,0,0,0,0,0,0;0"),
-      says("hybrid"));
+  for (const auto& [hybrid, message] :
+       std::map<std::string, std::string>{{"1/1|1,1,0,0,2,1,0;0,0,0,0,0,0,0;0", "run only once"},
+                                          {"0/1|1,1,0,0,2,2,0;0,0,0,0,0,0,0;0", "a factor"},
+                                          {"0/1|1,1,0,0,2,1,0;0,0,0,0,1,1,0;0", "a sum"},
+                                          {"0/1|1,0,0,0,2,1,0;0,1,0,0,1,1,0;2", "this product"},
+                                          {"0/1|1,1,0,0,3,1,0;0,0,0,0,1,1,0;3", "a quotient"}}) {
+    CHECK_THROWS_WITH(
+        load("a.kfr", fmt::format("{}UseHybridFormula: 1\nHybridFormula: {}", place, hybrid)),
+        says(message));
+  }
   CHECK_THROWS_WITH(load("a.kfr", "Re: 0,5\nIm: 0\nZoom: 1"), says("decimal point"));
-  CHECK_THROWS_WITH(load("a.f3.toml", "[[formula]]\n[[formula]]\npower = 3"), says("hybrid of 2"));
-  CHECK_THROWS_WITH(load("a.f3.toml", "[[formula]]\nabs_x = true"), says("abs_x"));
+  CHECK_THROWS_WITH(load("a.f3.toml", "[[formula]]\nopcodes = 'exp add'"), says("'exp'"));
   CHECK_THROWS_WITH(load("a.f3.toml", ""), says("empty"));
   CHECK_THROWS_WITH(load("a.par", "a { type=newton }"), says("type=newton"));
   CHECK_THROWS_WITH(load("a.par", "a { params=0.1/0 }"), says("perturbed start"));
@@ -194,8 +222,11 @@ TEST_CASE("real locations give the counts of their twins", "[.samples]") {
     CHECK(samples.count == expected);
   }
   CHECK(load_job(folder / "kfr/formula-power3.kfr", "", {}).job.get<PowerKeys>().power == 3);
-  for (const char* file : {"f3/batsign.f3.toml", "f3/hybrid-evolution.f3.toml"}) {
-    CHECK_THROWS_WITH(load_job(folder / file, "", {}), says("hybrid"));
+  for (const std::string name : {"flying-fish", "saturated-boundary"}) {
+    const Job job = load_job(folder / ("f3/" + name + ".f3.toml"), "", {}).job;
+    const Job twin = load_job(known_view("hybrid-" + name), "", {}).job;
+    CHECK(job.get<PowerKeys>().lines().lines == twin.get<PowerKeys>().lines().lines);
+    CHECK_THAT(job.view.stretch, near(twin.view.stretch, 1e-6));
   }
 }
 
