@@ -244,16 +244,19 @@ race_fraktaler() {
     row "Geometric mean" "$(times "$plain_product ^ (1 / $#)"); with raw channels $(times "$distance_product ^ (1 / $#)")"
 }
 
-# iteration_rate JOB: the escaped pixels' counts over the time, on one thread.
+# iteration_rate JOB FORMULA: the escaped pixels' counts over the time, on one thread.
 iteration_rate() {
-  render "$1" --size 2560x1440 -s output.raw=true -o counts.exr
-  calc "$("$tool" counts counts.exr) / $(best_of 3 render "$1" --size 2560x1440 --threads 1 -o a.png)"
+  render "$1" -s "fractal.formula=$2" -s output.raw=true -o counts.exr
+  calc "$("$tool" counts counts.exr) / $(best_of 3 render "$1" -s "fractal.formula=$2" --threads 1 -o a.png)"
 }
 
 part_hybrids() {
   race_fraktaler hybrid-{flying-fish,mixed-powers,saturated-boundary,ship-1e393,ship-needle}
-  row "Iterations a second of a shallow Burning Ship, against shallow-valley" "$(calc \
-    "100 * $(iteration_rate "$root/tests/data/minibrots/shallow-ship.toml") / $(iteration_rate "$views/shallow-valley.toml")" %.0f)%"
+  local view=$root/tests/data/minibrots/shallow-ship.toml formula plain
+  plain=$(iteration_rate "$view" mandelbrot)
+  for formula in burning-ship celtic; do
+    row "Iterations a second of a shallow $formula, against z^2 + c" "$(calc "100 * $(iteration_rate "$view" $formula) / $plain" %.0f)%"
+  done
 }
 
 part_deep() {

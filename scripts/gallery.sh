@@ -11,7 +11,7 @@ build build program
 make_scratch
 
 shown=(mandelbrot seahorse-valley relief julia julia-spirals quartic mandelbar-4 binary-decomposition
-  deep-flake deep-leaves deep-minibrot quadratic-escape quadratic-attractor fern crystal gasket-steps
+  deep-flake deep-leaves deep-minibrot burning-ship hybrid quadratic-escape quadratic-attractor fern crystal gasket-steps
   menger-sponge dragon hilbert plant)
 
 # picture JOB SIZE FILE
@@ -35,3 +35,12 @@ picture julia 1200x600 docs/gallery/title.jpg
     echo "| ![$name](gallery/$name.jpg) | [$name.toml](../jobs/$name.toml): $(sed -n '1s/^# //p' "jobs/$name.toml") |"
   done
 } >docs/gallery.md
+
+# The pictures of docs/places.md come from its own commands.
+cd "$scratch"
+ln -s "$root/jobs" .
+grep '^fractalfarm' "$root/docs/places.md" | PATH=$root/build:$PATH bash -e >/dev/null
+grep -oP 'gallery/walk-\K[a-z-]+' "$root/docs/places.md" | while read -r name; do
+  [ -f "$name.png" ] || cp "$name/contact-sheet.png" "$name.png"
+  ffmpeg -nostdin -v error -y -i "$name.png" -vf 'scale=min(iw\,480):-1' -q:v 3 -pix_fmt yuvj444p -bitexact "$root/docs/gallery/walk-$name.jpg"
+done

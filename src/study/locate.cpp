@@ -10,10 +10,10 @@
 namespace fractalfarm {
 namespace {
 
-/// Rounded to a trillionth of `length`, so that a job is no longer than it must be.
+/// Rounded to a billionth of `length`, so that a job is no longer than it must be.
 DecimalComplex rounded_to(const BigComplex& z, Wide length) {
   const auto round = [&](const BigFloat& part) {
-    const std::int64_t bits = part.to_wide().exponent() - length.exponent() + 40;
+    const std::int64_t bits = part.to_wide().exponent() - length.exponent() + 30;
     return bits < 0 ? Decimal() : part.to_decimal(bits * 30103 / 100000 + 2);
   };
   return {round(z.x), round(z.y)};

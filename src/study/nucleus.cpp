@@ -130,7 +130,8 @@ class NucleusFinder {
         passed_.erase(far);
       }
       if (!candidate) break;
-      auto result = refine(candidate->period, 4 * std::max(candidate->pixels, radius));
+      auto result = refine(candidate->period,
+                           std::min(4 * std::max(candidate->pixels, radius), 1.5 * farthest));
       if (auto* nucleus = std::get_if<Nucleus>(&result)) return std::move(*nucleus);
       if (tried != 0) continue;
       tried = candidate->period;
