@@ -23,7 +23,7 @@ struct PixelValue {
 };
 
 struct ExactEscape : PixelValue {
-  double turns = 0;  ///< the angle of the last point
+  double turns = 0;                         ///< the angle of the last point
   BigComplex last{BigFloat(), BigFloat()};  ///< only if it has not escaped
 };
 

@@ -44,7 +44,9 @@ inline std::vector<Point> in_a_crowd(std::vector<Point> pixels, const Job& job) 
 /// together end no closer.
 inline bool stays_by_chance(const ExactFrame& frame, Point position) {
   const BigComplex last = frame.iterate(position).last;
-  const auto gap_from = [&](double pixels) { return abs((frame.iterate(position + Point{pixels, 0}).last - last).rounded()); };
+  const auto gap_from = [&](double pixels) {
+    return abs((frame.iterate(position + Point{pixels, 0}).last - last).rounded());
+  };
   return gap_from(1e-9) > gap_from(1e-3) / 1000;
 }
 
