@@ -14,7 +14,7 @@ find scripts tests cluster .ci \( -name '*.sh' -o -name '*.bash' -o -name '*.sba
 
 # A module includes only those of the layers before its own.
 below=""
-for layer in core simd raster "color escape ifs lsystem" "image job task" "import exact" plans "output prepare" "study dispatch" farm "api cli"; do
+for layer in core simd raster "color escape ifs flame lsystem" "image job task" "import exact" plans "output prepare" "study dispatch" farm "api cli"; do
   for module in $layer; do
     if grep -rn '^#include "' "src/$module" | grep -Ev "\"(fractalfarm|$module$below)/"; then
       fail "src/$module includes a module that is not below it"
@@ -36,8 +36,9 @@ done <<'LIBRARIES'
 mpi.h dispatch/mpi_transport
 boost|nlohmann cli/
 toml job/
+pugixml import/
 Imf|openexr|half|zlib image/
-hwy simd/|raster/|color/|escape/|ifs/|image/
+hwy simd/|raster/|color/|escape/|ifs/|flame/|image/
 mpfr core/
 LIBRARIES
 

@@ -16,7 +16,7 @@ function(add_modules target)
   target_include_directories(${target} PUBLIC ${PROJECT_SOURCE_DIR}/src ${PROJECT_SOURCE_DIR}/include)
 endfunction()
 
-add_modules(kernel_objects core simd raster color escape ifs lsystem job exact)
+add_modules(kernel_objects core simd raster color escape ifs flame lsystem job exact)
 set_source_files_properties(core/version.cpp PROPERTIES
   COMPILE_DEFINITIONS FRACTALFARM_VERSION="${PROJECT_VERSION}")
 # The cache must never give an orbit that other code has made, so its keys hold a checksum of that code.
@@ -33,7 +33,7 @@ set_source_files_properties(escape/growing_orbit.cpp PROPERTIES
 set_source_files_properties(escape/minibrot.cpp PROPERTIES COMPILE_OPTIONS -fno-tree-slp-vectorize)
 if(FRACTALFARM_FUZZ)
   # Kernels parse nothing, and tracing their every branch would make the tests crawl.
-  file(GLOB kernels escape/*.cpp raster/*.cpp ifs/chaos.cpp color/count_curve.cpp color/relief.cpp image/video_rows.cpp color/shader.cpp
+  file(GLOB kernels escape/*.cpp raster/*.cpp ifs/chaos.cpp flame/*.cpp color/count_curve.cpp color/relief.cpp image/video_rows.cpp color/shader.cpp
     image/png_rows.cpp image/deflate.cpp image/resample.cpp image/exr.cpp study/*.cpp)
   set_property(SOURCE ${kernels} APPEND PROPERTY COMPILE_OPTIONS -fno-sanitize=fuzzer-no-link)
 endif()
@@ -49,10 +49,11 @@ find_package(MPI REQUIRED COMPONENTS CXX)
 find_package(Boost 1.74 CONFIG REQUIRED COMPONENTS program_options)
 find_package(OpenEXR 3.1 REQUIRED)
 find_package(ZLIB REQUIRED)
+find_package(pugixml REQUIRED)
 find_package(nlohmann_json REQUIRED)
 
 add_modules(engine_objects image task import plans output prepare study dispatch farm)
-set(engine_libraries OpenEXR::OpenEXR OpenEXR::OpenEXRCore ZLIB::ZLIB)
+set(engine_libraries OpenEXR::OpenEXR OpenEXR::OpenEXRCore ZLIB::ZLIB pugixml::pugixml)
 target_link_libraries(engine_objects PUBLIC kernel_objects ${engine_libraries})
 
 add_modules(cli_objects cli)

@@ -23,8 +23,9 @@ auto read_option(const char* name, std::string_view text, const Codec& codec) {
 /// The offset (see View) of the pixel's centre.
 Point offset_of_pixel(const std::string& text, const Job& job, const View& view) {
   const std::vector<std::string_view> words = split_words(text, ", ");
-  if (words.size() != 2)
+  if (words.size() != 2) {
     refuse("--at must be a column and a row, as in 640,360, not '{}'", excerpt(text));
+  }
   const Point position{
       read_option("--at's column", words[0], codec::Real{-0.5, view.width - 0.5}) + 0.5,
       read_option("--at's row", words[1], codec::Real{-0.5, view.height - 0.5}) + 0.5};
@@ -49,8 +50,9 @@ ProposalProgress progress_on(Console& console) {
 }
 
 void write_proposals(const Job& still, const Options& options, Console& console) {
-  if (!options.zoom_by.empty() || !options.minibrot.empty())
+  if (!options.zoom_by.empty() || !options.minibrot.empty()) {
     refuse("--zoom-by and --minibrot need --at");
+  }
   if (!still.is_escape_time()) refuse("places can be proposed only for escape time; give --at");
   if (options.outputs.size() > 1) refuse("locate writes into one folder, so it takes one -o");
   const Path folder = options.outputs.empty() ? "places" : options.outputs[0];

@@ -100,8 +100,9 @@ class Head {
     }
     const bool is_own = std::ranges::all_of(endings_, &JobEnding::is_open);
     for (JobEnding& ending : endings_) {
-      if (ending.is_open)
+      if (ending.is_open) {
         ending.failure = {failure.exit_code, is_own ? failure.text : "not started"};
+      }
     }
     return failure.exit_code;
   }

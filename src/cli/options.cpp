@@ -122,7 +122,7 @@ po::options_description all_options(Options& o, std::vector<std::string>& assign
                               : "repeatable; any job key, as in fractal.iterations=5000; the value "
                                 "auto takes a key out");
   add("size", text(size, "WxH"), "the image's size in pixels");
-  add("entry", text(o.entry, "NAME"), "which entry of a .par, .ifs or .l file");
+  add("entry", text(o.entry, "NAME"), "which entry of a Fractint file or a pack of flames");
   add("frames", text(o.frames, "LIST"), "1-100, 1-100x5, 3,7,20-30; the first frame is 1");
   add("seed", whole(o.seed, "--seed", 0, INT64_MAX),
       o.verb == Verb::search ? "picks the maps; by default 1" : "picks the pixels; by default 1");

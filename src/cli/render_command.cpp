@@ -56,8 +56,9 @@ void render_one(const CheckedJob& checked, FileTime valid_from, const Farm& farm
 
 /// Ends a batch in which not all went well with a line for each job.
 void sum_up(const std::vector<JobEnding>& endings, Console& console) {
-  if (std::ranges::none_of(endings, [](const JobEnding& job) { return job.failure.has_value(); }))
+  if (std::ranges::none_of(endings, [](const JobEnding& job) { return job.failure.has_value(); })) {
     return;
+  }
   for (const JobEnding& job : endings) {
     const std::string outputs = join(job.outputs, " and ");
     console.write_line(fmt::format(
@@ -135,8 +136,9 @@ void try_locks(const std::vector<CheckedJob>& jobs, bool drop_journals,
     try {
       const OutputLock lock(jobs[k], false);
     } catch (const StaleWork& error) {
-      if (jobs.size() == 1 && !drop_journals)
+      if (jobs.size() == 1 && !drop_journals) {
         fault = std::string(error.what()) + ", as --restart does";
+      }
     } catch (const InputError& error) {
       fault = error.what();
     }

@@ -59,8 +59,9 @@ std::string status_json(const Status& status) {
 
 std::string describe_run(const RunRecord& run, const Status& status) {
   std::string text;
-  if (status.state != Status::State::running)
+  if (status.state != Status::State::running) {
     text += fmt::format("  last ran at {}\n", format_time(run.updated));
+  }
   if (!run.error.empty()) text += fmt::format("  it failed: {}\n", run.error);
   if (run.progress.phase != Progress::Phase::tasks) {
     text += fmt::format("  {}\n", describe_phase(run.progress, run.seconds_left));
@@ -84,8 +85,9 @@ std::string status_text(const Status& status) {
   }
   if (status.state != Status::State::whole) {
     text += fmt::format(", {} done", format_share(status.share_done));
-    if (const auto left = seconds_left(status))
+    if (const auto left = seconds_left(status)) {
       text += fmt::format(", {} left", format_duration(*left));
+    }
   }
   text += fmt::format(", {} on disk\n", format_bytes(static_cast<double>(status.disk_bytes)));
   for (const RunRecord& run : status.runs) text += describe_run(run, status);
@@ -107,8 +109,9 @@ void run_status(const Options& options) {
   print(options.json ? status_json(status) : status_text(status));
   if (options.preview.empty()) return;
   for (const Status::Part& part : status.parts) {
-    if (part.path.filename() == Path(options.preview).filename())
+    if (part.path.filename() == Path(options.preview).filename()) {
       check_distinct({part.path, options.preview});
+    }
   }
   make_preview(status).write_png(options.preview);
 }

@@ -30,6 +30,10 @@ struct Style {
   Color background;
   double brightness = 1;
   double gamma = 2.2;
+  double gamma_threshold = 0.01;
+  double vibrancy = 1;
+  double highlight_power = -1;
+  bool blend = false;
 
   /// The measurements that this colouring reads.
   [[nodiscard]] Channels channels() const {

@@ -23,8 +23,9 @@ void read_group(const std::filesystem::path& group, GroupLimits& limits) {
   }
   if (quota > 0 && period > 0) tighten(limits.processors, (quota + period - 1) / period);
   for (const char* name : {"memory.max", "memory.limit_in_bytes"}) {
-    if (std::uint64_t bytes = 0; std::ifstream(group / name) >> bytes)
+    if (std::uint64_t bytes = 0; std::ifstream(group / name) >> bytes) {
       tighten(limits.memory, bytes);
+    }
   }
 }
 

@@ -13,8 +13,9 @@ class Pace {
     if (readings_.empty()) started_ = time;
     const double window = std::max((time - started_) / 3, 10.0);
     latest_ = {time, done};
-    if (readings_.empty() || time > readings_.back().time + window / 64)
+    if (readings_.empty() || time > readings_.back().time + window / 64) {
       readings_.push_back(latest_);
+    }
     while (readings_.size() > 2 && readings_[1].time < time - window) readings_.pop_front();
   }
 

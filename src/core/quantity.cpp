@@ -50,8 +50,9 @@ std::string format_time(double seconds) {
   const auto time = static_cast<std::time_t>(seconds);
   std::tm local{};
   std::array<char, 64> text{};
-  if (localtime_r(&time, &local) != nullptr)
+  if (localtime_r(&time, &local) != nullptr) {
     std::strftime(text.data(), text.size(), "%F %T", &local);
+  }
   return text.data();
 }
 

@@ -58,8 +58,9 @@ void SpecRelay::watch(double now) {
     send_from_master(rank, now);
     ++late_transfers_;
   }
-  for (; late_transfers_ >= 2 && !queue_.empty(); queue_.pop_front())
+  for (; late_transfers_ >= 2 && !queue_.empty(); queue_.pop_front()) {
     send_from_master(queue_.front(), now);
+  }
 }
 
 void SpecRelay::start_transfers(double now) {

@@ -252,8 +252,9 @@ void WorkerPool::handle(const Message& message, std::vector<Outcome>& firsts) {
     exchange_->handle(message, now_seconds());
   } else if (message.kind == MessageKind::receipt) {
     pacer_.note_activity();
-    if (relay_)
+    if (relay_) {
       relay_->hear_receipt(message.from, from_bytes<std::uint64_t>(message.body), now_seconds());
+    }
   } else {
     workers_.at(message.from).peak_memory = from_bytes<std::uint64_t>(message.body);
   }

@@ -77,14 +77,16 @@ void BigLine::step(const Line& line, const BigComplex& c, const FoldWatcher& wat
 
 void BigLine::store() {
   copy_rounded(now_.z, stored_.z);
-  for (std::size_t k = 0; k < now_.tangents.size(); ++k)
+  for (std::size_t k = 0; k < now_.tangents.size(); ++k) {
     copy_rounded(now_.tangents[k], stored_.tangents[k]);
+  }
 }
 
 void BigLine::negate(BigFloat BigComplex::*part) {
   mpfr_neg((now_.z.*part).get(), (now_.z.*part).get(), MPFR_RNDN);
-  for (BigComplex& tangent : now_.tangents)
+  for (BigComplex& tangent : now_.tangents) {
     mpfr_neg((tangent.*part).get(), (tangent.*part).get(), MPFR_RNDN);
+  }
 }
 
 /// (x + iy)^2 = (x + y)(x - y) + 2ixy. The second thread takes the tangents, or else a product.

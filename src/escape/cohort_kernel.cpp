@@ -209,8 +209,9 @@ double run_on_lanes(const Program& program, Lanes& lanes) {
 void sort_all(const LaneTests& tests, Lanes& lanes, Sorting& sorting) {
   pad(lanes, lane_count);
   sorting.places.clear();
-  for (const Fate fate : {Fate::rebased, Fate::stayed})
+  for (const Fate fate : {Fate::rebased, Fate::stayed}) {
     sorting[fate].use_columns_from(lanes.first_column());
+  }
   if (tests.usual == Fate::rebased) {
     (tests.may_finish ? sort_vectors<true, true> : sort_vectors<false, true>)(tests, lanes,
                                                                               sorting);

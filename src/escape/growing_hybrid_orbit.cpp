@@ -94,8 +94,10 @@ void GrowingHybridOrbit::restore_checkpoint(ByteReader& reader) {
   std::string x;
   std::string y;
   reader(first_point, first_fold, tail, spread, x, y);
-  if (first_point > orbit_.points.size() || first_point + tail.points.size() < orbit_.points.size())
+  if (first_point > orbit_.points.size() ||
+      first_point + tail.points.size() < orbit_.points.size()) {
     return;
+  }
   orbit_.points.resize(first_point);
   orbit_.points.insert(orbit_.points.end(), tail.points.begin(), tail.points.end());
   orbit_.close_folds.resize(std::min(first_fold, orbit_.close_folds.size()));

@@ -139,7 +139,7 @@ Spread GrowingOrbit::spread_at(std::int64_t limit) const {
   if (orbit_.last() <= limit) return state_.spread;
   Spread spread(goal_);
   bool is_first_from_0 = goal_.is_critical;
-  orbit_.points.all_of(0, limit, [&](const WideComplex& z) {
+  std::ignore = orbit_.points.all_of(0, limit, [&](const WideComplex& z) {
     spread.step(formula_, z, std::exchange(is_first_from_0, false));
     return true;
   });

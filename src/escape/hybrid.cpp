@@ -44,8 +44,9 @@ Point single_precision_turn(std::string_view degrees) {
 
 Line::Operation parse_operation(std::string_view word, bool is_alone) {
   const auto* known = std::ranges::find(operation_words, word);
-  if (known != operation_words.end())
+  if (known != operation_words.end()) {
     return {static_cast<OperationKind>(known - operation_words.begin())};
+  }
   if (word.starts_with("rot{") && word.ends_with('}')) {
     try {
       return {OperationKind::rot, single_precision_turn(word.substr(4, word.size() - 5))};
@@ -155,8 +156,9 @@ Hybrid Hybrid::parse(const std::vector<std::string>& texts, int power, bool conj
                         : fmt::format(fmt::runtime(named->second), power_words(power)) + " add"));
     if (!conjugate) continue;
     Line& line = lines.back();
-    if (std::exchange(line.stores_first, false))
+    if (std::exchange(line.stores_first, false)) {
       line.operations.insert(line.operations.begin(), {OperationKind::store});
+    }
     line.operations.insert(line.operations.begin(), {OperationKind::negy});
   }
   // Lines that repeat would only cost more reference orbits.

@@ -66,8 +66,9 @@ class HybridInterpreter {
     const Vector mirrored = all(next.gap) - kept;
     const Mask crosses = hn::Gt(mirrored, kept);
     s.z.*Part = hn::IfThenElse(crosses, mirrored, kept);
-    for (Pair& dz : s.dz)
+    for (Pair& dz : s.dz) {
       dz.*Part = hn::IfThenElse(crosses, all(-next.sign), all(next.sign)) * dz.*Part;
+    }
   }
 
   static HWY_INLINE void turn(const Instruction& next, State<Count>& s) {

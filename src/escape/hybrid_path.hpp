@@ -50,7 +50,7 @@ class HybridPath {
 
   /// The longest BLA from `index` that `holds`, or null. A BLA holds only if its first half does.
   template <class Holds>
-  const HybridBla* longest(std::int64_t index, Holds holds) const {
+  [[nodiscard]] const HybridBla* longest(std::int64_t index, Holds holds) const {
     if (index < 1 || (index - 1) % shortest != 0) return nullptr;
     const HybridBla* found = nullptr;
     std::int64_t place = (index - 1) / shortest;

@@ -109,8 +109,9 @@ class HybridStep {
   }
 
   static HWY_INLINE void multiply(const State<Count>& stored, State<Count>& s) {
-    for (int k = 0; k < Count; ++k)
+    for (int k = 0; k < Count; ++k) {
       s.dz[k] = product_plus(stored.z, s.dz[k], product(s.z, stored.dz[k]));
+    }
     s.z = product(s.z, stored.z);
   }
 
@@ -120,8 +121,9 @@ class HybridStep {
   }
 
   HWY_INLINE void square_and_add(State<Count>& s) const {
-    for (int k = 0; k < Count; ++k)
+    for (int k = 0; k < Count; ++k) {
       s.dz[k] = product_plus(s.z + s.z, s.dz[k], along_axis(k, c_step_));
+    }
     s.z = {fused(s.z.x, s.z.x, fused_minus(s.z.y, s.z.y, s.c.x)),
            fused(all(2), s.z.x * s.z.y, s.c.y)};
   }

@@ -12,8 +12,9 @@ void Lanes::grow(std::size_t capacity) {
   // The extra line also takes what a whole vector writes past the last lane.
   const std::size_t stride = capacity_ + 8;
   Buffer<double> data(stride * column_count());
-  for (int k = first_column_; k < column_count(); ++k)
+  for (int k = first_column_; k < column_count(); ++k) {
     std::copy_n(column(k), size_, &data[k * stride]);
+  }
   data_ = std::move(data);
   stride_ = stride;
 }
@@ -60,8 +61,9 @@ void Lanes::take_from(Lanes& more, std::int64_t more_steps) {
     std::swap(first_column_, more.first_column_);
   }
   make_room(more.size_);
-  for (int k = first_column_; k < column_count(); ++k)
+  for (int k = first_column_; k < column_count(); ++k) {
     std::copy_n(more.column(k), more.size_, column(k) + size_);
+  }
   size_ += std::exchange(more.size_, 0);
 }
 

@@ -64,8 +64,9 @@ OrbitBuilder::OrbitBuilder(Formula formula, const View& view, OrbitMeans means)
   OrbitGoal critical = goal_;
   critical.is_critical = true;
   if (!formula_.is_mandelbrot()) critical.spacing = 2 * GrowingOrbit::spare_bits - goal_.most_bits;
-  for (int phase = 0; phase < formula_.phases(); ++phase)
+  for (int phase = 0; phase < formula_.phases(); ++phase) {
     hybrid_.emplace_back(formula_, critical, phase, threads);
+  }
   if (!formula_.is_mandelbrot()) hybrid_.emplace_back(formula_, goal_, 0, threads);
 }
 

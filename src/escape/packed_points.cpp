@@ -124,8 +124,8 @@ std::vector<WideComplex> PackedPoints::unpack(std::int64_t first, std::int64_t e
   const std::int64_t start = first / page_length * page_length;
   std::vector<WideComplex> points(end - start);
   for (std::int64_t at = start; at < end; at += page_length) {
-    unpack_page(at / page_length,
-                std::span(points).subspan(at - start, std::min(page_length, end - at)));
+    std::ignore = unpack_page(
+        at / page_length, std::span(points).subspan(at - start, std::min(page_length, end - at)));
   }
   points.erase(points.begin(), points.begin() + (first - start));
   return points;

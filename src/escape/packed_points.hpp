@@ -34,7 +34,7 @@ class PackedPoints {
   /// Calls `visit(point)` for the same points, until it returns false. Returns whether it never
   /// did.
   template <class Visit>
-  bool all_of(std::int64_t first, std::int64_t end, Visit visit) const {
+  [[nodiscard]] bool all_of(std::int64_t first, std::int64_t end, Visit visit) const {
     while (first < end) {
       const std::int64_t next = std::min(end, (first / page_length + 1) * page_length);
       if (!std::ranges::all_of(unpack(first, next), std::ref(visit))) return false;
@@ -73,7 +73,7 @@ class PackedPoints {
   [[nodiscard]] Point predict(const WideComplex& before) const;
 
   /// Unpacks the first points of a page, and returns how many bytes they take.
-  std::size_t unpack_page(std::int64_t number, std::span<WideComplex> points) const;
+  [[nodiscard]] std::size_t unpack_page(std::int64_t number, std::span<WideComplex> points) const;
 
   PowerMap map_;
   Point c_;

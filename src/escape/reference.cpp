@@ -36,8 +36,9 @@ void Reference::adopt_hybrid(std::vector<HybridOrbit> orbits) {
 
 std::int64_t Reference::steps() const {
   std::int64_t steps = 0;
-  for (const OrbitWithBlas* path : {&critical_, &start_})
+  for (const OrbitWithBlas* path : {&critical_, &start_}) {
     steps += std::max<std::int64_t>(path->orbit.last(), 0);
+  }
   for (const HybridPath& path : hybrid_paths_) steps += path.orbit().last();
   return steps;
 }

@@ -112,6 +112,9 @@ std::vector<std::string> CheckedJob::outputs_by_journal() const {
 }
 
 double CheckedJob::amount() const {
+  if (job.has<Flame>()) {
+    return static_cast<double>(job.flame_points()) * static_cast<double>(frames.size());
+  }
   const double per_frame = job.is_chaos_game()
                                ? static_cast<double>(job.get<ChaosKeys>().points.value())
                                : 1.0 * job.image.width * job.image.height;

@@ -47,7 +47,7 @@ struct CheckedJob {
 };
 
 /// "pixels" or "points", for CheckedJob::amount().
-inline const char* unit_of(const Job& job) { return job.is_chaos_game() ? "points" : "pixels"; }
+inline const char* unit_of(const Job& job) { return job.has<RandomKeys>() ? "points" : "pixels"; }
 
 /// An output has unfinished work of another job.
 struct StaleWork : InputError {

@@ -17,19 +17,19 @@ constexpr int tile_height = 180;
 /// Gathers the latest results that lead to `task`. Returns the share of it that they stand for.
 double gather_results(const Plan& plan, const JournalReader& journal, TaskId task,
                       TaskContext& context) {
-  std::vector<std::pair<TaskId, double>> open{{task, 1.0}};
+  std::vector<std::pair<Source, double>> open{{{0, task}, 1.0}};
   double sum = 0;
   while (!open.empty()) {
     const auto [next, share] = open.back();
     open.pop_back();
-    if (std::optional<std::vector<Bytes>> parts = journal.parts(next)) {
-      context.inputs[{0, next}] = std::make_shared<const Bytes>(std::move(parts->at(0)));
+    if (std::optional<std::vector<Bytes>> parts = journal.parts(next.task)) {
+      context.inputs[next] = std::make_shared<const Bytes>(std::move(parts->at(next.part)));
       sum += share;
       continue;
     }
-    const std::vector<Source> sources = sources_of(plan.inputs(next));
+    const std::vector<Source> sources = sources_of(plan.inputs(next.task));
     for (const Source source : sources) {
-      open.emplace_back(source.task, share / static_cast<double>(sources.size()));
+      open.emplace_back(source, share / static_cast<double>(sources.size()));
     }
   }
   return sum;

@@ -57,6 +57,7 @@ Imported import_fraktaler3(const Settings& settings, const std::string& source);
 Imported import_parameters(std::string_view text, const std::string& source,
                            const std::string& entry, const Path& folder);
 Imported import_ifs(std::string_view text, const std::string& source, const std::string& entry);
+Imported import_flame(std::string_view text, const std::string& source, const std::string& entry);
 Imported import_lsystem(std::string_view text, const std::string& source, const std::string& entry);
 
 /// Whether a TOML file's keys are Fraktaler 3's rather than ours.

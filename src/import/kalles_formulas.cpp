@@ -83,8 +83,9 @@ class HybridFormula {
     for (const std::string_view group : std::span(groups).subspan(1)) {
       const std::vector<std::string_view> steps = split(group, '|');
       std::string words;
-      for (const std::string_view step : std::span(steps).subspan(1))
+      for (const std::string_view step : std::span(steps).subspan(1)) {
         words += words_of_step(step) + " ";
+      }
       const double repeats = number(steps[0]);
       if (repeats < 0 || repeats + static_cast<double>(lines.size()) > Hybrid::most_lines) {
         stop(fmt::format("more than {} lines in a round", Hybrid::most_lines));

@@ -43,7 +43,8 @@ Settings read_toml(const Path& path) {
   } catch (const InputError& error) {
     if (extension == ".toml" || extension.empty()) throw;
     refuse(
-        "{} is not a job, which is a .toml, .kfr, .par, .ifs or .l file, or a PNG or EXR that "
+        "{} is not a job, which is a .toml, .kfr, .par, .ifs, .l, .flam3 or .flame file, or a PNG "
+        "or EXR that "
         "fractalfarm wrote (as TOML: {})",
         path.string(), error.what());
   }
@@ -69,13 +70,16 @@ void refuse_if_no_job(const Path& path) {
 Imported read_any(const Path& path, const std::string& entry) {
   const std::string source = path.string();
   const std::string extension = extension_of(path);
-  const bool has_entries = extension == ".par" || extension == ".ifs" || extension == ".l";
+  const bool is_flame = extension == ".flam3" || extension == ".flame";
+  const bool has_entries =
+      is_flame || extension == ".par" || extension == ".ifs" || extension == ".l";
   if (!entry.empty() && !has_entries) {
-    refuse("{}: --entry is only for .par, .ifs and .l files", source);
+    refuse("{}: --entry is only for .par, .ifs, .l, .flam3 and .flame files", source);
   }
   if (const std::optional<FileKind> kind = picture_kind(path)) return read_picture(*kind, path);
 
   const auto text = [&] { return read_text_file(path); };
+  if (is_flame) return import_flame(text(), source, entry);
   if (extension == ".kfr") return import_kalles_fraktaler(text(), source);
   if (extension == ".par") return import_parameters(text(), source, entry, path.parent_path());
   if (extension == ".ifs") return import_ifs(text(), source, entry);

@@ -182,6 +182,31 @@ struct FrameKeys {
   static std::string write(const std::vector<FrameKey>& keys);
 };
 
+struct OneTransform {
+  static std::string takes() {
+    return "a table, as in { map = [1, 0, 0, 1, 0.5, 0], spherical = 1 }";
+  }
+  static flame::Transform read(const Value& table);
+  static std::string write(const flame::Transform& transform);
+};
+
+struct Transforms {
+  static std::string takes() { return "a list of tables, as in [{ weight = 1, julia = 1 }]"; }
+  static std::vector<flame::Transform> read(const Value& value);
+  static std::string write(const std::vector<flame::Transform>& transforms);
+};
+
+struct Keyframes {
+  static std::string takes() { return "a list of tables, as in [{ frame = 60, gamma = 3 }]"; }
+  static std::vector<Keyframe> read(const Value& value);
+  static std::string write(const std::vector<Keyframe>& keyframes);
+};
+
+inline Choice<Easing> easings() { return {{"linear", "smooth", "in", "out"}}; }
+
+inline constexpr Real brightnesses{1e-6, 1e6};
+inline constexpr Real gammas{0.1, 1e6};
+inline constexpr Real vibrancies{0, 1000};
 inline constexpr Whole iteration_limits{1, 4'000'000'000'000'000'000};
 inline constexpr std::int64_t most_frames = 10'000'000;
 

@@ -1,7 +1,4 @@
-#include "core/error.hpp"
-#include "core/text.hpp"
-#include "job/codecs.hpp"
-#include "job/field.hpp"
+#include "job/table_fields.hpp"
 
 namespace fractalfarm::codec {
 namespace {
@@ -15,59 +12,19 @@ const std::vector<Field<FrameKey>>& fields() {
       field<FrameKey>("iterations", iteration_limits, &FrameKey::iterations),
       field<FrameKey>("c", Complex(), &FrameKey::c),
       field<FrameKey>("offset", Real(), &FrameKey::offset),
-      field<FrameKey>("easing", Choice<Easing>{{"linear", "smooth", "in", "out"}},
-                      &FrameKey::easing),
+      field<FrameKey>("easing", easings(), &FrameKey::easing),
   };
   return all;
-}
-
-FrameKey read_key(const Value& table) {
-  if (table.form != Value::Form::table) refuse("must be {}", FrameKeys::takes());
-  FrameKey key;
-  key.frame = 0;
-  for (const Value& value : table.items) {
-    const auto found = std::ranges::find(fields(), value.name, &Field<FrameKey>::name);
-    if (found == fields().end()) {
-      std::vector<std::string> names;
-      for (const Field<FrameKey>& known : fields()) names.push_back(known.name);
-      refuse("has the unknown key '{}' on line {}; it may have {}", excerpt(value.name), value.line,
-             list_choices(names));
-    }
-    try {
-      found->read(key, value);
-    } catch (const InputError& error) {
-      refuse("is wrong on line {}: {} {}", value.line, value.name, error.what());
-    }
-  }
-  if (key.frame == 0) refuse("has a key without a frame on line {}", table.line);
-  return key;
 }
 
 }  // namespace
 
 std::vector<FrameKey> FrameKeys::read(const Value& value) {
-  std::vector<FrameKey> keys;
-  for (const Value& table : value.as_list(takes())) {
-    FrameKey key = read_key(table);
-    if (!keys.empty() && key.frame <= keys.back().frame) {
-      refuse("must be in rising order of frames, but {} comes after {}", key.frame,
-             keys.back().frame);
-    }
-    keys.push_back(std::move(key));
-  }
-  return keys;
+  return read_frame_tables(value, fields(), takes());
 }
 
 std::string FrameKeys::write(const std::vector<FrameKey>& keys) {
-  std::vector<std::string> tables;
-  for (const FrameKey& key : keys) {
-    std::vector<std::string> entries;
-    for (const Field<FrameKey>& known : fields()) {
-      if (const auto text = known.write(key)) entries.push_back(known.name + " = " + *text);
-    }
-    tables.push_back("{ " + join(entries, ", ") + " }");
-  }
-  return write_list(tables);
+  return write_tables(keys, fields());
 }
 
 }  // namespace fractalfarm::codec

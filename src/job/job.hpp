@@ -3,6 +3,7 @@
 // A job as plain data, one struct for each table of the file. job/keys.cpp declares every key.
 
 #include <algorithm>
+#include <cmath>
 #include <cstdint>
 #include <optional>
 #include <string>
@@ -15,8 +16,6 @@
 #include "lsystem/grammar.hpp"
 
 namespace fractalfarm {
-
-enum class Easing { linear, smooth, in, out };
 
 struct Interval {
   Decimal low;
@@ -145,7 +144,12 @@ struct Job {
   /// Whether the zoom runs steadily from sequence.start_zoom to view.zoom.
   [[nodiscard]] bool zooms_steadily() const {
     return sequence.frames &&
-           (sequence.start_zoom || (sequence.keys.empty() && !sequence.cardioid));
+           (sequence.start_zoom || (sequence.keys.empty() && !sequence.cardioid && !has<Flame>()));
+  }
+
+  /// How many points a flame plays for a frame.
+  [[nodiscard]] std::uint64_t flame_points() const {
+    return std::llround(std::clamp(get<Flame>().quality * image.width * image.height, 1.0, 4e18));
   }
 };
 

@@ -15,10 +15,12 @@ constexpr Scope having(std::string_view name) {
 constexpr Scope all{"all", [](const Job&) { return true; }};
 constexpr Scope escape = having<EscapeKeys>("escape time");
 constexpr Scope chaos = having<ChaosKeys>("chaos game");
+constexpr Scope flames = having<Flame>("flame");
+constexpr Scope of_points = having<RandomKeys>("chaos game, flame");
 constexpr Scope ifs_3d{"3D ifs", [](const Job& job) { return job.is_3d(); }};
 constexpr Scope two_ways{"quadratic, ifs",
                          [](const Job& job) { return !name_of(job.fractal).algorithm.empty(); }};
-constexpr Scope not_escape{"chaos game, deterministic ifs, lsystem",
+constexpr Scope not_escape{"all but escape time",
                            [](const Job& job) { return !job.is_escape_time(); }};
 constexpr Scope sequence{"sequences",
                          [](const Job& job) { return job.sequence.frames.has_value(); }};
@@ -96,7 +98,7 @@ void declare_fractal(const FractalKeys& key) {
       "decide. A 3D map has nine matrix values by row, three offsets, and p.");
   key("points", &ChaosKeys::points, Whole{1, 4'000'000'000'000'000}, chaos.name,
       "How many points land in the view. If absent, 100 for each pixel.");
-  key("seed", &ChaosKeys::seed, Whole{0, INT64_MAX}, chaos.name, "Picks the random streams.");
+  key("seed", &RandomKeys::seed, Whole{0, INT64_MAX}, of_points.name, "Picks the random streams.");
   key("depth", &DrawingKeys::depth, Whole{0, 1000}, drawing,
       "Rounds of the maps or rules. If absent, as many as show on a screen.");
   key("shape", &IfsCopies::shape, StartShape(), "deterministic ifs",
@@ -107,6 +109,32 @@ void declare_fractal(const FractalKeys& key) {
   key("angle", &LSystem::angle, Real{-360, 360}, "lsystem", "The turn of + and -, in degrees.");
   key("line_width", &DrawingKeys::line_width, Real{0.01, 1000}, drawing,
       "Of lines and dots, in pixels. If absent, a 700th of the image's height, and at least 1.");
+}
+
+void declare_flame(const FractalKeys& key) {
+  using flame::Filtering;
+  key("transforms", &flame::Genome::transforms, Transforms(), flames.name,
+      "See [Flames](flames.md#transforms).");
+  key("final", &flame::Genome::final, OneTransform(), flames.name,
+      "Moves each point as it is plotted.");
+  key("quality", &Flame::quality, Real{1e-6, 1e12}, flames.name,
+      "How many points are played for each pixel, whether or not they land in the view.");
+  key("filter", &Filtering::filter, Real{0, 100}, flames.name,
+      "The radius in pixels of the filter that makes pixels of the samples.");
+  key("filter_shape", &Filtering::filter_shape, Name{flame::filter_shapes()}, flames.name,
+      "Of that filter.");
+  key("estimator_radius", &Filtering::estimator_radius, Real{0, 256}, flames.name,
+      "Density estimation blurs a lone point over this many pixels; 0 turns it off.");
+  key("estimator_minimum", &Filtering::estimator_minimum, Real{0, 256}, flames.name,
+      "The radius in dense parts.");
+  key("estimator_curve", &Filtering::estimator_curve, Real{0.01, 10}, flames.name,
+      "The radius falls as this power of the count of points.");
+  key("turns", &Flame::turns, Real{-1e6, 1e6}, flames.name,
+      "How often the transforms turn in the course of a sequence. If absent: 1 if nothing else "
+      "moves, and otherwise 0.");
+  key("keyframes", &Flame::keyframes, Keyframes(), flames.name,
+      "Each has a frame, any of transforms, final, palette, brightness, gamma, vibrancy and "
+      "background, and an easing.");
 }
 
 void declare_view(const TableKeys<ViewKeys>& key) {
@@ -167,16 +195,25 @@ void declare_color(const TableKeys<Style>& key) {
   key("dither", &Style::dither, Flag(), all,
       "Adds noise to a PNG, keyed by position, against banding.");
   key("background", &Style::background, Paint{true}, not_escape, "Behind the fractal.");
-  key("brightness", &Style::brightness, Real{1e-6, 1e6}, chaos,
-      "Multiplies the logarithm of the density.");
-  key("gamma", &Style::gamma, Real{0.1, 20}, chaos, "Higher values bring out thin parts.");
+  key("brightness", &Style::brightness, brightnesses, of_points,
+      "Multiplies the logarithm of the density. A flame's default is 4.");
+  key("gamma", &Style::gamma, gammas, of_points,
+      "Higher values bring out thin parts. A flame's default is 4.");
+  key("gamma_threshold", &Style::gamma_threshold, Real{0, 1e6}, flames,
+      "Below this density the gamma curve turns into a straight line, against noise.");
+  key("vibrancy", &Style::vibrancy, vibrancies, flames,
+      "At 1 gamma keeps a colour's saturation; at 0 it acts on each channel.");
+  key("highlight_power", &Style::highlight_power, Real{-1e6, 1e6}, flames,
+      "From 0 up, parts that are too bright keep their hue, and fade to white this fast. At -1 "
+      "each channel is clipped.");
+  key("blend", &Style::blend, Flag(), flames, "Blend between the palette's 256 entries.");
 }
 
 void declare_render(const TableKeys<RenderKeys>& key) {
   key("trace", &RenderKeys::trace, Flag(), escape, "Boundary tracing: faster, but it guesses.");
-  key("memory", &RenderKeys::memory, Whole{1, 16384}, chaos,
-      "MiB for each thread's histogram, at 32 bytes a sample. A larger image is rendered in "
-      "bands.");
+  key("memory", &RenderKeys::memory, Whole{1, 16384}, of_points,
+      "MiB for each thread's histogram, at 32 bytes a sample. A flame takes 16, and its default is "
+      "512. A larger image is rendered in parts.");
   key("band_rows", &RenderKeys::band_rows, Whole{1, 4096}, all,
       "Rows in a task. If absent, it follows from the size and the iterations. Fewer rows keep "
       "more ranks busy.");
@@ -234,6 +271,7 @@ const std::vector<Key>& job_keys() {
   static const std::vector<Key> keys = [] {
     std::vector<Key> list;
     declare_fractal({list});
+    declare_flame({list});
     declare_view({list, "view", &Job::view});
     declare_image({list, "image", &Job::image});
     declare_color({list, "color", &Job::color});

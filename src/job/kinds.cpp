@@ -1,5 +1,6 @@
 #include "job/kinds.hpp"
 
+#include "flame/variations.hpp"
 #include "job/codecs.hpp"
 
 namespace fractalfarm {
@@ -18,6 +19,17 @@ QuadraticEscape::QuadraticEscape()
     : QuadraticKeys{from_letter_code("MARHCCNVOVMO")}, EscapeKeys{std::nullopt, 1000} {}
 
 QuadraticChaos::QuadraticChaos() : QuadraticKeys{from_letter_code("GLXOESFTTPSV")} {}
+
+Flame::Flame() : flame::Genome{{3, flame::Transform()}, std::nullopt} {
+  const std::array<flame::Map, 3> maps{
+      {{0.7, -0.5, 0.5, 0.7, 0.3, 0}, {0.8, 0.4, -0.4, 0.8, 0, 0.5}, {0.5, 0, 0, 0.5, -0.5, 0}}};
+  const std::array names{"linear", "julia", "spherical"};
+  for (std::size_t k = 0; k < transforms.size(); ++k) {
+    transforms[k].map = maps[k];
+    transforms[k].color = static_cast<double>(k) / 2;
+    transforms[k].term(flame::variation_number(names[k])).weight = k == 2 ? 0.2 : 1;
+  }
+}
 
 KindName name_of(const Fractal& fractal) {
   return std::visit([](const auto& kind) { return kind.name; }, fractal);

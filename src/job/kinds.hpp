@@ -10,10 +10,14 @@
 #include <string_view>
 #include <variant>
 
+#include "color/palette.hpp"
 #include "core/decimal.hpp"
 #include "escape/hybrid.hpp"
+#include "flame/filters.hpp"
+#include "flame/genome.hpp"
 #include "ifs/attractor.hpp"
 #include "ifs/copies.hpp"
+#include "job/easing.hpp"
 
 namespace fractalfarm {
 
@@ -54,9 +58,13 @@ struct IfsKeys {
 };
 
 /// For kinds that are drawn as the density of many random points.
-struct ChaosKeys {
-  std::optional<std::int64_t> points;
+struct RandomKeys {
   std::int64_t seed = 1;
+};
+
+/// For the chaos game on an attractor.
+struct ChaosKeys : RandomKeys {
+  std::optional<std::int64_t> points;
 };
 
 /// For kinds that are drawn as lines and shapes.
@@ -100,9 +108,31 @@ struct LSystem : DrawingKeys {
   double angle = 60;
 };
 
+/// What a flame has become at one frame of an animation.
+struct Keyframe {
+  std::int64_t frame = 2;
+  Easing easing = Easing::linear;  ///< of the way to it
+  std::optional<std::vector<flame::Transform>> transforms;
+  std::optional<flame::Transform> final;
+  std::optional<PaletteChoice> palette;
+  std::optional<double> brightness;
+  std::optional<double> gamma;
+  std::optional<double> vibrancy;
+  std::optional<Color> background;
+};
+
+struct Flame : flame::Genome, flame::Filtering, RandomKeys {
+  static constexpr KindName name{"flame"};
+  Flame();
+
+  double quality = 200;
+  std::optional<double> turns;
+  std::vector<Keyframe> keyframes;
+};
+
 /// Every kind. The first of a type is that type's default.
-using Fractal =
-    std::variant<Mandelbrot, Julia, QuadraticEscape, QuadraticChaos, IfsChaos, IfsCopies, LSystem>;
+using Fractal = std::variant<Mandelbrot, Julia, QuadraticEscape, QuadraticChaos, IfsChaos,
+                             IfsCopies, LSystem, Flame>;
 
 KindName name_of(const Fractal& fractal);
 

@@ -187,11 +187,23 @@ class Reader {
     view.y.reset();
   }
 
+  void fill_in_flame(Flame& flame) {
+    if (!given_.contains("color.brightness")) job_.color.brightness = 4;
+    if (!given_.contains("color.gamma")) job_.color.gamma = 4;
+    if (!given_.contains("render.memory")) job_.render.memory = 512;
+    const SequenceKeys& keys = job_.sequence;
+    if (keys.frames && !flame.turns && flame.keyframes.empty() && keys.keys.empty() &&
+        !keys.start_zoom) {
+      flame.turns = 1;
+    }
+  }
+
   void fill_in_defaults() {
     const bool is_fern = job_.has<IfsChaos>() && !given_.contains("fractal.maps");
     if (!given_.contains("color.palette") && !job_.is_escape_time()) {
       job_.color.palette = is_fern ? "leaf" : "glow";
     }
+    if (job_.has<Flame>()) fill_in_flame(job_.get<Flame>());
     if (job_.has<LSystem>() && given_.contains("fractal.axiom") &&
         !given_.contains("fractal.rules")) {
       job_.get<LSystem>().rules.clear();

@@ -9,20 +9,6 @@
 namespace fractalfarm {
 namespace {
 
-double ease(Easing easing, double t) {
-  switch (easing) {
-    case Easing::smooth:
-      return t * t * (3 - 2 * t);
-    case Easing::in:
-      return t * t;
-    case Easing::out:
-      return t * (2 - t);
-    case Easing::linear:
-      break;
-  }
-  return t;
-}
-
 double moment_of(const FrameKey& key) { return static_cast<double>(key.frame); }
 
 double last_moment(const Job& job) {
@@ -63,7 +49,7 @@ class Timeline {
     const double to_frame = after != nullptr ? moment_of(*after) : end_;
     const FrameKey& goal = after != nullptr ? *after : *first;
     return Leg<T>{*(before->*member), *(goal.*member), moment_of(*before), to_frame,
-                  ease(goal.easing, share(frame, moment_of(*before), to_frame))};
+                  eased(goal.easing, share(frame, moment_of(*before), to_frame))};
   }
 
   [[nodiscard]] Decimal zoom(double frame) const {

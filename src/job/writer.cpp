@@ -21,7 +21,7 @@ std::string leaf_of(const Key& key) { return key.name.substr(key.name.find('.') 
 std::string default_of(const Key& key) {
   if (key.name == "fractal.type" || key.name == "sequence.frames") return "";
   for (const char* keys :
-       {"'mandelbrot'", "'julia'", "'quadratic'", "'ifs'", "'lsystem'",
+       {"'mandelbrot'", "'julia'", "'quadratic'", "'ifs'", "'lsystem'", "'flame'",
         "'ifs'\nalgorithm = 'deterministic'", "'julia'\n[sequence]\nframes = 1"}) {
     const Job job = parse_job(std::string("[fractal]\ntype = ") + keys);
     if (!key.scope.includes(job) && key.name != "view.direction") continue;

@@ -10,6 +10,7 @@
 #include "plans/chaos_plan.hpp"
 #include "plans/drawing_plan.hpp"
 #include "plans/escape_plan.hpp"
+#include "plans/flame_plan.hpp"
 
 namespace fractalfarm {
 
@@ -119,7 +120,7 @@ std::string PicturePlan::cut() const {
 
 std::string PicturePlan::describe(TaskId task) const {
   if (task < first_band_task()) {
-    return job_.is_chaos_game() ? "a share of the points" : "a strip of the exponential map";
+    return job_.has<RandomKeys>() ? "a share of the points" : "a strip of the exponential map";
   }
   const BandPlace place = layout_.place(task - first_band_task());
   return fmt::format("rows {} to {}{}", place.first_row, place.first_row + place.rows - 1,

@@ -98,8 +98,9 @@ class EscapeTrial {
     const auto has_ended = [limit](const auto& orbit) {
       return orbit.ending != ReferenceOrbit::Ending::open && orbit.last() <= limit;
     };
-    if (formula_.hybrid)
+    if (formula_.hybrid) {
       return std::ranges::all_of(reference_->hybrid_paths(), has_ended, &HybridPath::orbit);
+    }
     return has_ended(reference_->start().orbit) && has_ended(reference_->critical().orbit);
   }
 

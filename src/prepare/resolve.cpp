@@ -8,6 +8,8 @@
 #include "ifs/words.hpp"
 #include "job/timeline.hpp"
 #include "plans/chaos_plan.hpp"
+#include "plans/flame_cut.hpp"
+#include "plans/flame_scene.hpp"
 #include "plans/scene.hpp"
 #include "plans/zoom_plan.hpp"
 
@@ -19,6 +21,7 @@ using Note = std::function<void(const std::string&)>;
 /// The box around the fractal, on a screen whose y points up.
 Box frame_of(const Job& job) {
   const Matrix m = orientation_of(job.view).inverse();
+  if (job.has<Flame>()) return frame_of_flame(job.get<Flame>(), m);
   if (job.has<LSystem>()) return curve_of(job).frame(m);
   const Affine map =
       Affine{{m.xx, m.xy, 0}, {m.yx, m.yy, 0}, {0, 0, 1}, {}}.after(projection_of(job));
@@ -44,6 +47,8 @@ void frame_view(Job& job) {
 // Each group of kinds makes its own choices.
 
 void choose_keys(EscapeKeys& /*keys*/, const Job& /*job*/) {}  // prepare() chooses the limit
+
+void choose_keys(Flame& /*keys*/, const Job& /*job*/) {}
 
 void choose_keys(ChaosKeys& keys, const Job& job) {
   if (!keys.points) keys.points = job.image.usual_points();
@@ -103,6 +108,26 @@ void check_chaos_game(const Job& job, const Note& note) {
   }
 }
 
+void check_flame(const Job& job, const Note& note) {
+  if (const FlameCut cut(job); cut.slabs > 1) {
+    note(fmt::format(
+        "the histogram does not fit in render.memory, so the points are played {} times, "
+        "each for a part of the picture; more memory is faster",
+        cut.slabs));
+  }
+  if (const double lost = flame::try_out(job.get<Flame>()).lost_share; lost > 0.005) {
+    note(
+        fmt::format("the flame diverges: {:.1f}% of its steps give no finite point, and start "
+                    "again at a random one",
+                    100 * lost));
+  }
+  const View view = view_of(deepest_frame(job));
+  // A float has 24 bits, and a few steps' errors add up.
+  if (view.spacing < 0x1p-21 * job.image.samples * std::max(length(view.center.to_point()), 0.25)) {
+    note("a flame is computed in floats, whose rounding may show as grain at this zoom");
+  }
+}
+
 void resolve_reuse(Job& job, const Note& note) {
   if (!job.sequence.frames || !job.sequence.reuse) return;
   if (!job.is_escape_time() || job.sequence.exponential_map) {
@@ -132,9 +157,11 @@ Job resolve(Job job, const Note& note) {
   count_map_files(job);
   check_precision(job, note);
   if (job.is_chaos_game()) check_chaos_game(job, note);
+  if (job.has<Flame>()) check_flame(job, note);
   resolve_reuse(job, note);
-  if (job.frame_count() > 1 && job.sequence.keys.empty() && !job.sequence.cardioid &&
-      !job.sequence.exponential_map && job.sequence.start_zoom == job.view.zoom) {
+  if (job.frame_count() > 1 && !job.has<Flame>() && job.sequence.keys.empty() &&
+      !job.sequence.cardioid && !job.sequence.exponential_map &&
+      job.sequence.start_zoom == job.view.zoom) {
     note(
         "all frames are alike, since the zoom starts where it ends; give a higher view.zoom, and a "
         "view.center");
@@ -143,6 +170,10 @@ Job resolve(Job job, const Note& note) {
 }
 
 std::vector<std::string> warnings_about(const Job& given, const Tally& tally) {
+  if (tally.pixels > 0 && tally.drawn == 0 && given.has<Flame>()) {
+    return {
+        "the flame draws nothing: its points miss the view, or their transforms have no opacity"};
+  }
   if (tally.pixels > 0 && tally.drawn == 0 && !given.is_escape_time()) {
     return {
         "no point of the fractal lies in the view, so the picture is empty; leave out [view] to "

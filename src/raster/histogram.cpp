@@ -1,7 +1,5 @@
 #include "raster/histogram.hpp"
 
-#include <sys/mman.h>
-
 #include <algorithm>
 
 #include "core/error.hpp"
@@ -30,20 +28,12 @@ std::uint64_t take_number(ByteView& bytes) {
 
 }  // namespace
 
-void Histogram::Unmap::operator()(Bin* bins) const { munmap(bins, size); }
-
 // A stride of an odd number of cache lines spreads a column over all the cache's sets.
 Histogram::Histogram(std::size_t width, std::size_t rows)
     : width_(width),
       stride_(divide_rounding_up(width, 4) * 4 + 2),
-      used_(rows, std::vector<std::uint8_t>(divide_rounding_up(width, tile_width))) {
-  // Fresh pages are zero, and cost nothing until they are touched.
-  const std::size_t size = (first_spare() + spare_bins) * sizeof(Bin);
-  void* memory = mmap(nullptr, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-  if (memory == MAP_FAILED) throw std::bad_alloc();
-  madvise(memory, size, MADV_HUGEPAGE);
-  bins_ = {static_cast<Bin*>(memory), Unmap{size}};
-}
+      used_(rows, std::vector<std::uint8_t>(divide_rounding_up(width, tile_width))),
+      bins_(zeroed_pages<Bin>(first_spare() + spare_bins)) {}
 
 Box Histogram::mark_used(const Box& box) {
   const auto within = [](double value, std::size_t end) {

@@ -7,6 +7,7 @@
 
 #include "core/bytes.hpp"
 #include "core/geometry.hpp"
+#include "core/pages.hpp"
 
 namespace fractalfarm {
 
@@ -63,15 +64,10 @@ class Histogram {
  private:
   static constexpr std::size_t tile_width = 32;
 
-  struct Unmap {
-    std::size_t size;
-    void operator()(Bin* bins) const;
-  };
-
   std::size_t width_;
   std::size_t stride_;
   std::vector<std::vector<std::uint8_t>> used_;
-  std::unique_ptr<Bin, Unmap> bins_;
+  Pages<Bin> bins_;
 };
 
 }  // namespace fractalfarm

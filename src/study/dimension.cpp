@@ -220,6 +220,9 @@ double slope_between(const BoxCount& larger, const BoxCount& smaller) {
 }
 
 Dimension measure_dimension(const Job& given, Isa isa) {
+  if (given.has<Flame>()) {
+    refuse("a flame is a density with no sharp outline, so its boxes cannot be counted");
+  }
   const Job job = frame_job(given, given.sequence.frame.value_or(given.frame_count()));
   const std::optional<double> similarity =
       job.has<IfsKeys>() ? similarity_dimension(job.get<IfsKeys>().maps) : std::nullopt;

@@ -65,9 +65,10 @@ Job aimed_at(Job still, const Nucleus& nucleus, double share) {
   if (!formula.is_holomorphic()) make_round(still.view, nucleus.skew);
   still.view.center = rounded_to(nucleus.c, nucleus.size * (0x1p-16 / nucleus.skew.norm()));
   const double log_zoom = still.view.zoom.value().to_wide().log2();
-  if (share > 0)
+  if (share > 0) {
     still.view.zoom =
         to_decimal(Wide::exp2(log_zoom - share * (log_zoom + nucleus.size.log2())), 4);
+  }
   // Near the minibrot a period counts for one step of the whole set. A folded one has chaotic parts
   // that run to the limit, so it gets fewer.
   const std::int64_t periods = share <= 0.9 ? 100 : formula.hybrid ? 200 : 1000;

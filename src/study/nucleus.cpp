@@ -137,9 +137,10 @@ class NucleusFinder {
       tried = candidate->period;
       fault = std::get<std::string>(result);
     }
-    if (tried != 0)
+    if (tried != 0) {
       fail("Newton's method failed for the period {}: {}; try another pixel, or zoom in first",
            tried, fault);
+    }
     fail("there is no minibrot near that pixel: its orbit {} without coming near to 0",
          has_escaped() ? "escapes after " + plural(orbit_.steps(), "step")
                        : fmt::format("reaches fractal.iterations = {}", search_.limit));
@@ -173,7 +174,8 @@ class NucleusFinder {
   }
 
   /// Runs a period. It stops sooner if the orbit escapes, or if c lies in a minibrot of a divisor.
-  CriticalOrbit run_period(const BigComplex& c, std::int64_t period, int newton_step) const {
+  [[nodiscard]] CriticalOrbit run_period(const BigComplex& c, std::int64_t period,
+                                         int newton_step) const {
     const std::string what = fmt::format("period {}, Newton step {}", period, newton_step);
     // The slope needs only as many bits as one step can gain.
     CriticalOrbit orbit(search_, c, std::max(c.x.bits() - view_bits_, c.x.bits() / 8) / 2 + 128);
@@ -188,7 +190,8 @@ class NucleusFinder {
   }
 
   /// Gives the nucleus, or why there is none within so many pixels.
-  std::variant<Nucleus, std::string> refine(std::int64_t period, double pixels) const {
+  [[nodiscard]] std::variant<Nucleus, std::string> refine(std::int64_t period,
+                                                          double pixels) const {
     BigComplex c = start_;
     for (int step = 1; step <= most_newton_steps; ++step) {
       CriticalOrbit orbit = run_period(c, period, step);
@@ -207,8 +210,9 @@ class NucleusFinder {
       for (BigFloat* part : {&c.x, &c.y}) mpfr_prec_round(part->get(), bits, MPFR_RNDN);
       c = c - correction;
       if (in_pixels((c - start_).rounded()) > pixels) return "it leads too far from the pixel";
-      if (has_bits && moved < finest * 0x1p-32)
+      if (has_bits && moved < finest * 0x1p-32) {
         return Nucleus{c, period, nucleus->size, nucleus->skew};
+      }
     }
     return fmt::format("it does not settle in {} steps", most_newton_steps);
   }

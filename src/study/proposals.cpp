@@ -74,8 +74,9 @@ std::vector<Spot> find_spots(const Job& small, bool caches) {
     const auto is_beside = [&](const Spot& other) {
       return length(other.position - spot.position) < 2.5 * cell_side;
     };
-    if (spot.detail > 0 && spots.size() < most_seeds && std::ranges::none_of(spots, is_beside))
+    if (spot.detail > 0 && spots.size() < most_seeds && std::ranges::none_of(spots, is_beside)) {
       spots.push_back(spot);
+    }
   }
   return spots;
 }
@@ -103,8 +104,9 @@ std::vector<Nucleus> find_minibrots(const std::vector<Job>& seeds,
       const auto is_same = [&](const Nucleus& other) {
         return abs((other.c - nucleus.c).rounded()) < nucleus.size;
       };
-      if (nucleus.size < search.view.spacing * radius && std::ranges::none_of(found, is_same))
+      if (nucleus.size < search.view.spacing * radius && std::ranges::none_of(found, is_same)) {
         found.push_back(std::move(nucleus));
+      }
     } catch (const RunError&) {  // most spots have one, and that is enough
     }
     if (found.size() == 2 * most_of_a_kind) break;

@@ -30,8 +30,10 @@ double chequered_share(const Png& preview) {
   double count = 0;
   for (std::size_t at = 0; at < preview.values.size(); at += 3) {
     const int red = preview.values[at];
-    if ((red == 89 || red == 111) && preview.values[at + 1] == red && preview.values[at + 2] == red)
+    if ((red == 89 || red == 111) && preview.values[at + 1] == red &&
+        preview.values[at + 2] == red) {
       ++count;
+    }
   }
   return count / preview.width / preview.height;
 }

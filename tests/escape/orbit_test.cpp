@@ -187,8 +187,9 @@ TEST_CASE("a BLA and its series agree with exact iteration to within their bound
     BlaTable::Reader reader(table);
     const BigComplex c = BigComplex::from(view_of(job).center, 4000);
     std::vector<BigComplex> exact{BigComplex::from(Point(), 4000)};
-    while (std::ssize(exact) <= orbit.last())
+    while (std::ssize(exact) <= orbit.last()) {
       exact.push_back(exact_step(formula.map, exact.back(), c));
+    }
     for (int trial = 0; trial < 30; ++trial) {
       const auto first = static_cast<std::int64_t>(1 + random.below(orbit.last() - 1));
       const std::int64_t end = std::min<std::int64_t>(
@@ -201,12 +202,14 @@ TEST_CASE("a BLA and its series agree with exact iteration to within their bound
           std::min(abs(z) * bla.a_norm / bla.b_norm, 1e-10 / (bla.c_load + bla.z_load));
       const WideComplex c_offset = c_size * WideComplex(stable::unit(random.uniform()));
       BigComplex moved = exact[first] + to_big(z, 64);
-      for (std::int64_t k = first; k < end; ++k)
+      for (std::int64_t k = first; k < end; ++k) {
         moved = exact_step(formula.map, moved, c + to_big(c_offset, 64));
+      }
 
       Point series;
-      for (std::size_t k = bla.series.size(); k-- > 0;)
+      for (std::size_t k = bla.series.size(); k-- > 0;) {
         series = complex_product(series + bla.series[k], x);
+      }
       const WideComplex found = bla.a * (WideComplex(series + Point{1, 0}) * z) + bla.b * c_offset;
       const Wide error = abs((moved - exact[end] - to_big(found, 64)).rounded());
       CAPTURE(name, first, end);

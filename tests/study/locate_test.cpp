@@ -72,7 +72,7 @@ Job julia_of(const Job& view, bool around_0) {
 }  // namespace
 
 TEST_CASE("no stable pixel of a generated hybrid is wrong") {
-  constexpr int pixel_count = 6;
+  constexpr int pixel_count = 9;
   int views = 0;
   int right = 0;
   int varied = 0;
@@ -111,8 +111,9 @@ TEST_CASE("the minibrots of the known views have their periods, sizes and stretc
     const Nucleus nucleus =
         nucleus_near(moved_by(job, orientation_of(job.view) * Point{2.5, -1.5}));
     CHECK(nucleus.period == period);
-    if (*size != 0)
+    if (*size != 0) {
       CHECK_THAT((nucleus.size / Decimal::parse(size).to_wide()).at_scale(), near(1, 0.01));
+    }
     if (job.view.stretch == 1) continue;
     const ViewKeys found = aimed_at(job, nucleus, 1).view;
     CHECK_THAT(found.stretch / job.view.stretch, near(1, 0.01));

@@ -1,0 +1,150 @@
+#include "flame/game.hpp"
+
+#include "core/error.hpp"
+#include "simd/targets.hpp"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "flame/game.cpp"
+#include <hwy/foreach_target.h>
+
+#include "flame/orbits-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace fractalfarm::HWY_NAMESPACE {
+namespace reals {
+namespace {
+
+/// Takes the steps that are not plotted, in which an orbit nears the attractor. Each lost point
+/// adds its share of a step to them.
+void burn_fuse(Orbits& orbits) {
+  constexpr std::size_t fuse = 15;
+  for (std::size_t good = 0; good < fuse * orbits.count();) {
+    orbits.sort([](std::size_t /*orbit*/) {});
+    good += orbits.count() - orbits.move();
+  }
+}
+
+class Plotter {
+ public:
+  Plotter(const flame::Program& program, const flame::Camera& camera, flame::Cells& cells,
+          std::size_t count)
+      : program_(program),
+        cells_(cells),
+        first_row_(camera.first_row),
+        places_(count),
+        shades_(count) {
+    center_ = {static_cast<float>(camera.center.x), static_cast<float>(camera.center.y)};
+    const Matrix& m = camera.to_cells;
+    const Point shift = camera.middle + m * (Point{center_[0], center_[1]} - camera.center);
+    std::ranges::copy(std::array{m.xx, m.xy, m.yx, m.yy, shift.x, shift.y}, map_.begin());
+  }
+
+  /// Finds the cell and the colour of each new point.
+  void aim(const Orbits& orbits) {
+    const VectorMap map(map_);
+    const Xy center{center_[0], center_[1]};
+    const Reals width = static_cast<double>(cells_.width());
+    const Reals top = first_row_;
+    const Reals bottom = top + static_cast<double>(cells_.rows());
+    const Reals shades = static_cast<double>(program_.shades);
+    const auto stride = hn::Set(Wholes(), static_cast<std::int32_t>(cells_.width()));
+    const auto spare =
+        hn::Iota(Wholes(), static_cast<std::int32_t>(cells_.width() * cells_.rows()));
+    for (std::size_t i = 0, count = orbits.count(); i < count; i += lanes) {
+      const Xy p =
+          map({Reals::at(orbits.x() + i) - center.x, Reals::at(orbits.y() + i) - center.y});
+      const Reals table = Reals::at(orbits.table() + i);
+      const Test hits = hn::And(hn::And(hn::And(p.x >= 0, p.x < width), table > 0),
+                                hn::And(p.y >= top, p.y < bottom));
+      const auto row = hn::Sub(whole_part(pick(hits, p.y, top)), whole_part(top));
+      const auto place = hn::Add(hn::Mul(row, stride), whole_part(pick(hits, p.x, 0)));
+      hn::StoreU(hn::IfThenElse(hn::RebindMask(Wholes(), hits), place, spare), Wholes(),
+                 &places_[i]);
+      const Reals shade = clamp(Reals::at(orbits.color() + i) * shades, 0, shades - 1);
+      hn::StoreU(hn::Add(whole_part(pick(hits, shade, 0)), whole_part(pick(hits, table, 0))),
+                 Wholes(), &shades_[i]);
+    }
+  }
+
+  /// Adds the first `count` points, while the orbits begin their next step.
+  void add(Orbits& orbits, std::size_t count) {
+    flame::Cell* const cells = cells_.data();
+    const std::int32_t* const places = places_.data();
+    const std::int32_t* const shades = shades_.data();
+    const flame::Cell* const colors = program_.colors.data();
+    orbits.sort([=](std::size_t i) { __builtin_prefetch(cells + places[i], 1, 2); });
+    flame::Cell seen{};
+#pragma GCC unroll 4
+    for (std::size_t i = 0; i < count; ++i) seen |= cells[places[i]] += colors[shades[i]];
+    // One step adds far less than the room above the brim.
+    for (std::size_t i = 0; seen[3] >= flame::Cells::brim && i < count; ++i) {
+      if (cells[places[i]][3] >= flame::Cells::brim) cells_.spill(places[i]);
+    }
+  }
+
+ private:
+  const flame::Program& program_;
+  flame::Cells& cells_;
+  int first_row_;
+  std::array<float, 2> center_{};
+  std::array<float, 6> map_{};
+  Buffer<std::int32_t> places_;
+  Buffer<std::int32_t> shades_;
+};
+
+}  // namespace
+}  // namespace reals
+
+void play_flame(Isa isa, const flame::Game& game, flame::Cells& cells) {
+  const flame::Program program(isa, *game.genome, *game.gradient, game.blends_colors);
+  const std::size_t count = std::clamp<std::uint64_t>(game.points / flame::orbit_length, 128,
+                                                      flame::batch_points / flame::orbit_length);
+  reals::Orbits orbits(program, count, game.random);
+  reals::Plotter plotter(program, game.camera, cells, count);
+  reals::burn_fuse(orbits);
+  orbits.sort([](std::size_t /*orbit*/) {});
+  for (std::uint64_t left = game.points; left > 0;) {
+    throw_if_stopped(game.stop);
+    const std::size_t good = count - orbits.move();
+    orbits.finish();
+    plotter.aim(orbits);
+    plotter.add(orbits, good <= left ? count : left);
+    left -= std::min<std::uint64_t>(good, left);
+  }
+}
+
+flame::Trial try_flame(Isa isa, const flame::Genome& genome) {
+  constexpr std::size_t count = 256;
+  constexpr std::size_t steps = 200;
+  const flame::Program program(isa, genome, {}, false);
+  reals::Orbits orbits(program, count, Random(0));
+  reals::burn_fuse(orbits);
+  flame::Trial trial;
+  for (std::size_t step = 0; step < steps; ++step) {
+    orbits.sort([](std::size_t /*orbit*/) {});
+    trial.lost_share += static_cast<double>(orbits.move()) / (count * steps);
+    orbits.finish();
+    for (std::size_t i = 0; i < count; ++i) {
+      if (orbits.table()[i] > 0) trial.points.push_back({orbits.x()[i], orbits.y()[i]});
+    }
+  }
+  return trial;
+}
+
+}  // namespace fractalfarm::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace fractalfarm::flame {
+
+void play(Isa isa, const Game& game, Cells& cells) {
+  FRACTALFARM_FOR_ISA(isa, play_flame)(isa, game, cells);
+}
+
+Trial try_out(const Genome& genome) {
+  const Isa isa = supported_isas()[0];
+  return FRACTALFARM_FOR_ISA(isa, try_flame)(isa, genome);
+}
+
+}  // namespace fractalfarm::flame
+#endif

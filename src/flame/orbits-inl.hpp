@@ -1,0 +1,216 @@
+// Many orbits of a flame that step together. Included once for each Highway target.
+#if defined(FRACTALFARM_FLAME_ORBITS_INL) == defined(HWY_TARGET_TOGGLE)
+#ifdef FRACTALFARM_FLAME_ORBITS_INL
+#undef FRACTALFARM_FLAME_ORBITS_INL
+#else
+#define FRACTALFARM_FLAME_ORBITS_INL
+#endif
+
+#include "core/buffer.hpp"
+#include "core/random.hpp"
+#include "flame/program.hpp"
+#include "simd/reals-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace fractalfarm::HWY_NAMESPACE::reals {
+
+/// A map whose coefficients stay in registers.
+struct VectorMap {
+  std::array<Reals, 6> m;
+
+  HWY_INLINE explicit VectorMap(const std::array<float, 6>& n)
+      : m{n[0], n[1], n[2], n[3], n[4], n[5]} {}
+
+  HWY_INLINE Xy operator()(Xy p) const {
+    return {mad(m[0], p.x, mad(m[1], p.y, m[4])), mad(m[2], p.x, mad(m[3], p.y, m[5]))};
+  }
+};
+
+/// Each orbit chooses its own transform. The orbits are then sorted by their choices, so that a
+/// transform is decoded once for all that take it, and its vectors are full.
+class Orbits {
+ public:
+  Orbits(const flame::Program& program, std::size_t count, Random random)
+      : program_(program), count_(count), random_(random) {
+    for (std::size_t i = 0; i < count_; ++i) {
+      moved_[i] = Rgba{anywhere(), anywhere(), static_cast<float>(random_.uniform()), 0};
+      choices_[i] = program_.choose(0, random_.uniform());
+    }
+  }
+
+  [[nodiscard]] std::size_t count() const { return count_; }
+
+  /// The points of the last step, with their colours, and where in the program's colours the table
+  /// for each starts.
+  [[nodiscard]] const float* x() const { return x_.data(); }
+  [[nodiscard]] const float* y() const { return y_.data(); }
+  [[nodiscard]] const float* color() const { return color_.data(); }
+  [[nodiscard]] const float* table() const { return table_.data(); }
+
+  /// Begins a step. It calls `beside(i)` for each orbit, whose waiting for memory then overlaps.
+  template <class Beside>
+  HWY_INLINE void sort(Beside beside) {
+    for (std::size_t j = 0; j < ends_.size(); ++j) ends_[j] = queue(j);
+    Rgba** const ends = ends_.data();
+    const Rgba* const moved = moved_.data();
+    const std::int32_t* const choices = choices_.data();
+#pragma GCC unroll 4
+    for (std::size_t i = 0, count = count_; i < count; ++i) {
+      *ends[choices[i]]++ = moved[i];
+      beside(i);
+    }
+  }
+
+  /// Ends the step. Returns how many orbits got no finite point; they are hidden, and try again.
+  std::size_t move() {
+    lost_ = 0;
+    for (std::size_t j = 0, at = 0; j < ends_.size(); ++j) {
+      const auto size = static_cast<std::size_t>(ends_[j] - queue(j));
+      if (size == 0) continue;
+      enter(j, at, size);
+      add_terms(program_.steps[j], size);
+      if (!leave(j, at, size)) replace_lost(j, at, size);
+      at += size;
+    }
+    return lost_;
+  }
+
+  /// Applies the final transform to the points of the last step. The orbits do not notice.
+  void finish() {
+    if (!program_.final) return;
+    const flame::Step& step = *program_.final;
+    const VectorMap map(step.map);
+    for (std::size_t i = 0; i < count_; i += lanes) {
+      begin_sum(map({Reals::at(&x_[i]), Reals::at(&y_[i])}), i);
+    }
+    add_terms(step, count_);
+    const VectorMap post(step.post);
+    const std::array<std::uint32_t, 3> keys{new_key(), new_key(), new_key()};
+    for (std::size_t i = 0; i < count_; i += lanes) {
+      Xy p = post(sum(i));
+      if (const Test finite = is_finite(p); !hn::AllTrue(Floats(), finite)) {
+        p = {pick(finite, p.x, 2 * uniform(keys[0], i) - 1),
+             pick(finite, p.y, 2 * uniform(keys[1], i) - 1)};
+      }
+      const Test applies = (step.opacity < 1 ? uniform(keys[2], i) : 0) < Reals(step.opacity);
+      const Reals color = Reals::at(&color_[i]);
+      pick(applies, p.x, Reals::at(&x_[i])).put(&x_[i]);
+      pick(applies, p.y, Reals::at(&y_[i])).put(&y_[i]);
+      pick(applies, mad(color, step.color_kept, step.color_added), color).put(&color_[i]);
+    }
+  }
+
+ private:
+  static constexpr float farthest = 1e10;
+  static constexpr int most_failures = 5;
+
+  /// An orbit is x, y, its colour, and a tag: the row of the program's odds that it chooses by,
+  /// plus this number for each failure in a row.
+  static constexpr int failure_unit = 4096;
+
+  static HWY_INLINE Test is_finite(Xy p) {
+    return hn::And(abs(p.x) <= farthest, abs(p.y) <= farthest);
+  }
+
+  float anywhere() { return static_cast<float>(2 * random_.uniform() - 1); }
+  std::uint32_t new_key() { return static_cast<std::uint32_t>(random_.next()); }
+
+  /// The odd length keeps the queues from sharing the sets of the cache.
+  [[nodiscard]] std::size_t queue_length() const { return count_ + 36; }
+  Rgba* queue(std::size_t j) { return &queues_[j * queue_length()]; }
+
+  HWY_INLINE void begin_sum(Xy p, std::size_t i) {
+    p.x.put(&in_x_[i]);
+    p.y.put(&in_y_[i]);
+    Reals(0).put(&sum_x_[i]);
+    Reals(0).put(&sum_y_[i]);
+  }
+
+  [[nodiscard]] HWY_INLINE Xy sum(std::size_t i) const {
+    return {Reals::at(&sum_x_[i]), Reals::at(&sum_y_[i])};
+  }
+
+  void enter(std::size_t j, std::size_t at, std::size_t size) {
+    const flame::Step& step = program_.steps[j];
+    const VectorMap map(step.map);
+    const Reals kept = step.color_kept;
+    const Reals added = step.color_added;
+    const auto* from = reinterpret_cast<const float*>(queue(j));
+    for (std::size_t i = 0; i < size; i += lanes) {
+      std::array<Reals, 4> orbit{0, 0, 0, 0};
+      hn::LoadInterleaved4(Floats(), from + 4 * i, orbit[0].v, orbit[1].v, orbit[2].v, orbit[3].v);
+      begin_sum(map({orbit[0], orbit[1]}), i);
+      // Adding 1 and taking it away keeps a colour that fades to 0 from becoming subnormal.
+      (mad(orbit[2], kept, added + 1) - 1).put(&color_[at + i]);
+    }
+  }
+
+  void add_terms(const flame::Step& step, std::size_t size) {
+    for (const flame::Step::Term& term : step.terms) {
+      term.kernel({in_x_.data(), in_y_.data(), (term.is_early ? in_x_ : sum_x_).data(),
+                   (term.is_early ? in_y_ : sum_y_).data(), size, term.weight,
+                   term.parameters.data(), step.map.data(), random_.next()});
+    }
+  }
+
+  /// Returns whether all the new points are finite.
+  bool leave(std::size_t j, std::size_t at, std::size_t size) {
+    const flame::Step& step = program_.steps[j];
+    const VectorMap post(step.post);
+    const std::span<const float> limits = program_.limits[j + 1];
+    const std::uint32_t key = new_key();
+    const Reals tag = static_cast<double>(j + 1);
+    const Reals table = step.table;
+    Test all_finite = tag > 0;
+    for (std::size_t i = 0; i < size; i += lanes) {
+      const Xy p = post(sum(i));
+      all_finite = hn::And(all_finite, is_finite(p));
+      p.x.put(&x_[at + i]);
+      p.y.put(&y_[at + i]);
+      table.put(&table_[at + i]);
+      hn::StoreInterleaved4(p.x.v, p.y.v, Reals::at(&color_[at + i]).v, tag.v, Floats(),
+                            reinterpret_cast<float*>(&moved_[at + i]));
+      const Reals chance = uniform(key, i);
+      Reals choice = 0;
+      for (const float limit : limits) choice = pick(chance >= limit, choice + 1, choice);
+      hn::StoreU(whole_part(choice), Wholes(), &choices_[at + i]);
+    }
+    return hn::AllTrue(Floats(), all_finite);
+  }
+
+  void replace_lost(std::size_t j, std::size_t at, std::size_t size) {
+    for (std::size_t i = at; i < at + size; ++i) {
+      if (std::abs(x_[i]) <= farthest && std::abs(y_[i]) <= farthest) continue;
+      moved_[i][0] = x_[i] = anywhere();
+      moved_[i][1] = y_[i] = anywhere();
+      const int tag = static_cast<int>(queue(j)[i - at][3]) + failure_unit;
+      if (tag / failure_unit == most_failures) continue;
+      moved_[i][3] = static_cast<float>(tag);
+      choices_[i] = program_.choose(tag % failure_unit, random_.uniform());
+      table_[i] = flame::Program::hidden;
+      ++lost_;
+    }
+  }
+
+  const flame::Program& program_;
+  std::size_t count_;
+  Random random_;
+  std::size_t lost_ = 0;
+  Buffer<Rgba> queues_ = Buffer<Rgba>(program_.steps.size() * queue_length(), Rgba{});
+  std::vector<Rgba*> ends_ = std::vector<Rgba*>(program_.steps.size());
+  Buffer<Rgba> moved_ = Buffer<Rgba>(count_);
+  Buffer<std::int32_t> choices_ = Buffer<std::int32_t>(count_);
+  Buffer<float> x_ = Buffer<float>(count_ + lanes, 0);
+  Buffer<float> y_ = x_;
+  Buffer<float> color_ = x_;
+  Buffer<float> table_ = x_;
+  Buffer<float> in_x_ = x_;
+  Buffer<float> in_y_ = x_;
+  Buffer<float> sum_x_ = x_;
+  Buffer<float> sum_y_ = x_;
+};
+
+}  // namespace fractalfarm::HWY_NAMESPACE::reals
+HWY_AFTER_NAMESPACE();
+
+#endif

@@ -1,0 +1,70 @@
+#pragma once
+
+// Reads and writes lists of inline tables, whose keys are declared as fields.
+
+#include "core/error.hpp"
+#include "core/text.hpp"
+#include "job/codecs.hpp"
+#include "job/field.hpp"
+
+namespace fractalfarm::codec {
+
+/// Calls `read`, and adds the value's name and line to its error.
+template <class Read>
+void read_named(const Value& value, Read read) {
+  try {
+    read();
+  } catch (const InputError& error) {
+    refuse("is wrong on line {}: {} {}", value.line, value.name, error.what());
+  }
+}
+
+template <class Table>
+Table read_frame_table(const Value& table, const std::vector<Field<Table>>& fields) {
+  Table key;
+  key.frame = 0;
+  for (const Value& value : table.items) {
+    const auto found = std::ranges::find(fields, value.name, &Field<Table>::name);
+    if (found == fields.end()) {
+      std::vector<std::string> names(fields.size());
+      std::ranges::transform(fields, names.begin(), &Field<Table>::name);
+      refuse("has the unknown key '{}' on line {}; it may have {}", excerpt(value.name), value.line,
+             list_choices(names));
+    }
+    read_named(value, [&] { found->read(key, value); });
+  }
+  if (key.frame == 0) refuse("has a key without a frame on line {}", table.line);
+  return key;
+}
+
+/// Each table must have a frame, later than that of the one before.
+template <class Table>
+std::vector<Table> read_frame_tables(const Value& list, const std::vector<Field<Table>>& fields,
+                                     const std::string& takes) {
+  std::vector<Table> keys;
+  for (const Value& table : list.as_list(takes)) {
+    if (table.form != Value::Form::table) refuse("must be {}", takes);
+    Table key = read_frame_table(table, fields);
+    if (!keys.empty() && key.frame <= keys.back().frame) {
+      refuse("must be in rising order of frames, but {} comes after {}", key.frame,
+             keys.back().frame);
+    }
+    keys.push_back(std::move(key));
+  }
+  return keys;
+}
+
+template <class Table>
+std::string write_tables(const std::vector<Table>& keys, const std::vector<Field<Table>>& fields) {
+  std::vector<std::string> tables;
+  for (const Table& key : keys) {
+    std::vector<std::string> entries;
+    for (const Field<Table>& known : fields) {
+      if (const auto text = known.write(key)) entries.push_back(known.name + " = " + *text);
+    }
+    tables.push_back("{ " + join(entries, ", ") + " }");
+  }
+  return write_list(tables);
+}
+
+}  // namespace fractalfarm::codec

@@ -1,0 +1,41 @@
+#pragma once
+
+#include "flame/develop.hpp"
+#include "flame/game.hpp"
+#include "job/job.hpp"
+
+namespace fractalfarm {
+
+/// A flame at one moment.
+struct FlameState {
+  flame::Genome genome;
+  flame::Gradient gradient{};
+  flame::Tone tone;
+};
+
+/// What a flame's job shows as time goes by.
+class FlameScene {
+ public:
+  explicit FlameScene(Job job);
+
+  /// Frames are counted from 1, and a moment may lie between two.
+  [[nodiscard]] FlameState at(double moment) const;
+
+  /// For cells whose picture starts after `margin` of them. The job's view must be resolved.
+  [[nodiscard]] flame::Camera camera_at(double moment, int margin) const;
+
+ private:
+  struct Stop {
+    double frame;
+    Easing easing;
+    FlameState state;
+  };
+
+  Job job_;  ///< without its transforms and keyframes, which would be slow to copy
+  std::vector<Stop> stops_;
+};
+
+/// A box around nearly all the points, after `map`.
+Box frame_of_flame(const flame::Genome& genome, const Matrix& map);
+
+}  // namespace fractalfarm
