@@ -199,6 +199,7 @@ class Launcher {
       if (!console_.wants_stop() || deadline != HUGE_VAL) continue;
       // It passes USR1 on and waits; after TERM it would soon kill.
       mpirun.send_signal(lifeline.has_begun() ? SIGUSR1 : SIGTERM);
+      lifeline.ask_to_stop();
       deadline = now_seconds() + seconds_to_stop;
     }
     // After rank 0 it clears the others away, but would wait many minutes for a lost host's

@@ -19,8 +19,7 @@ constexpr const char* launch_variable = "FRACTALFARM_LAUNCH";
 
 /// If nobody listens, there is nobody to tell of that either.
 void tell(int pipe, int value) {
-  const auto byte = static_cast<std::uint8_t>(value);
-  [[maybe_unused]] const ssize_t written = write(pipe, &byte, 1);
+  [[maybe_unused]] const ssize_t written = write(pipe, &value, sizeof value);
 }
 
 }  // namespace
@@ -38,10 +37,14 @@ std::string Lifeline::variable(int columns, FileTime restarted_at) const {
 }
 
 bool Lifeline::has_ended() {
-  std::uint8_t byte = 0;
+  int value = 0;
   ssize_t count = 0;
-  while ((count = read(pipe_.get(), &byte, 1)) == 1) heard_.push_back(byte);
+  while ((count = read(pipe_.get(), &value, sizeof value)) > 0) heard_.push_back(value);
   return count == 0 && !heard_.empty();
+}
+
+void Lifeline::ask_to_stop() {
+  if (has_begun() && !has_ended()) kill(heard_[0], SIGUSR1);
 }
 
 std::optional<int> Lifeline::code() {
@@ -61,7 +64,7 @@ std::optional<Launch> Launch::from_environment(int rank) {
   if (rank == 0) {
     launch.lifeline = Descriptor(open(pipe.c_str(), O_WRONLY | O_NONBLOCK | O_CLOEXEC));
   }
-  tell(launch.lifeline.get(), 0);
+  tell(launch.lifeline.get(), getpid());
   return launch;
 }
 

@@ -33,8 +33,8 @@ struct Launch {
   [[noreturn]] void exit_with(int code, bool all_left) const;
 };
 
-/// The launcher's side. It hears a byte when rank 0 starts, another with its exit code, and the end
-/// of the pipe when it goes.
+/// The launcher's side. It hears rank 0's process id when that starts, then its exit code, and the
+/// end of the pipe when it goes.
 class Lifeline {
  public:
   explicit Lifeline(Path path);
@@ -48,6 +48,9 @@ class Lifeline {
   [[nodiscard]] bool has_begun() const { return !heard_.empty(); }
 
   std::optional<int> code();
+
+  /// Signals rank 0 itself, since under Slurm mpirun does not always pass a signal on.
+  void ask_to_stop();
 
  private:
   Path path_;

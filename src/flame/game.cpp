@@ -56,26 +56,40 @@ class Plotter {
       const Reals table = Reals::at(orbits.table() + i);
       const Test hits = hn::And(hn::And(hn::And(p.x >= 0, p.x < width), table > 0),
                                 hn::And(p.y >= top, p.y < bottom));
-      const auto row = hn::Sub(whole_part(pick(hits, p.y, top)), whole_part(top));
-      const auto place = hn::Add(hn::Mul(row, stride), whole_part(pick(hits, p.x, 0)));
+      const auto row = hn::Sub(whole_part(p.y), whole_part(top));
+      const auto place = hn::Add(hn::Mul(row, stride), whole_part(p.x));
       hn::StoreU(hn::IfThenElse(hn::RebindMask(Wholes(), hits), place, spare), Wholes(),
                  &places_[i]);
       const Reals shade = clamp(Reals::at(orbits.color() + i) * shades, 0, shades - 1);
-      hn::StoreU(hn::Add(whole_part(pick(hits, shade, 0)), whole_part(pick(hits, table, 0))),
+      hn::StoreU(hn::IfThenElseZero(hn::RebindMask(Wholes(), hits),
+                                    hn::Add(whole_part(shade), whole_part(table))),
                  Wholes(), &shades_[i]);
     }
   }
 
-  /// Adds the first `count` points, while the orbits begin their next step.
-  void add(Orbits& orbits, std::size_t count) {
+  /// Leaves out the points from `first` on.
+  void drop_from(std::size_t first) {
+    std::fill(shades_.begin() + static_cast<std::ptrdiff_t>(first), shades_.end(), 0);
+  }
+
+  /// Adds the points, while the orbits begin their next step.
+  void add(Orbits& orbits) {
     flame::Cell* const cells = cells_.data();
     const std::int32_t* const places = places_.data();
     const std::int32_t* const shades = shades_.data();
     const flame::Cell* const colors = program_.colors.data();
+    const std::size_t count = orbits.count();
     orbits.sort([=](std::size_t i) { __builtin_prefetch(cells + places[i], 1, 2); });
     flame::Cell seen{};
-#pragma GCC unroll 4
-    for (std::size_t i = 0; i < count; ++i) seen |= cells[places[i]] += colors[shades[i]];
+    for (std::size_t i = 0; i < count; i += group) {
+      std::array<flame::Cell*, group> cell{};
+      std::array<flame::Cell, group> color{};
+      for_group([&](std::size_t k) {
+        cell[k] = cells + places[i + k];
+        color[k] = colors[shades[i + k]];
+      });
+      for_group([&](std::size_t k) { seen |= *cell[k] += color[k]; });
+    }
     // One step adds far less than the room above the brim.
     for (std::size_t i = 0; seen[3] >= flame::Cells::brim && i < count; ++i) {
       if (cells[places[i]][3] >= flame::Cells::brim) cells_.spill(places[i]);
@@ -97,8 +111,8 @@ class Plotter {
 
 void play_flame(Isa isa, const flame::Game& game, flame::Cells& cells) {
   const flame::Program program(isa, *game.genome, *game.gradient, game.blends_colors);
-  const std::size_t count = std::clamp<std::uint64_t>(game.points / flame::orbit_length, 128,
-                                                      flame::batch_points / flame::orbit_length);
+  const std::size_t count =
+      std::max<std::uint64_t>(game.points / flame::orbit_length / reals::group, 8) * reals::group;
   reals::Orbits orbits(program, count, game.random);
   reals::Plotter plotter(program, game.camera, cells, count);
   reals::burn_fuse(orbits);
@@ -108,7 +122,8 @@ void play_flame(Isa isa, const flame::Game& game, flame::Cells& cells) {
     const std::size_t good = count - orbits.move();
     orbits.finish();
     plotter.aim(orbits);
-    plotter.add(orbits, good <= left ? count : left);
+    if (good > left) plotter.drop_from(left);
+    plotter.add(orbits);
     left -= std::min<std::uint64_t>(good, left);
   }
 }

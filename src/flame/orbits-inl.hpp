@@ -26,6 +26,16 @@ struct VectorMap {
   }
 };
 
+/// A load may have to wait until the addresses of all earlier stores are known. So scattered stores
+/// go in groups, whose addresses are loaded first. The number of orbits is a multiple of this.
+inline constexpr std::size_t group = 8;
+
+template <class Visit>
+HWY_INLINE void for_group(Visit visit) {
+#pragma GCC unroll 8
+  for (std::size_t k = 0; k < group; ++k) visit(k);
+}
+
 /// Each orbit chooses its own transform. The orbits are then sorted by their choices, so that a
 /// transform is decoded once for all that take it, and its vectors are full.
 class Orbits {
@@ -54,10 +64,13 @@ class Orbits {
     Rgba** const ends = ends_.data();
     const Rgba* const moved = moved_.data();
     const std::int32_t* const choices = choices_.data();
-#pragma GCC unroll 4
-    for (std::size_t i = 0, count = count_; i < count; ++i) {
-      *ends[choices[i]]++ = moved[i];
-      beside(i);
+    for (std::size_t i = 0, count = count_; i < count; i += group) {
+      std::array<std::int32_t, group> chosen{};
+      std::array<Rgba*, group> places{};
+      for_group([&](std::size_t k) { chosen[k] = choices[i + k]; });
+      for_group([&](std::size_t k) { places[k] = ends[chosen[k]]++; });
+      for_group([&](std::size_t k) { *places[k] = moved[i + k]; });
+      for_group([&](std::size_t k) { beside(i + k); });
     }
   }
 
@@ -112,6 +125,13 @@ class Orbits {
     return hn::And(abs(p.x) <= farthest, abs(p.y) <= farthest);
   }
 
+  /// A float would underflow long before a double, and an orbit might never leave the axis that it
+  /// fell onto. So a coordinate keeps its sign and a least size, whose square is still normal.
+  static HWY_INLINE Reals off_the_axis(Reals t) {
+    constexpr double least = 1e-15;
+    return pick(hn::And(abs(t) < least, abs(t) > 0), hn::CopySignToAbs(Reals(least).v, t.v), t);
+  }
+
   float anywhere() { return static_cast<float>(2 * random_.uniform() - 1); }
   std::uint32_t new_key() { return static_cast<std::uint32_t>(random_.next()); }
 
@@ -163,7 +183,8 @@ class Orbits {
     const Reals table = step.table;
     Test all_finite = tag > 0;
     for (std::size_t i = 0; i < size; i += lanes) {
-      const Xy p = post(sum(i));
+      const Xy exact = post(sum(i));
+      const Xy p{off_the_axis(exact.x), off_the_axis(exact.y)};
       all_finite = hn::And(all_finite, is_finite(p));
       p.x.put(&x_[at + i]);
       p.y.put(&y_[at + i]);
@@ -171,9 +192,12 @@ class Orbits {
       hn::StoreInterleaved4(p.x.v, p.y.v, Reals::at(&color_[at + i]).v, tag.v, Floats(),
                             reinterpret_cast<float*>(&moved_[at + i]));
       const Reals chance = uniform(key, i);
-      Reals choice = 0;
-      for (const float limit : limits) choice = pick(chance >= limit, choice + 1, choice);
-      hn::StoreU(whole_part(choice), Wholes(), &choices_[at + i]);
+      auto choice = hn::Zero(Wholes());
+      for (const float limit : limits) {
+        choice =
+            hn::Sub(choice, hn::VecFromMask(Wholes(), hn::RebindMask(Wholes(), chance >= limit)));
+      }
+      hn::StoreU(choice, Wholes(), &choices_[at + i]);
     }
     return hn::AllTrue(Floats(), all_finite);
   }

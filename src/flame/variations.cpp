@@ -70,7 +70,9 @@ FRACTALFARM_VARIATION(horseshoe) { return w / (r() + tiny) * times(z(), z()); }
 FRACTALFARM_VARIATION(polar) { return w * Xy{theta() * (1 / pi), r() - 1}; }
 FRACTALFARM_VARIATION(handkerchief) { return w * r() * Xy{sin(theta() + r()), cos(theta() - r())}; }
 FRACTALFARM_VARIATION(heart) { return w * r() * Xy{sin(theta() * r()), -cos(theta() * r())}; }
-FRACTALFARM_VARIATION(disc) { return w * (1 / pi) * theta() * swapped(unit(pi * r())); }
+// It maps each half of the unit disc into itself. The margin is above the error of the angle and of
+// the unit vector, so that rounding never carries a point over the rim into the other half.
+FRACTALFARM_VARIATION(disc) { return w * ((1 - 1e-6) / pi) * theta() * swapped(unit(pi * r())); }
 
 FRACTALFARM_VARIATION(spiral) {
   const Xy wave = unit(r());

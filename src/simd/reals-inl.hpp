@@ -62,8 +62,14 @@ HWY_INLINE Reals trunc(Reals x) { return pick(x < 0, -floor(-x), floor(x)); }
 /// The remainder has the sign of x.
 HWY_INLINE Reals fmod(Reals x, Reals divisor) { return mad(-trunc(x / divisor), divisor, x); }
 
-/// For x from 0 to 2^31.
-HWY_INLINE hn::Vec<Wholes> whole_part(Reals x) { return hn::ConvertTo(Wholes(), x.v); }
+/// For x from 0 to 2^22. Highway's conversion would spend most of its time on the range.
+HWY_INLINE hn::Vec<Wholes> whole_part(Reals x) {
+  const Reals rounded = x + rounder;
+  const auto nearest =
+      hn::Sub(hn::BitCast(Wholes(), rounded.v), hn::BitCast(Wholes(), Reals(rounder).v));
+  return hn::Add(nearest,
+                 hn::VecFromMask(Wholes(), hn::RebindMask(Wholes(), rounded - rounder > x)));
+}
 
 /// The Taylor series of e^(rate t) from the power `First` to `Last`. With a stride of 2 its signs
 /// alternate, and `t` is the square of the argument.
