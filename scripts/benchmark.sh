@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Measures the figures of docs/speed.md, as ratios within one run. Leave the machine idle.
 # Usage: scripts/benchmark.sh [--jobs FOLDER] [--peer PROGRAM] [--release PROGRAM] [--fraktaler PROGRAM] [PART...]
-# The parts are jobs, orbit, powers, plain, easy, poster, chaos, deep, hybrids, zoom, video, journal and scale;
+# The parts are jobs, orbit, powers, plain, easy, poster, chaos, flames, deep, hybrids, zoom, video, journal and scale;
 # by default all of them, or only the first if a folder of jobs is given. A peer is run as PROGRAM JOB.
 # A release is another build of fractalfarm.
 set -euo pipefail
@@ -17,7 +17,7 @@ while [[ ${1:-} == --* ]]; do
   shift 2
 done
 [ $# -gt 0 ] || [ -z "$jobs" ] || set -- jobs
-[ $# -gt 0 ] || set -- jobs orbit powers plain easy poster chaos deep hybrids zoom video journal scale
+[ $# -gt 0 ] || set -- jobs orbit powers plain easy poster chaos flames deep hybrids zoom video journal scale
 
 install_packages time flam3-utils
 build_with_tests build
@@ -192,6 +192,41 @@ part_chaos() {
     one=$(best_of 1 render "$root/jobs/snowflake.toml" -s fractal.depth=$depth -o a.png)
     row "The snowflake with $((3 << 2 * depth)) segments" "$(seconds "$one"), $(megabytes) MB"
   done
+}
+
+# split_flames FILE HEIGHT: writes each flame of a pack to a file of its own, at this height and at
+# the quality 1000.
+split_flames() {
+  awk -v stem="$(basename "${1%.*}")" -v height="$2" '
+    function value(name) { match($0, " " name "=\"[^\"]*"); return substr($0, RSTART + length(name) + 3, RLENGTH - length(name) - 3) }
+    function set(name, text) { sub(" " name "=\"[^\"]*", " " name "=\"" text) }
+    /<flame / {
+      file = stem "-" ++count ".flam3"
+      split(value("size"), size)
+      set("scale", value("scale") * height / size[2])
+      set("size", int(size[1] * height / size[2]) " " height)
+      set("quality", 1000)
+    }
+    file { print > file }
+    /<\/flame>/ { file = "" }' "$1"
+}
+
+# The flames are those in the folder of --jobs, 160 pixels high, since flam3 takes minutes for some.
+part_flames() {
+  local file flam3 widest narrow count=0 widest_product=1 narrow_product=1
+  for file in "$jobs"/*.flam3 "$jobs"/*.flame; do [ ! -f "$file" ] || split_flames "$file" 160; done
+  for file in *.flam3; do
+    [ -f "$file" ] || return 0
+    flam3=$(best_of 1 env in="$file" out=peer.png nthreads=1 flam3-render)
+    widest=$(calc "$flam3 / $(best_of 2 render "$file" --threads 1 -o a.png)")
+    narrow=$(calc "$flam3 / $(best_of 2 render "$file" --threads 1 --isa avx2 -o a.png)")
+    row "${file%.*}" "$(times "$widest") flam3; with avx2 $(times "$narrow")"
+    count=$((count + 1))
+    widest_product=$(calc "$widest_product * $widest")
+    narrow_product=$(calc "$narrow_product * $narrow")
+  done
+  row "Geometric mean" "$(times "$widest_product ^ (1 / $count)"); with avx2 $(times "$narrow_product ^ (1 / $count)")"
+  compare_ranks "flame-medallion, 800x600" "$root/jobs/flame-medallion.toml" --size 800x600 -o a.png
 }
 
 # The same view for Fraktaler 3, with its caps lifted.

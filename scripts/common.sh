@@ -64,7 +64,7 @@ build() {
 
 # build_with_tests FOLDER [CMAKE_OPTION...]
 build_with_tests() {
-  install_packages "${build_packages[@]}" catch2 libpng-dev
+  install_packages "${build_packages[@]}" catch2 libpng-dev flam3-utils flam3-palette
   configure "$@" -DFRACTALFARM_TESTS=ON -DFRACTALFARM_WERROR="${FRACTALFARM_WERROR:-OFF}"
   build "$1"
 }

@@ -12,7 +12,7 @@ make_scratch
 
 shown=(mandelbrot seahorse-valley relief julia julia-spirals quartic mandelbar-4 binary-decomposition
   deep-flake deep-leaves deep-minibrot burning-ship hybrid quadratic-escape quadratic-attractor fern crystal gasket-steps
-  menger-sponge dragon hilbert plant)
+  menger-sponge dragon hilbert plant flame-medallion flame-sunflower flame-nebula)
 
 # picture JOB SIZE FILE
 picture() {
@@ -34,6 +34,9 @@ picture julia 1200x600 docs/gallery/title.jpg
     picture "$name" 480x270 "docs/gallery/$name.jpg"
     echo "| ![$name](gallery/$name.jpg) | [$name.toml](../jobs/$name.toml): $(sed -n '1s/^# //p' "jobs/$name.toml") |"
   done
+  build/fractalfarm render jobs/flame-loop.toml --size 200x200 -s sequence.frames=60 --quiet -o "$scratch/loop-##.png"
+  ffmpeg -nostdin -v error -y -framerate 12 -i "$scratch/loop-%02d.png" -loop 0 -quality 60 -bitexact docs/gallery/flame-loop.webp
+  echo "| ![flame-loop](gallery/flame-loop.webp) | [flame-loop.toml](../jobs/flame-loop.toml): $(sed -n '1s/^# //p' jobs/flame-loop.toml) |"
 } >docs/gallery.md
 
 # The pictures of docs/places.md come from its own commands.

@@ -14,6 +14,7 @@
 #include "core/text_encoding.hpp"
 #include "dispatch/journal.hpp"
 #include "dispatch/messages.hpp"
+#include "flame/cells.hpp"
 #include "image/png.hpp"
 #include "import/imported.hpp"
 #include "job/reader.hpp"
@@ -92,6 +93,8 @@ Target choose_target() {
        }},
       {"ifs", [](Text t) { make_job(import_ifs(decode_text(t), "fuzz", "").settings); }},
       {"l", [](Text t) { make_job(import_lsystem(decode_text(t), "fuzz", "").settings); }},
+      {"flame", [](Text t) { make_job(import_flame(decode_text(t), "fuzz", "all").settings); }},
+      {"cells", [](Text t) { flame::Cells(40, 30).add_encoded(view_bytes(t)); }},
       {"map", [](Text t) { parse_color_map(decode_text(t)); }},
       {"png", [](Text t) { read_png_notes(as_file(t)); }},
       {"journal", [](Text t) { const Journal journal(as_file(t), "fuzz", "job"); }},
