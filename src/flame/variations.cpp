@@ -234,7 +234,8 @@ FRACTALFARM_VARIATION(disc2, rot = 0, twist = 0) {
 FRACTALFARM_VARIATION(super_shape, rnd = 0, m = 0, n1 = 1, n2 = 1, n3 = 1, holes = 0) {
   const Xy way = unit(0.25 * (m * phi() + pi));
   const Reals outline = pow(pow(abs(way.x), n2) + pow(abs(way.y), n3), -1 / n1);
-  return w * (rnd * random() + (1 - rnd) * r() - holes) * outline / r() * z();
+  const Reals share = clamp(rnd, 0, 1);
+  return w * (share * random() + (1 - share) * r() - holes) * outline / r() * z();
 }
 
 FRACTALFARM_VARIATION(flower, petals = 0, holes = 0) {

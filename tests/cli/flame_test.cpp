@@ -31,8 +31,10 @@ TEST_CASE("a flame's shares add up through several stages") {
   std::vector<std::string> few = small;
   few.emplace_back("fractal.quality=17000");
   // The logarithm is of the density, so more points give the same picture with less noise.
-  CHECK(distance_between(render_exr(example("flame-sunflower"), many),
-                         render_exr(example("flame-sunflower"), few)) < 0.002);
+  const Exr noisy = render_exr(example("flame-sunflower"), few);
+  few.emplace_back("fractal.seed=2");
+  CHECK(distance_between(render_exr(example("flame-sunflower"), many), noisy) <
+        distance_between(render_exr(example("flame-sunflower"), few), noisy));
 }
 
 TEST_CASE("a flame's loop has no seam, and a keyframe shows its own flame") {

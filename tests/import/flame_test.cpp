@@ -35,8 +35,10 @@ void check_like_flam3(const std::string& flame, bool transparent = false) {
                               {transparent ? "color.background=transparent" : "image.bits=8"});
   REQUIRE(std::ranges::count(first.values, first.values[0]) <
           std::ssize(first.values) * 3 / 4 - 100);
-  CHECK((shrunk_difference(ours, first) + shrunk_difference(ours, second)) / 2 <=
-        1.25 * shrunk_difference(first, second) + 0.1);
+  const auto apart = [&](const Png& a, const Png& b) {
+    return shrunk_difference(a, b, ours.channels);
+  };
+  CHECK((apart(ours, first) + apart(ours, second)) / 2 <= 1.25 * apart(first, second) + 0.1);
 }
 
 }  // namespace
@@ -63,11 +65,13 @@ TEST_CASE("a flame's filters, tones and palettes give the picture that flam3 giv
         R"(supersample="3" filter="0.2" rotate="25" center="0.3 -0.2" zoom="0.5")",
         R"(vibrancy="0.4" gamma="2.5" gamma_threshold="0.3" background="0.2 0.5 1")",
         R"(brightness="40" highlight_power="0.7")", R"(brightness="40" highlight_power="-0.4")",
-        R"(palette="17" hue="0.3" palette_mode="linear")", R"(soloxform="1")",
-        R"(filter="3" filter_shape="hermite")", R"(filter="3" filter_shape="bspline")",
-        R"(filter="3" filter_shape="mitchell")", R"(filter="3" filter_shape="lanczos3")",
-        R"(filter="3" filter_shape="hamming")", R"(filter="3" filter_shape="catrom")"}) {
+        R"(palette="17" hue="0.3" palette_mode="linear")", R"(soloxform="1")"}) {
     check_like_flam3(flame_of(attributes, spiral));
+  }
+  // flam3 makes white speckles where a filter's negative lobes meet the dark, so all is lit here.
+  const std::string lit = std::string(spiral) + R"(<xform weight="1" square="8"/>)";
+  for (const std::string& shape : flame::filter_shapes()) {
+    check_like_flam3(flame_of(R"(filter="2.3" filter_shape=")" + shape + '"', lit));
   }
   check_like_flam3(flame_of("", spiral), true);
   check_like_flam3(

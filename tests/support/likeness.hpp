@@ -17,8 +17,7 @@ inline Png render_with_flam3(const std::string& file, int seed, bool transparent
 }
 
 /// The mean difference in levels after both are shrunk four times.
-inline double shrunk_difference(const Png& a, const Png& b) {
-  const int channels = std::min(a.channels, b.channels);
+inline double shrunk_difference(const Png& a, const Png& b, int channels) {
   double sum = 0;
   int count = 0;
   for (int y = 0; y + 4 <= a.height; y += 4) {
