@@ -97,7 +97,7 @@ FlameState FlameScene::at(double moment) const {
   state.genome = flame::turned(std::move(state.genome), turns);
   const double offset = moment_job(job_, moment).color.offset;
   const auto shift = std::lround((offset - std::floor(offset)) * 256) % 256;
-  std::ranges::rotate(state.gradient, state.gradient.begin() + shift);
+  std::rotate(state.gradient.begin(), state.gradient.begin() + shift, state.gradient.end());
   return state;
 }
 

@@ -32,7 +32,8 @@ std::vector<Subject> subjects() {
       {"4K zoom, 2x2 samples, .mp4", "#c2410c", zoom, smooth, "zoom.mp4"},
       {"4K zoom, 2x2 samples, PNG", "#f5b14c", zoom, smooth},
       {"4K zoom, 1 sample, .mp4", "#9c36b5", zoom, uhd, "zoom.mp4"},
-      {"fern, 1e13 points", "#2f9e44", example("fern"), {"fractal.points=1e13"}}};
+      {"fern, 1e13 points", "#2f9e44", example("fern"), {"fractal.points=1e13"}},
+      {"flame loop, 36,000 frames", "#c2255c", example("flame-loop"), {"sequence.frames=36000"}}};
 }
 
 Point place(int doublings, double efficiency) {
