@@ -51,7 +51,8 @@ std::string overview() {
         fmt::format("  {:<18} {}\n", fmt::format("{} {}", verb.name, verb.operands), verb.summary);
   }
   return text +
-         "\nA JOB is a .toml, .kfr, .f3.toml, .par, .ifs or .l file, or a picture that fractalfarm "
+         "\nA JOB is a .toml, .kfr, .f3.toml, .par, .ifs, .l, .flam3 or .flame file, or a picture "
+         "that fractalfarm "
          "wrote.\n"
          "'fractalfarm COMMAND --help' lists a command's options, and 'fractalfarm check --keys' a "
          "job's keys.\n"
