@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <map>
 
 #include "core/error.hpp"
 #include "core/stable_math.hpp"
@@ -8,6 +9,17 @@
 
 namespace fractalfarm {
 namespace {
+
+/// Whether it is one of the keys that shape Fraktaler's files and have no twin here, and has
+/// another value than its default.
+bool changes_the_output(const Setting& setting) {
+  const std::map<std::string, std::string> defaults{
+      {"subsampling", "1"}, {"zoom_out_factor", "2"},   {"start_frame", "0"},
+      {"frame_count", "0"}, {"vertical_flip", "false"}, {"exr_channels", "all"}};
+  const auto found = defaults.find(setting.key.substr(setting.key.find('.') + 1));
+  return found != defaults.end() && setting.value.text != found->second &&
+         setting.value.text != found->second + ".0";
+}
 
 class Fraktaler3File {
  public:
@@ -132,6 +144,9 @@ class Fraktaler3File {
       } else if ((table == "location" || table == "transform" || table == "formula") &&
                  table != setting.key) {
         refuse("{}: {} is not supported", setting.where, excerpt(setting.key));
+      } else if (changes_the_output(setting)) {
+        out_.warnings.push_back(fmt::format("{}: {} does not carry over, so the output will differ",
+                                            setting.where, setting.key));
       }
     }
     if (has_colours) out_.ignored.emplace_back("its colour shader");

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cerrno>
+#include <map>
 
 #include "core/error.hpp"
 #include "core/text.hpp"
@@ -12,6 +13,10 @@
 
 namespace fractalfarm {
 namespace {
+
+constexpr std::string_view readable_kinds =
+    "a .toml, .kfr, .f3.toml, .par, .ifs, .l, .flam3 or .flame file, or a PNG or EXR that "
+    "fractalfarm wrote";
 
 Imported read_picture(FileKind kind, const Path& path) {
   const std::string job = read_notes(kind, path).job;
@@ -35,6 +40,20 @@ Imported read_picture(FileKind kind, const Path& path) {
   return imported;
 }
 
+void refuse_if_foreign(const Path& path) {
+  const std::map<std::string, std::string> kinds{
+      {".upr", "a parameter file of Ultra Fractal"},
+      {".ufm", "a formula file of Ultra Fractal"},
+      {".ugr", "a gradient of Ultra Fractal or Apophysis"},
+      {".xpf", "a position file of XaoS"},
+      {".frm", "a formula file of Fractint"},
+      {".kfp", "a palette of Kalles Fraktaler"}};
+  if (const auto kind = kinds.find(extension_of(path)); kind != kinds.end()) {
+    refuse("{} seems to be {}, which cannot be read; a job is {}", path.string(), kind->second,
+           readable_kinds);
+  }
+}
+
 /// Any name will do for TOML, but with another extension a fault more likely means a wrong file.
 Settings read_toml(const Path& path) {
   const std::string extension = extension_of(path);
@@ -42,11 +61,9 @@ Settings read_toml(const Path& path) {
     return read_settings(read_text_file(path), path.string(), path.parent_path());
   } catch (const InputError& error) {
     if (extension == ".toml" || extension.empty()) throw;
-    refuse(
-        "{} is not a job, which is a .toml, .kfr, .par, .ifs, .l, .flam3 or .flame file, or a PNG "
-        "or EXR that "
-        "fractalfarm wrote (as TOML: {})",
-        path.string(), error.what());
+    refuse_if_foreign(path);
+    refuse("{} is not a job, which is {} (as TOML: {})", path.string(), readable_kinds,
+           error.what());
   }
 }
 

@@ -17,7 +17,8 @@ constexpr double aspect = 4.0 / 3;
 
 /// Keys that steer the program and leave the picture alone.
 constexpr std::string_view harmless_keys =
-    " reset float passes periodicity sound cyclerange cyclelimit video askvideo savename batch "
+    " reset symmetry float passes periodicity sound cyclerange cyclelimit video askvideo savename "
+    "batch "
     "textcolors showorbit "
     "showdot orbitdelay recordcolors comment maxlinelength rseed function formulafile formulaname "
     "fillcolor mathtolerance "
@@ -113,7 +114,6 @@ class ParameterEntry {
     refuse_unless("bailoutest", {"mod"});
     refuse_unless("initorbit", {});
     refuse_unless("3d", {"no", "n"});
-    refuse_unless("symmetry", {"none"});
     out_.set("fractal.iterations", take("maxiter").value_or("150"));
     const double bailout = out_.number("bailout", take("bailout").value_or("4"));
     if (bailout < 4 && bailout != 0) {

@@ -255,4 +255,27 @@ TEST_CASE("every entry of the real Fractint files renders, unless it is of anoth
   CHECK(rendered > 150);
 }
 
+TEST_CASE("Fractint's symmetry only saves time, so it changes nothing") {
+  CHECK(write_job(load("a.par", "a { type=mandel symmetry=xaxis }").job) ==
+        write_job(load("a.par", "a { type=mandel }").job));
+}
+
+TEST_CASE("no key that changes Fraktaler's output is dropped in silence") {
+  const std::string place = "location.zoom = '2'\n";
+  for (const std::string key : {"image.subsampling", "render.zoom_out_factor", "render.start_frame",
+                                "render.frame_count"}) {
+    CHECK_THAT(join(load("a.f3.toml", place + key + " = 3").warnings, "\n"), says(key));
+  }
+  CHECK_THAT(join(load("a.f3.toml", place + "render.exr_channels = ['N0']").warnings, "\n"),
+             says("exr_channels"));
+  CHECK(load("a.f3.toml", place + "image.subsampling = 1\nrender.zoom_out_factor = 2.0")
+            .warnings.empty());
+}
+
+TEST_CASE("another program's file is named for what it is") {
+  CHECK_THROWS_WITH(load("a.upr", "Fractal1 {\nfractal:\n}"),
+                    says("parameter file of Ultra Fractal"));
+  CHECK_THROWS_WITH(load("a.xpf", "(initstate)"), says(".flam3 or .flame"));
+}
+
 }  // namespace fractalfarm::test
