@@ -2,6 +2,8 @@
 
 #include <chrono>
 
+#include "core/big_float.hpp"
+
 namespace fractalfarm {
 namespace {
 
@@ -23,6 +25,9 @@ int pause_after(int look) {
 
 Partner::Partner()
     : thread_([this](const std::stop_token& stop) {
+        // MPFR keeps its range of exponents for each thread, and a piece makes no numbers of its
+        // own.
+        BigFloat::widen_exponents();
         for (int look = 0; !stop.stop_requested();) look = try_piece() ? 0 : pause_after(look);
       }) {}
 

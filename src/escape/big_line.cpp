@@ -117,10 +117,7 @@ void BigLine::square() {
   };
   if (threads_ > 1 && term_.bits() >= least_bits_for_partner) {
     if (!partner_) partner_ = std::make_unique<Partner>();
-    partner_->run(own, [&] {
-      BigFloat::widen_exponents();
-      offered();
-    });
+    partner_->run(own, offered);
   } else {
     own();
     offered();

@@ -55,10 +55,7 @@ void PowerMap::BigStep::replace_parts(BigFloat& x, BigFloat& y, const Real& real
   const auto find_real = [&] { real(real_.result.get(), real_.term.get()); };
   const auto find_imaginary = [&] { imaginary(imaginary_.result.get(), imaginary_.term.get()); };
   if (partner_ && x.bits() >= least_bits_to_share) {
-    partner_->run(find_real, [&] {
-      BigFloat::widen_exponents();
-      find_imaginary();
-    });
+    partner_->run(find_real, find_imaginary);
   } else {
     find_real();
     find_imaginary();
