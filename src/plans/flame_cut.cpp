@@ -52,11 +52,12 @@ FlameCut::FlameCut(const Job& job)
   slabs = divide_rounding_up(height, slab_rows);
 
   // Sending and adding a cell costs as much as playing a few points. A large budget goes first
-  // into more shares, and then into larger ones as well.
+  // into more shares, and then into larger ones as well, until that cost is about 2%.
   const double per_cell =
       static_cast<double>(points) / static_cast<double>(cell_columns * cell_rows(slab_rows));
-  const auto worthwhile =
-      static_cast<std::uint64_t>(std::min(per_cell / 24, 4 * std::sqrt(per_cell / 24)));
+  const double most_shares = per_cell / 24;
+  const auto worthwhile = static_cast<std::uint64_t>(
+      std::clamp(4 * std::sqrt(most_shares), most_shares / 8, most_shares));
   shares = std::bit_floor(std::clamp<std::uint64_t>(std::min(worthwhile, batches / 2), 1, 8192));
 }
 

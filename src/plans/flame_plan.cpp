@@ -4,6 +4,8 @@
 
 #include "plans/flame_plan.hpp"
 
+#include <bit>
+
 #include "plans/flame_cut.hpp"
 #include "plans/flame_scene.hpp"
 
@@ -13,10 +15,13 @@ namespace {
 class FlamePlan : public PicturePlan {
  public:
   FlamePlan(const Job& given, FlameCut cut)
-      : PicturePlan(given, cut.band_rows), cut_(std::move(cut)), scene_(given) {
+      : PicturePlan(given, cut.band_rows),
+        cut_(std::move(cut)),
+        scene_(given),
+        fan_in_(std::clamp<std::uint64_t>(std::bit_ceil(bands_in_slab()), 8, 32)) {
     if (cut_.shares > 0) widths_.push_back(cut_.shares);
-    while (!widths_.empty() && widths_.back() > fan_in) {
-      widths_.push_back(divide_rounding_up(widths_.back(), fan_in));
+    while (!widths_.empty() && widths_.back() > fan_in_) {
+      widths_.push_back(divide_rounding_up(widths_.back(), fan_in_));
     }
     widths_.push_back(1);
   }
@@ -34,7 +39,10 @@ class FlamePlan : public PicturePlan {
 
   [[nodiscard]] StageTraits traits(std::size_t stage) const override {
     StageTraits traits = PicturePlan::traits(stage);
-    if (stage == 0 && cut_.shares > 0) traits.weight = 8.0 * static_cast<double>(bands_in_slab());
+    if (stage > 0 || cut_.shares == 0) return traits;
+    traits.weight = 8.0 * static_cast<double>(bands_in_slab());
+    // Only the sums of held shares are journalled, so one sum must be a small part of the job.
+    traits.may_be_held = cut_.shares >= 8 * fan_in_;
     return traits;
   }
 
@@ -43,7 +51,7 @@ class FlamePlan : public PicturePlan {
     if (all[0].contains(task)) return {};
     const Sum sum = sum_of(task);
     const std::uint64_t width = widths_[sum.stage - 1];
-    const Range groups{sum.group * fan_in, std::min((sum.group + 1) * fan_in, width)};
+    const Range groups{sum.group * fan_in_, std::min((sum.group + 1) * fan_in_, width)};
     if (sum.stage == 1) {
       const TaskId base = sum.slab * width;
       return {{{base + groups.begin, base + groups.end},
@@ -79,8 +87,6 @@ class FlamePlan : public PicturePlan {
   }
 
  private:
-  static constexpr std::uint64_t fan_in = 8;
-
   /// A task after the first stage. They are in the order of slabs, then groups, then bands.
   struct Sum {
     std::size_t stage;
@@ -177,6 +183,7 @@ class FlamePlan : public PicturePlan {
 
   FlameCut cut_;
   FlameScene scene_;
+  std::uint64_t fan_in_;  ///< how many parts a task adds; together about the size of a histogram
   std::vector<std::uint64_t> widths_;  ///< tasks for each slab or band, stage by stage
 };
 

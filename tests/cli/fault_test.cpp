@@ -166,6 +166,15 @@ TEST_CASE("after any fault the files equal those of an undisturbed run", "[fault
   }
 }
 
+TEST_CASE("a flame survives the loss of a worker that holds shares, and of the master",
+          "[faults]") {
+  const Subject flame(example("flame-sunflower"),
+                      "--size 40x40 -s image.samples=1 -s fractal.quality=3400000 -o out/a.exr");
+  Random random(1);
+  CHECK(Trial(flame, random, 0.5).undergo(Fault::kill_worker));
+  CHECK(Trial(flame, random, 1).undergo(Fault::cut_journal));
+}
+
 TEST_CASE(
     "a second run on the same output is refused while the first lives, which then stops with 75") {
   const Scratch scratch;

@@ -143,10 +143,11 @@ MeasuredJob::MeasuredJob(const std::string& job, const std::vector<std::string>&
   const bool has_few_pieces = is_video_name(output) && stages.back().size() < 50;
   TaskRunner runner(*plan);
   for (std::size_t stage = 0; stage < stages.size(); ++stage) {
+    // A flame's shares take minutes, and differ only from slab to slab.
+    const std::uint64_t first_stage_count = checked.job.has<Flame>() && stages.size() > 2 ? 5 : 96;
+    const std::uint64_t later_count = has_few_pieces ? 5 : 1;
     const std::uint64_t count =
-        std::min<std::uint64_t>(tasks.count_in(stages[stage]), stage == 0       ? 96
-                                                               : has_few_pieces ? 5
-                                                                                : 1);
+        std::min(tasks.count_in(stages[stage]), stage == 0 ? first_stage_count : later_count);
     samples.emplace_back();
     for (std::uint64_t k = 0; k < count; ++k) {
       samples.back().push_back(runner.measure(

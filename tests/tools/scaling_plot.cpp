@@ -33,6 +33,10 @@ std::vector<Subject> subjects() {
       {"4K zoom, 2x2 samples, PNG", "#f5b14c", zoom, smooth},
       {"4K zoom, 1 sample, .mp4", "#9c36b5", zoom, uhd, "zoom.mp4"},
       {"fern, 1e13 points", "#2f9e44", example("fern"), {"fractal.points=1e13"}},
+      {"flame poster, 16000x9000",
+       "#0b7285",
+       example("flame-medallion"),
+       {"image.width=16000", "image.height=9000", "image.samples=1", "fractal.quality=100000"}},
       {"flame loop, 36,000 frames", "#c2255c", example("flame-loop"), {"sequence.frames=36000"}}};
 }
 
