@@ -8,9 +8,10 @@ export FRACTALFARM_CACHE_GB=0
 
 build_packages=(g++ cmake ninja-build pkg-config libopenmpi-dev openmpi-bin
   libboost-program-options-dev libopenexr-dev libhwy-dev libmpfr-dev libgmp-dev
-  libtomlplusplus-dev zlib1g-dev libfmt-dev nlohmann-json3-dev libxxhash-dev libpugixml-dev ffmpeg)
+  libtomlplusplus-dev zlib1g-dev libfmt-dev nlohmann-json3-dev libxxhash-dev libpugixml-dev
+  libtiff-dev libjpeg-dev ffmpeg)
 # shellcheck disable=SC2034
-lint_packages=("${build_packages[@]}" catch2 libpng-dev clang-format clang-tidy shellcheck)
+lint_packages=("${build_packages[@]}" catch2 libpng-dev liblcms2-dev clang-format clang-tidy shellcheck)
 
 # Compilers and linters spend a good part of their time on page faults, which huge pages spare them.
 with_huge_pages() { GLIBC_TUNABLES=glibc.malloc.hugetlb=1:glibc.malloc.top_pad=67108864 "$@"; }
@@ -64,7 +65,7 @@ build() {
 
 # build_with_tests FOLDER [CMAKE_OPTION...]
 build_with_tests() {
-  install_packages "${build_packages[@]}" catch2 libpng-dev flam3-utils flam3-palette
+  install_packages "${build_packages[@]}" catch2 libpng-dev liblcms2-dev flam3-utils flam3-palette
   configure "$@" -DFRACTALFARM_TESTS=ON -DFRACTALFARM_WERROR="${FRACTALFARM_WERROR:-OFF}"
   build "$1"
 }

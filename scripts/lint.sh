@@ -37,7 +37,7 @@ mpi.h dispatch/mpi_transport
 boost|nlohmann cli/
 toml job/
 pugixml import/
-Imf|openexr|half|zlib image/
+Imf|openexr|half|zlib|tiff|jpeglib|jerror image/
 hwy simd/|raster/|color/|escape/|ifs/|flame/|image/
 mpfr core/
 LIBRARIES

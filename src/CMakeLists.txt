@@ -49,11 +49,14 @@ find_package(MPI REQUIRED COMPONENTS CXX)
 find_package(Boost 1.74 CONFIG REQUIRED COMPONENTS program_options)
 find_package(OpenEXR 3.1 REQUIRED)
 find_package(ZLIB REQUIRED)
+find_package(TIFF 4.5 REQUIRED)
+find_package(JPEG REQUIRED)
 find_package(pugixml REQUIRED)
 find_package(nlohmann_json REQUIRED)
 
 add_modules(engine_objects image task import plans output prepare study dispatch farm)
-set(engine_libraries OpenEXR::OpenEXR OpenEXR::OpenEXRCore ZLIB::ZLIB pugixml::pugixml)
+set(engine_libraries OpenEXR::OpenEXR OpenEXR::OpenEXRCore ZLIB::ZLIB TIFF::TIFF JPEG::JPEG
+  pugixml::pugixml)
 target_link_libraries(engine_objects PUBLIC kernel_objects ${engine_libraries})
 
 add_modules(cli_objects cli)

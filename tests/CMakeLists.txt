@@ -51,6 +51,8 @@ if(FRACTALFARM_KERNELS_ONLY)
 endif()
 
 find_package(PNG REQUIRED)
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(lcms REQUIRED IMPORTED_TARGET lcms2)
 add_library(engine_support OBJECT support/pictures.cpp support/command.cpp)
 target_compile_definitions(engine_support PRIVATE FRACTALFARM_PROGRAM="$<TARGET_FILE:program>")
 target_link_libraries(engine_support PUBLIC kernel_support engine_objects PNG::PNG)
@@ -58,7 +60,7 @@ compile_as_one(engine_support)
 set(engine api_objects engine_support engine_objects)
 
 add_test_program(engine_tests image import plans study dispatch farm)
-target_link_libraries(engine_tests PRIVATE ${engine})
+target_link_libraries(engine_tests PRIVATE ${engine} PkgConfig::lcms)
 add_conditional_tests(engine_tests samples "printenv FRACTALFARM_SAMPLES")
 
 add_test_program(command_tests cli)

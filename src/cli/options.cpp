@@ -116,7 +116,7 @@ po::options_description all_options(Options& o, std::vector<std::string>& assign
                                : "where the proposals go; by default 'places'");
   } else {
     add("output,o", text(o.outputs, "FILE"),
-        "repeatable; .png, .exr, or a video; #### is the frame number");
+        "repeatable; .png, .tif, .jpg, .exr, or a video; #### is the frame number");
   }
   add("set,s", text(assignments, "KEY=VALUE"),
       o.verb == Verb::recolor ? "repeatable; any key of [color], as in color.palette=ember"

@@ -39,8 +39,9 @@ Verification load_verification(const Options& options, Observer& observer) {
   if (!loaded.job.is_escape_time()) {
     refuse("{}: only escape-time fractals have counts to verify", input);
   }
-  if (picture_kind(input) == FileKind::png) {
-    observer.note("a PNG holds no counts, so its job is rendered again and that is verified");
+  if (picture_kind(input) && !is_file) {
+    observer.note(
+        "this picture holds no counts, so its job is rendered again and that is verified");
   }
   const Job job = resolve(job_to_verify(loaded.job));
   Verification verification{{job, {}, nullptr}, {}, {}};

@@ -28,10 +28,19 @@ double size_of(std::span<const Bytes> parts) {
   });
 }
 
+double picture_bytes_of(std::span<const Bytes> band) {
+  double bytes = 0;
+  for (std::size_t k = 0; k < band.size(); ++k) {
+    const std::optional<FileKind> kind = kind_in(static_cast<BandPart>(k));
+    if (kind && !band[k].empty()) bytes += bytes_in_file(*kind, band[k]);
+  }
+  return bytes;
+}
+
 /// The means over the tasks of one stage.
 struct StageCost {
   double seconds = 0;
-  double picture_bytes = 0;  ///< for bands: of the parts for PNG and EXR
+  double picture_bytes = 0;  ///< for bands: what they add to picture files
 };
 
 class Sampling {
@@ -62,10 +71,8 @@ class Sampling {
       }
       const double start = thread_seconds();
       TaskResult result = plan_.run(task, context_);
-      sum = {sum.seconds + thread_seconds() - start,
-             sum.picture_bytes +
-                 size_of(
-                     std::span(result.parts).first(std::min<std::size_t>(result.parts.size(), 2)))};
+      sum.seconds += thread_seconds() - start;
+      if (plan_.stages().back().contains(task)) sum.picture_bytes += picture_bytes_of(result.parts);
       std::vector<SharedBytes> parts = keep_if_largest(std::move(result));
       if (takes_all) results_[task] = std::move(parts);
     }
@@ -140,7 +147,7 @@ Estimate estimate(const CheckedJob& checked, const PreparedJob& prepared,
   const RangeSet left =
       tasks_needed_for(*plan, bands_of(*plan, frames_left),
                        journal.job() == write_task_job(checked.job) ? journal.tasks() : RangeSet());
-  const bool has_pictures = needs_kind(job, FileKind::png) || needs_kind(job, FileKind::exr);
+  const bool has_pictures = !std::ranges::all_of(job.output.files, is_video_name);
   Estimate sum{.share_done = progress_of(*plan, needed, left).share()};
   if (frames_left.empty()) return sum;
   Sampling sampling(*plan, context);

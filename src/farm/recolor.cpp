@@ -161,7 +161,9 @@ std::vector<std::string> checked_outputs(const Recoloring& task, const NumberedF
   if (outputs.empty()) outputs = {task.input.stem().string() + "-recolored.png"};
   std::vector<std::string> last_names{files.rbegin()->second.string()};
   for (const std::string& output : outputs) {
-    if (!picture_kind(output)) refuse("cannot write '{}': recolor writes .png and .exr", output);
+    if (!picture_kind(output)) {
+      refuse("cannot write '{}': recolor writes .png, .tif, .jpg and .exr", output);
+    }
     check_picture_name(output, files.size());
     last_names.push_back(numbered_path(output, files.rbegin()->first));
     if (std::error_code ignored;
@@ -177,19 +179,26 @@ std::vector<std::string> checked_outputs(const Recoloring& task, const NumberedF
 
 std::vector<Path> recolor(const Recoloring& task) {
   for (const Setting& setting : task.settings) {
-    if (setting.key.starts_with("color.") || setting.key == "image.bits") continue;
-    refuse("recolor can change only [color] and image.bits, not {}; for that, render the file",
-           excerpt(setting.key));
+    const std::string& key = setting.key;
+    if (key.starts_with("color.") || key == "image.bits" || key == "image.dpi" ||
+        key == "image.jpeg_quality") {
+      continue;
+    }
+    refuse(
+        "recolor can change only [color], image.bits, image.dpi and image.jpeg_quality, not {}; "
+        "for that, render the file",
+        excerpt(key));
   }
-  if (picture_kind(task.input) == FileKind::png) {
-    refuse("{}: a PNG has no raw channels; use 'render' in place of 'recolor'",
+  if (picture_kind(task.input).value_or(FileKind::exr) != FileKind::exr) {
+    refuse("{}: only an EXR has raw channels; use 'render' in place of 'recolor'",
            task.input.string());
   }
   const NumberedFiles files = find_inputs(task.input, task.frame_list);
   bool all_carry_anchors = true;
   for (const auto& [number, path] : files) {
     const ExrReader reader(path);
-    job_for(reader, path, task.settings);
+    const PictureFormat format = format_of(job_for(reader, path, task.settings));
+    for (const std::string& output : task.outputs) check_picture_format(output, format);
     all_carry_anchors = all_carry_anchors && !reader.notes().anchors.empty();
   }
   const std::vector<std::string> patterns = checked_outputs(task, files);

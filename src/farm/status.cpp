@@ -4,8 +4,6 @@
 
 #include "core/error.hpp"
 #include "dispatch/backlog.hpp"
-#include "image/exr.hpp"
-#include "image/png_reader.hpp"
 #include "job/reader.hpp"
 
 namespace fractalfarm {
@@ -190,11 +188,11 @@ Status Status::find(const Path& output) {
 }
 
 Buffer<Rgba> decode_band(const PictureFormat& format, const std::vector<Bytes>& parts, int rows) {
-  const auto part = [&](FileKind kind) -> const Bytes& {
-    return parts.at(static_cast<std::size_t>(part_for(kind)));
-  };
-  return part(FileKind::png).empty() ? decode_exr_band(format, part(FileKind::exr), rows)
-                                     : decode_png_band(format, part(FileKind::png), rows);
+  for (std::size_t k = 0; k < parts.size(); ++k) {
+    const std::optional<FileKind> kind = kind_in(static_cast<BandPart>(k));
+    if (kind && !parts[k].empty()) return decode_band(*kind, format, parts[k], rows);
+  }
+  return {};
 }
 
 std::shared_ptr<const PicturePlan> plan_of_results(Job job, const JournalReader& journal) {

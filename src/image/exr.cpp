@@ -172,6 +172,9 @@ class ExrWriter : public PictureWriter {
     if (format.iterations > 0) {
       check(exr_attr_set_int(context, part, "IterationsBias", exr_count_bias));
     }
+    if (format.dpi > 0) {
+      check(exr_attr_set_float(context, part, "xDensity", static_cast<float>(format.dpi)));
+    }
     set_text(exr_job_attribute, notes.job);
     if (format.raw == PictureFormat::Raw::escape) set_text(exr_anchors_attribute, notes.anchors);
     check(exr_write_header(context));

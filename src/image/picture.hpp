@@ -12,14 +12,20 @@ namespace fractalfarm {
 /// What all the bands of a picture have in common.
 struct PictureFormat {
   enum class Raw { none, escape, hits };
+  static constexpr int usual_jpeg_quality = 95;
 
   int width = 1;
   int height = 1;
   bool alpha = false;
-  int png_bits = 8;
+  int bits = 8;
   bool dither = false;
   Raw raw = Raw::none;
   std::int64_t iterations = 0;  ///< the limit; 0 for a picture that has none
+  double dpi = 0;               ///< 0 for a picture that has no size in print
+  int jpeg_quality = usual_jpeg_quality;
+
+  /// The bytes of a pixel in sRGB samples.
+  [[nodiscard]] std::size_t pixel_size() const { return (alpha ? 4 : 3) * bits / 8; }
 };
 
 /// The text that a file carries.

@@ -2,6 +2,8 @@
 
 #include <zlib.h>
 
+#include <cmath>
+
 #include "core/error.hpp"
 #include "image/deflate.hpp"
 #include "image/png_rows.hpp"
@@ -70,7 +72,7 @@ Bytes PngStream::start(const PictureFormat& format, const PictureNotes& notes) {
   Bytes out(signature.begin(), signature.end());
   Bytes header = big_endian_words(
       {static_cast<std::uint32_t>(format.width), static_cast<std::uint32_t>(format.height)});
-  append(header, Bytes{static_cast<std::uint8_t>(format.png_bits),
+  append(header, Bytes{static_cast<std::uint8_t>(format.bits),
                        static_cast<std::uint8_t>(format.alpha ? 6 : 2), 0, 0, 0});
   append_chunk(out, "IHDR", header);
   append_chunk(out, "sRGB", Bytes{0});
@@ -78,6 +80,12 @@ Bytes PngStream::start(const PictureFormat& format, const PictureNotes& notes) {
   append_chunk(out, "gAMA", big_endian_words({45455}));
   append_chunk(out, "cHRM",
                big_endian_words({31270, 32900, 64000, 33000, 30000, 60000, 15000, 6000}));
+  if (format.dpi > 0) {
+    const auto per_metre = static_cast<std::uint32_t>(std::lround(format.dpi / 0.0254));
+    Bytes density = big_endian_words({per_metre, per_metre});
+    density.push_back(1);  // the unit is the metre
+    append_chunk(out, "pHYs", density);
+  }
   if (!notes.job.empty()) append_chunk(out, "iTXt", view_bytes(std::string(job_label) + notes.job));
   append_chunk(out, "IDAT", zlib_header());
   return out;

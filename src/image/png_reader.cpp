@@ -9,10 +9,6 @@
 namespace fractalfarm {
 namespace {
 
-std::size_t png_pixel_size(const PictureFormat& format) {
-  return (format.alpha ? 4 : 3) * format.png_bits / 8;
-}
-
 /// Undoes Paeth's filter. With zeros above, as in a band's first row, that is the Sub filter. Each
 /// row has a pixel of zeros before it.
 void unfilter(Bytes& row, const Bytes& above, std::size_t pixel_size) {
@@ -34,7 +30,7 @@ Buffer<Rgba> inflate_png_rows(const PictureFormat& format, ByteView deflated, in
   const std::unique_ptr<z_stream, decltype(&inflateEnd)> ending(&stream, inflateEnd);
   stream.next_in = const_cast<std::uint8_t*>(deflated.data());
   stream.avail_in = deflated.size();
-  const std::size_t pixel_size = png_pixel_size(format);
+  const std::size_t pixel_size = format.pixel_size();
   Bytes row(pixel_size * (format.width + 1));
   Bytes above = row;
   Buffer<Rgba> colors;
@@ -61,9 +57,9 @@ void decode_srgb(const PictureFormat& format, ByteView samples, Rgba* colors) {
     return table;
   }();
   // Of 16 bits, the upper 8 are read.
-  const std::size_t step = format.png_bits / 8;
+  const std::size_t step = format.bits / 8;
   for (const std::uint8_t* at = samples.data(); at < samples.data() + samples.size();
-       at += png_pixel_size(format)) {
+       at += format.pixel_size()) {
     const float alpha = format.alpha ? static_cast<float>(at[3 * step]) / 255 : 1;
     *colors++ = Rgba{light[at[0]], light[at[step]], light[at[2 * step]], 1} * alpha;
   }

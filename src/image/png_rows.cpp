@@ -28,12 +28,23 @@ class Quantiser {
   explicit Quantiser(const PictureFormat& format)
       : format_(format),
         width_(format.width),
-        top_(format.png_bits == 8 ? 255 : 65535),
+        top_(format.bits == 8 ? 255 : 65535),
         rounding_(width_, Rgba{} + 0.5F),
         straight_(format.alpha ? width_ : 0) {}
 
+  /// `y` counts from the top of the band. It may write up to two bytes past the row.
+  void run(const Band& band, int y, std::uint8_t* out) {
+    const Rgba* colors = &band.colors[y * width_];
+    if (format_.bits == 8) {
+      quantise<std::uint8_t>(colors, band.first_row + y, out);
+    } else {
+      quantise<std::uint16_t>(colors, band.first_row + y, out);
+    }
+  }
+
+ private:
   template <class Code>
-  void run(const Rgba* colors, int row, std::uint8_t* out) {
+  void quantise(const Rgba* colors, int row, std::uint8_t* out) {
     if (format_.dither) dither(row);
     Buffer<Code> codes(4 * width_);
     encode(format_.alpha ? without_alpha(colors) : colors, codes.data());
@@ -53,7 +64,6 @@ class Quantiser {
     }
   }
 
- private:
   template <class Code>
   void encode(const Rgba* colors, Code* codes) const {
     const Floats d;
@@ -114,20 +124,23 @@ void filter(const std::uint8_t* row, const std::uint8_t* above, std::size_t size
 
 }  // namespace
 
+Buffer<std::uint8_t> make_plain_rows(const PictureFormat& format, const Band& band) {
+  const std::size_t row_size = format.pixel_size() * format.width;
+  Buffer<std::uint8_t> rows(row_size * band.rows);
+  Quantiser quantiser(format);
+  for (int y = 0; y < band.rows; ++y) quantiser.run(band, y, &rows[row_size * y]);
+  return rows;
+}
+
 Buffer<std::uint8_t> make_rows(const PictureFormat& format, const Band& band) {
-  const std::size_t pixel_size = (format.alpha ? 4 : 3) * format.png_bits / 8;
+  const std::size_t pixel_size = format.pixel_size();
   const std::size_t row_size = pixel_size * format.width;
   Buffer<std::uint8_t> rows((row_size + 1) * band.rows);
   Buffer<std::uint8_t> current(margin + row_size, 0);
   Buffer<std::uint8_t> above(margin + row_size, 0);
   Quantiser quantiser(format);
   for (int y = 0; y < band.rows; ++y) {
-    const Rgba* colors = &band.colors[static_cast<std::size_t>(y) * format.width];
-    if (format.png_bits == 8) {
-      quantiser.run<std::uint8_t>(colors, band.first_row + y, &current[margin]);
-    } else {
-      quantiser.run<std::uint16_t>(colors, band.first_row + y, &current[margin]);
-    }
+    quantiser.run(band, y, &current[margin]);
     std::uint8_t* out = &rows[(row_size + 1) * y];
     *out = y == 0 ? sub_filter : paeth_filter;
     filter(&current[margin], &above[margin], row_size, pixel_size, out + 1);
@@ -141,6 +154,10 @@ HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
 namespace fractalfarm {
+
+Buffer<std::uint8_t> make_srgb_rows(Isa isa, const PictureFormat& format, const Band& band) {
+  return FRACTALFARM_FOR_ISA(isa, make_plain_rows)(format, band);
+}
 
 Buffer<std::uint8_t> make_png_rows(Isa isa, const PictureFormat& format, const Band& band) {
   return FRACTALFARM_FOR_ISA(isa, make_rows)(format, band);

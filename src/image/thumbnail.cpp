@@ -6,7 +6,9 @@
 #include "core/rounding.hpp"
 #include "image/exr_reader.hpp"
 #include "image/ffmpeg.hpp"
+#include "image/jpeg.hpp"
 #include "image/png_reader.hpp"
+#include "image/tiff.hpp"
 #include "image/writer.hpp"
 
 namespace fractalfarm {
@@ -90,7 +92,14 @@ Thumbnail shrink(const BandSource& source, int box_width, int box_height) {
 }
 
 Thumbnail shrink_file(const Path& picture, int box_width, int box_height) {
-  if (picture_kind(picture) == FileKind::exr) {
+  const std::optional<FileKind> kind = picture_kind(picture);
+  try {
+    if (kind == FileKind::tiff) return shrink_tiff(picture, box_width, box_height);
+    if (kind == FileKind::jpeg) return shrink_jpeg(picture, box_width, box_height);
+  } catch (const RunError& error) {
+    fail("{}: {}", picture.string(), error.what());
+  }
+  if (kind == FileKind::exr) {
     ExrReader reader(picture);
     const auto read = [&](int row, int /*rows*/) { return reader.read_colors(row); };
     return shrink({reader.width(), reader.height(), 1, read}, box_width, box_height);

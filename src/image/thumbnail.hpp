@@ -34,7 +34,7 @@ struct BandSource {
 
 Thumbnail shrink(const BandSource& source, int box_width, int box_height);
 
-/// For a whole PNG or EXR file that fractalfarm wrote.
+/// For a whole picture that fractalfarm wrote.
 Thumbnail shrink_file(const Path& picture, int box_width, int box_height);
 
 /// The frame that lies so far through a video, from 0 up to 1.

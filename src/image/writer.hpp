@@ -9,13 +9,22 @@
 
 namespace fractalfarm {
 
-enum class FileKind : std::uint8_t { png, exr };
+enum class FileKind : std::uint8_t { png, exr, tiff, jpeg };
 
 /// The kind of picture that a file name asks for, if any.
 std::optional<FileKind> picture_kind(const Path& path);
 
+/// Throws InputError if the picture that `path` names cannot have this format.
+void check_picture_format(const Path& path, const PictureFormat& format);
+
 /// Compresses a band, on any rank, into bytes that a PictureWriter only has to append.
 Bytes encode_band(FileKind kind, const PictureFormat& format, const Band& band, Isa isa);
+
+/// The colours in the first rows of what encode_band() made, or in as many as it has.
+Buffer<Rgba> decode_band(FileKind kind, const PictureFormat& format, ByteView encoded, int rows);
+
+/// About how many bytes an encoded band adds to its file.
+double bytes_in_file(FileKind kind, ByteView encoded);
 
 /// A rough size for the file of a detailed picture.
 double typical_bytes(FileKind kind, const PictureFormat& format);

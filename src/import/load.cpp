@@ -15,8 +15,8 @@ namespace fractalfarm {
 namespace {
 
 constexpr std::string_view readable_kinds =
-    "a .toml, .kfr, .f3.toml, .par, .ifs, .l, .flam3 or .flame file, or a PNG or EXR that "
-    "fractalfarm wrote";
+    "a .toml, .kfr, .f3.toml, .par, .ifs, .l, .flam3 or .flame file, or a PNG, TIFF, JPEG or EXR "
+    "that fractalfarm wrote";
 
 Imported read_picture(FileKind kind, const Path& path) {
   const std::string job = read_notes(kind, path).job;
@@ -29,7 +29,7 @@ Imported read_picture(FileKind kind, const Path& path) {
   // A picture from elsewhere must not choose which files are written or read.
   std::erase_if(imported.settings, [](const Setting& setting) {
     return setting.key == "output.files" || setting.key == "video.audio" ||
-           extension_of(setting.value.text) == ".map";
+           extension_of(setting.value.text) == ".map" || extension_of(setting.value.text) == ".kfp";
   });
   // A budget that followed from the picture's size should follow a new size too.
   const Job carried = read_job(imported.settings, {}, path.string(), imported.warnings);
@@ -46,8 +46,7 @@ void refuse_if_foreign(const Path& path) {
       {".ufm", "a formula file of Ultra Fractal"},
       {".ugr", "a gradient of Ultra Fractal or Apophysis"},
       {".xpf", "a position file of XaoS"},
-      {".frm", "a formula file of Fractint"},
-      {".kfp", "a palette of Kalles Fraktaler"}};
+      {".frm", "a formula file of Fractint"}};
   if (const auto kind = kinds.find(extension_of(path)); kind != kinds.end()) {
     refuse("{} seems to be {}, which cannot be read; a job is {}", path.string(), kind->second,
            readable_kinds);
@@ -77,6 +76,10 @@ void refuse_if_no_job(const Path& path) {
   }
   if (extension_of(path) == ".map") {
     refuse("{} is a palette, not a job; use it with --set color.palette={}", source, source);
+  }
+  if (extension_of(path) == ".kfp") {
+    refuse("{} is a Kalles Fraktaler palette, not a job; use it with --set color.palette={}",
+           source, source);
   }
   if (extension_of(path) == ".journal") {
     refuse("{} is unfinished work, not a job; to go on, run the command that made it again",
@@ -133,8 +136,8 @@ LoadedJob load_job(const Path& path, const std::string& entry, const Settings& o
                     join(imported.ignored, ", ")));
   }
   loaded.job = read_job(imported.settings, overrides, path.string(), loaded.warnings);
-  // The default output would be the picture itself.
-  if (picture_kind(path) == FileKind::png) loaded.name += "-again";
+  // The default output would be the picture itself, or the PNG that was made along with it.
+  if (picture_kind(path).value_or(FileKind::exr) != FileKind::exr) loaded.name += "-again";
   return loaded;
 }
 

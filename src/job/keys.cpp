@@ -166,7 +166,12 @@ void declare_image(const TableKeys<ImageKeys>& key) {
   key("samples", &ImageKeys::samples, Whole{1, 64}, all,
       "Anti-aliasing: n x n samples a pixel, averaged in linear light. Lines and shapes take about "
       "16n.");
-  key("bits", &ImageKeys::bits, Bits(), all, "For each sample of a PNG.");
+  key("bits", &ImageKeys::bits, Bits(), all,
+      "For each sample of a PNG or TIFF. A JPEG always has 8.");
+  key("dpi", &ImageKeys::dpi, Real{1, 65535}, all,
+      "Pixels to the inch in print. Every picture file states it, and no pixel changes.");
+  key("jpeg_quality", &ImageKeys::jpeg_quality, Whole{1, 100}, all,
+      "Higher is better and larger. If absent, 95.");
 }
 
 void declare_color(const TableKeys<Style>& key) {
@@ -193,7 +198,7 @@ void declare_color(const TableKeys<Style>& key) {
   key("light", &Style::light, Real(), escape,
       "Where the relief's light comes from, in degrees anticlockwise from the right.");
   key("dither", &Style::dither, Flag(), all,
-      "Adds noise to a PNG, keyed by position, against banding.");
+      "Adds noise to a PNG, TIFF or JPEG, keyed by position, against banding.");
   key("background", &Style::background, Paint{true}, not_escape, "Behind the fractal.");
   key("brightness", &Style::brightness, brightnesses, of_points,
       "Multiplies the logarithm of the density. A flame's default is 4.");
@@ -259,9 +264,8 @@ void declare_video(const TableKeys<VideoKeys>& key) {
 
 void declare_output(const TableKeys<OutputKeys>& key) {
   key("files", &OutputKeys::files, Files(), all,
-      ".png, .exr, .mp4, .mkv, .mov or .webm; #### is the frame number. If empty, the job's name "
-      "with "
-      ".png.");
+      ".png, .tif, .jpg, .exr, .mp4, .mkv, .mov or .webm; #### is the frame number. If empty, the "
+      "job's name with .png.");
   key("raw", &OutputKeys::raw, Flag(), all, "EXR files also hold the raw channels.");
 }
 

@@ -44,7 +44,7 @@ class FrameOutput {
 
   virtual void begin_frame(std::int64_t frame) = 0;
 
-  /// `parts` has the band for each FileKind.
+  /// `parts` has the band for each BandPart.
   virtual void add_band(const std::vector<SharedBytes>& parts) = 0;
   virtual void end_frame() = 0;
 

@@ -33,10 +33,12 @@ void check_name(const Job& job, const Path& file, std::uint64_t frame_count) {
     }
     video_format_of(job, file);
   } else if (!picture_kind(file)) {
-    refuse("cannot write '{}': its name must end in .png, .exr, .mp4, .mkv, .mov or .webm",
-           file.string());
+    refuse(
+        "cannot write '{}': its name must end in .png, .tif, .jpg, .exr, .mp4, .mkv, .mov or .webm",
+        file.string());
   } else {
     check_picture_name(file, frame_count);
+    check_picture_format(file, format_of(job));
   }
 }
 

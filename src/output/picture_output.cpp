@@ -63,9 +63,9 @@ class PictureOutput : public FrameOutput {
 
 std::string carried_job(Job job, FileKind kind, std::int64_t frame) {
   if (job.sequence.frames) job.sequence.frame = frame;
-  // Raw channels change a PNG only through what tracing fills in; otherwise its job leaves them
-  // out.
-  if (kind == FileKind::png && !job.render.trace) job.output.raw = false;
+  // Raw channels change other kinds of file only through what tracing fills in; otherwise their
+  // jobs leave them out.
+  if (kind != FileKind::exr && !job.render.trace) job.output.raw = false;
   return write_picture_job(job);
 }
 

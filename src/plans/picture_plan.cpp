@@ -1,8 +1,10 @@
 #include "plans/picture_plan.hpp"
 
 #include <algorithm>
+#include <array>
 
 #include "core/error.hpp"
+#include "image/jpeg.hpp"
 #include "image/video.hpp"
 #include "image/video_rows.hpp"
 #include "image/writer.hpp"
@@ -13,6 +15,30 @@
 #include "plans/flame_plan.hpp"
 
 namespace fractalfarm {
+namespace {
+
+/// In the order of FileKind.
+constexpr std::array picture_parts{BandPart::png, BandPart::exr, BandPart::tiff, BandPart::jpeg};
+
+/// Bands that hold whole rows of a JPEG's blocks leave none for the master to code. They stay as
+/// they are where the cut shows, as in a PNG's bytes and in tracing, or must fit a histogram.
+int fit_to_outputs(const Job& job, int band_rows) {
+  if (!needs_kind(job, FileKind::jpeg) || needs_kind(job, FileKind::png) || job.render.trace ||
+      job.has<RandomKeys>()) {
+    return band_rows;
+  }
+  return static_cast<int>(divide_rounding_up(band_rows, jpeg_block_rows)) * jpeg_block_rows;
+}
+
+}  // namespace
+
+BandPart part_for(FileKind kind) { return picture_parts.at(static_cast<std::size_t>(kind)); }
+
+std::optional<FileKind> kind_in(BandPart part) {
+  const auto* found = std::ranges::find(picture_parts, part);
+  if (found == picture_parts.end()) return std::nullopt;
+  return static_cast<FileKind>(found - picture_parts.begin());
+}
 
 VideoFormat video_format_of(const Job& job, const Path& video) {
   return VideoFormat::choose(video, job.video.codec, job.video.quality, job.video.bits,
@@ -29,8 +55,10 @@ PictureFormat format_of(const Job& job) {
       .width = job.image.width,
       .height = job.image.height,
       .alpha = (job.is_escape_time() ? job.color.inside : job.color.background).transparent,
-      .png_bits = job.image.bits,
-      .dither = job.color.dither};
+      .bits = job.image.bits,
+      .dither = job.color.dither,
+      .dpi = job.image.dpi.value_or(0),
+      .jpeg_quality = job.image.jpeg_quality.value_or(PictureFormat::usual_jpeg_quality)};
   if (job.is_escape_time()) {
     format.iterations = deepest_frame(job).get<EscapeKeys>().iterations.value_or(0);
   }
@@ -55,7 +83,8 @@ int rows_for_task(const Job& job, int width, int height) {
 PicturePlan::PicturePlan(const Job& job, int band_rows)
     : job_(job),
       format_(format_of(job)),
-      layout_{job.image.height, job.render.band_rows.value_or(band_rows), job.frame_count()} {}
+      layout_{job.image.height, job.render.band_rows.value_or(fit_to_outputs(job, band_rows)),
+              job.frame_count()} {}
 
 TaskResult PicturePlan::run(TaskId task, const TaskContext& context) const {
   if (task < first_band_task()) return run_early(task, context);
@@ -70,17 +99,21 @@ TaskResult PicturePlan::run(TaskId task, const TaskContext& context) const {
 }
 
 std::vector<bool> PicturePlan::needed_parts() const {
-  std::vector<bool> needed{needs_kind(job_, FileKind::png), needs_kind(job_, FileKind::exr)};
+  std::vector<bool> needed(2);
+  const auto need = [&](BandPart part) {
+    const auto index = static_cast<std::size_t>(part);
+    needed.resize(std::max(needed.size(), index / 2 * 2 + 2));
+    needed[index] = true;
+  };
   for (const std::string& file : job_.output.files) {
-    if (!is_video_name(file) || is_resampled()) continue;
-    needed.resize(4);
-    needed[static_cast<std::size_t>(part_for(video_format_of(job_, file)))] = true;
+    if (const std::optional<FileKind> kind = picture_kind(file)) need(part_for(*kind));
+    if (is_video_name(file) && !is_resampled()) need(part_for(video_format_of(job_, file)));
   }
   return needed;
 }
 
 Bytes PicturePlan::encode(BandPart part, const Band& band, Isa isa) const {
-  if (part <= BandPart::exr) return encode_band(static_cast<FileKind>(part), format_, band, isa);
+  if (const auto kind = kind_in(part)) return encode_band(*kind, format_, band, isa);
   return make_video_rows(isa, format_.width, part == BandPart::video_8_bits ? 8 : 10, band);
 }
 

@@ -31,19 +31,14 @@ struct BandLayout {
   }
 };
 
-/// The parts of a band's result. Each is empty unless some output needs it, and those for video are
-/// there only if one does.
-enum class BandPart : std::uint8_t { png, exr, video_8_bits, video_10_bits };
+/// The parts of a band's result. Each is empty unless some output needs it. Journals hold them in
+/// this order; they come in pairs, and the pairs after the last that is needed are left out.
+enum class BandPart : std::uint8_t { png, exr, video_8_bits, video_10_bits, tiff, jpeg };
 
-inline BandPart part_for(FileKind kind) {
-  switch (kind) {
-    case FileKind::png:
-      return BandPart::png;
-    case FileKind::exr:
-      break;
-  }
-  return BandPart::exr;
-}
+BandPart part_for(FileKind kind);
+
+/// Nothing for the parts of a video.
+std::optional<FileKind> kind_in(BandPart part);
 
 inline BandPart part_for(const VideoFormat& video) {
   return video.bits == 8 ? BandPart::video_8_bits : BandPart::video_10_bits;
@@ -85,7 +80,7 @@ class PicturePlan : public Plan {
   [[nodiscard]] Bytes encode(BandPart part, const Band& band, Isa isa) const;
 
  protected:
-  /// `band_rows` applies unless the job sets its own.
+  /// `band_rows` applies unless the job sets its own. A JPEG may round it up; see layout().
   PicturePlan(const Job& job, int band_rows);
 
   /// Like draw(), for the still job of one moment. A plan overrides one of the two.

@@ -111,7 +111,7 @@ TEST_CASE("a newcomer's slip gets a message that shows the way") {
   const Scratch scratch;
   scratch.write("a.toml", "fractal.type = 'julia'");
   scratch.write("bare.toml", "fractal.type = julia");
-  for (const char* name : {"a.jpg", "a.png.journal"}) scratch.write(name, "\xff\xd8\xff");
+  for (const char* name : {"a.gif", "a.png.journal"}) scratch.write(name, "\xff\xd8\xff");
   for (const auto& [arguments, message] : std::map<std::string, std::string>{
            {"a.toml", "did you mean 'render a.toml'?"},
            {"render a.toml -o a.mp4", "--set sequence.frames="},
@@ -123,7 +123,7 @@ TEST_CASE("a newcomer's slip gets a message that shows the way") {
            {"render a.toml -s image.antialias=2", "check --keys"},
            {"render a.toml -s color.inside=teal", "navy"},
            {"render bare.toml", "in quotes"},
-           {"render a.jpg", "a.jpg is not a job"},
+           {"render a.gif", "a.gif is not a job"},
            {"render a.png.journal", "unfinished work"},
            {"recolor a.png", "use 'render'"}}) {
     const Ended ended = run(scratch, "fractalfarm " + arguments);

@@ -78,7 +78,7 @@ TEST_CASE("libpng reads the sRGB values, at both depths, and every target writes
   const Scratch scratch;
   for (const int bits : {8, 16}) {
     for (const bool alpha : {false, true}) {
-      const PictureFormat format{.width = 99, .height = 20, .alpha = alpha, .png_bits = bits};
+      const PictureFormat format{.width = 99, .height = 20, .alpha = alpha, .bits = bits};
       write_picture(scratch / "a.png", format, Isa::portable);
       const Png png = read_png(scratch / "a.png");
       REQUIRE((png.is_srgb && png.bits == bits && png.channels == (alpha ? 4 : 3) &&
@@ -130,7 +130,7 @@ TEST_CASE("OpenEXR reads linear light as half floats") {
 
 TEST_CASE("a picture gives its notes back only while it is whole") {
   const Scratch scratch;
-  for (const char* name : {"a.png", "a.exr"}) {
+  for (const char* name : {"a.png", "a.exr", "a.tif", "a.jpg"}) {
     const FileKind kind = picture_kind(name).value();
     write_picture(scratch / name, {.width = 99, .height = 20}, Isa::portable);
     CHECK(read_notes(kind, scratch / name).job == "the job");

@@ -9,7 +9,7 @@ cd "$scratch"
 cmake --install "$root/build" --prefix installed >/dev/null
 cpack --config "$root/build/CPackConfig.cmake" -B packages >/dev/null
 dpkg --extract packages/*.deb unpacked
-for needed in openmpi-bin libopenexr libmpfr libboost-program-options; do
+for needed in openmpi-bin libopenexr libmpfr libtiff libjpeg libboost-program-options; do
   dpkg --field packages/*.deb Depends | grep "$needed" >/dev/null || fail "the package does not depend on $needed"
 done
 

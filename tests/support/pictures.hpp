@@ -1,6 +1,6 @@
 #pragma once
 
-// Files as libpng and OpenEXR read them.
+// Files as libpng, libtiff, libjpeg and OpenEXR read them.
 
 #include <map>
 #include <string>
@@ -18,10 +18,16 @@ struct Png {
   int channels = 0;
   bool is_srgb = false;
   std::vector<int> values;
+  double dpi = 0;  ///< 0 if the file states none
 
   [[nodiscard]] int at(int x, int y, int channel = 0) const {
     return values.at((y * width + x) * channels + channel);
   }
+};
+
+/// A TIFF or a JPEG, which name their colours by an ICC profile.
+struct Print : Png {
+  Bytes profile;
 };
 
 struct Exr {
@@ -29,7 +35,7 @@ struct Exr {
   int height = 0;
   std::map<std::string, std::vector<double>> channels;
   std::map<std::string, std::string> types;       ///< "half", "float" or "uint"
-  std::map<std::string, std::string> attributes;  ///< ints as "int 5", strings as they are
+  std::map<std::string, std::string> attributes;  ///< as "int 5" or "float 0.5"; strings as they are
 
   [[nodiscard]] double at(const std::string& channel, int x, int y) const {
     return channels.at(channel).at(y * width + x);
@@ -39,6 +45,14 @@ struct Exr {
 
 Png read_png(const Path& path);
 Exr read_exr(const Path& path);
+
+/// These take a library's warning for an error.
+Print read_tiff(const Path& path);
+Print read_jpeg(const Path& path);
+
+/// The values after libjpeg has coded an 8-bit picture in one go, with no subsampling of colour,
+/// and decoded it again.
+std::vector<int> through_jpeg(const Png& picture, int quality);
 
 /// Renders a job's text through the library, and reads the file back.
 Png render_png(const std::string& job, const std::vector<std::string>& settings = {});
