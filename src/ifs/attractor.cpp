@@ -43,6 +43,48 @@ double contraction_rate(MapPicker& picker, bool is_3d) {
   return -shrinking.log2() / trial_points;
 }
 
+/// The box around the points, seen through `map`, without the `strays` farthest on each side.
+Box box_around(const std::vector<Point3>& points, const Affine& map, std::size_t strays = 0) {
+  std::vector<double> xs;
+  std::vector<double> ys;
+  for (const Point3 point : points) {
+    xs.push_back(map(point).x);
+    ys.push_back(map(point).y);
+  }
+  const auto ranked = [](std::vector<double>& values, std::size_t rank) {
+    std::ranges::nth_element(values, values.begin() + static_cast<std::ptrdiff_t>(rank));
+    return values[rank];
+  };
+  const std::size_t last = points.size() - 1 - strays;
+  return {{ranked(xs, strays), ranked(ys, strays)}, {ranked(xs, last), ranked(ys, last)}};
+}
+
+bool dwarfs(const Box& large, const Box& small, double factor) {
+  return length(large.size()) > factor * length(small.size());
+}
+
+/// The box of nearly all the points. Where they thin out so slowly that each cut shrinks it many
+/// times over, more of them count as strays.
+Box box_of_most(const std::vector<Point3>& points, const Affine& map) {
+  Box box = box_around(points, map, points.size() / 1000);
+  if (!dwarfs(box_around(points, map), box, 2)) return box;
+  for (const std::size_t one_in : {100, 20}) {
+    const Box inner = box_around(points, map, points.size() / one_in);
+    if (!dwarfs(box, inner, 4) || inner.size() == Point()) break;
+    box = inner;
+  }
+  return box;
+}
+
+/// An orbit that takes every map equally often, and so finds the parts that rare maps draw.
+std::vector<Point3> even_orbit(std::vector<WeightedMap> maps, Point3 point) {
+  for (WeightedMap& map : maps) map.probability = 1 / static_cast<double>(maps.size());
+  MapPicker picker(maps);
+  std::vector<Point3> points(trial_points);
+  for (Point3& next : points) next = point = picker.next()(point);
+  return points;
+}
+
 }  // namespace
 
 Point apply(const QuadraticMap& map, Point p) {
@@ -90,20 +132,16 @@ Attractor::Attractor(const QuadraticMap& map) : quadratic_(map) {
 }
 
 Box Attractor::frame(const Affine& map) const {
-  if (bounds_) return bounds_->block(map).seen_through({});
-  std::vector<double> xs;
-  std::vector<double> ys;
-  for (const Point3 point : points_) {
-    xs.push_back(map(point).x);
-    ys.push_back(map(point).y);
-  }
-  const std::size_t strays = maps_.empty() ? 0 : points_.size() / 1000;
-  const auto ranked = [](std::vector<double>& values, std::size_t rank) {
-    std::ranges::nth_element(values, values.begin() + static_cast<std::ptrdiff_t>(rank));
-    return values[rank];
-  };
-  const std::size_t last = points_.size() - 1 - strays;
-  return {{ranked(xs, strays), ranked(ys, strays)}, {ranked(xs, last), ranked(ys, last)}};
+  if (maps_.empty()) return box_around(points_, map);
+  if (!bounds_) return box_of_most(points_, map);
+  // The bounds hold even the points that only an endless run of unlikely maps would reach.
+  const Box proven = bounds_->block(map).seen_through({});
+  Box reached = box_around(points_, map);
+  const Box rare = box_around(even_orbit(maps_, points_.back()), map);
+  reached.take_in(rare.low);
+  reached.take_in(rare.high);
+  if (reached.size() == Point() || !dwarfs(proven, reached, 2)) return proven;
+  return box_of_most(points_, map);
 }
 
 }  // namespace fractalfarm

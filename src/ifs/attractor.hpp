@@ -35,7 +35,8 @@ class Attractor {
   /// A box that provably holds it, if one was found.
   [[nodiscard]] const std::optional<Block>& block() const { return block_; }
 
-  /// The box to show it in, seen through `map`. Without bounds, stray points are left out.
+  /// The box to show it in, seen through `map`. If there are no bounds, or they are far wider than
+  /// its orbits go, that is where nearly all its points fall.
   [[nodiscard]] Box frame(const Affine& map) const;
 
  private:

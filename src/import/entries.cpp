@@ -76,7 +76,11 @@ std::vector<Entry> split_entries(std::string_view text) {
 }
 
 Entry pick_entry(std::string_view text, const std::string& source, const std::string& name) {
-  const std::vector<Entry> entries = split_entries(text);
+  return pick_entry(split_entries(text), source, name);
+}
+
+Entry pick_entry(const std::vector<Entry>& entries, const std::string& source,
+                 const std::string& name) {
   if (entries.empty()) refuse("{}: there are no entries, which look like name {{ ... }}", source);
   const auto found = std::ranges::find_if(entries, [&](const Entry& entry) {
     return name.empty() ? entries.size() == 1 : to_lower(entry.name) == to_lower(name);

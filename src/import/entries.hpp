@@ -26,5 +26,7 @@ std::vector<Entry> split_entries(std::string_view text);
 /// The entry called `name`, in any case; or the only one if `name` is empty. Throws InputError,
 /// which lists the entries.
 Entry pick_entry(std::string_view text, const std::string& source, const std::string& name);
+Entry pick_entry(const std::vector<Entry>& entries, const std::string& source,
+                 const std::string& name);
 
 }  // namespace fractalfarm

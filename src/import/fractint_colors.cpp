@@ -1,27 +1,22 @@
 #include "import/fractint_colors.hpp"
 
+#include <algorithm>
+#include <array>
+
 #include "core/decimal.hpp"
 #include "core/error.hpp"
 #include "core/text.hpp"
+#include "import/fractint_files.hpp"
 
 namespace fractalfarm {
 namespace {
 
 constexpr std::size_t color_count = 256;
 
-/// DOS file names ignore case, and the entry's own folders are those of another machine.
-std::optional<Path> find_map(std::string_view name, const Path& folder) {
-  std::string wanted = to_lower(name.substr(name.find_last_of("/\\:") + 1));
-  if (!wanted.ends_with(".map")) wanted += ".map";
-  for (const Path& place : {folder / ".", folder / "../map", folder / "../maps"}) {
-    std::error_code ignored;
-    for (const auto& file : std::filesystem::directory_iterator(place, ignored)) {
-      if (to_lower(file.path().filename().string()) == wanted) {
-        return file.path().lexically_normal();
-      }
-    }
-  }
-  return std::nullopt;
+/// From the six bits of a VGA card.
+Color from_six_bits(std::size_t red, std::size_t green, std::size_t blue) {
+  const auto part = [](std::size_t v) { return static_cast<std::uint8_t>((v * 255 + 31) / 63); };
+  return {part(red), part(green), part(blue)};
 }
 
 /// Three characters of six bits each, or six hexadecimal digits after a #.
@@ -34,10 +29,7 @@ Color take_color(std::string_view& text) {
   if (code.size() < 3 || code.find_first_not_of(digits) != std::string_view::npos) {
     refuse("'{}' is not a colour's code", excerpt(code));
   }
-  const auto part = [&](std::size_t k) {
-    return static_cast<std::uint8_t>((digits.find(code[k]) * 255 + 31) / 63);
-  };
-  return {part(0), part(1), part(2)};
+  return from_six_bits(digits.find(code[0]), digits.find(code[1]), digits.find(code[2]));
 }
 
 std::vector<Color> decode(std::string_view text) {
@@ -68,11 +60,50 @@ std::vector<Color> decode(std::string_view text) {
 
 }  // namespace
 
+std::vector<Color> vga_colors() {
+  std::vector<Color> colors;
+  for (std::size_t k = 0; k < 16; ++k) {
+    const auto part = [k](unsigned bit) { return (k >> bit & 1) * 42 + (k >> 3) * 21; };
+    colors.push_back(from_six_bits(part(2), k == 6 ? 21 : part(1), part(0)));
+  }
+  for (const std::size_t grey : {0, 5, 8, 11, 14, 17, 20, 24, 28, 32, 36, 40, 45, 50, 56, 63}) {
+    colors.push_back(from_six_bits(grey, grey, grey));
+  }
+  // Nine rings of 24 hues start at blue. In each, a channel moves over five levels.
+  constexpr std::array<std::array<std::size_t, 5>, 9> rings{{{0, 16, 31, 47, 63},
+                                                             {31, 39, 47, 55, 63},
+                                                             {45, 49, 54, 58, 63},
+                                                             {0, 7, 14, 21, 28},
+                                                             {14, 17, 21, 24, 28},
+                                                             {20, 22, 24, 26, 28},
+                                                             {0, 4, 8, 12, 16},
+                                                             {8, 10, 12, 14, 16},
+                                                             {11, 12, 13, 15, 16}}};
+  for (const auto& levels : rings) {
+    const auto level = [&](int hue) {
+      return levels[std::clamp(8 - std::abs(hue % 24 - 8), 0, 4)];
+    };
+    for (int hue = 0; hue < 24; ++hue) {
+      colors.push_back(from_six_bits(level(hue), level(hue + 16), level(hue + 8)));
+    }
+  }
+  colors.resize(color_count);
+  return colors;
+}
+
+std::vector<Color> turtle_colors() {
+  std::vector<Color> colors = vga_colors();
+  const Color dark_grey = colors[8];
+  std::replace(colors.begin() + 1, colors.end(), Color(), dark_grey);
+  return colors;
+}
+
 std::optional<std::vector<Color>> read_fractint_colors(std::string_view value, const Path& folder) {
   std::vector<Color> colors;
   if (!value.starts_with('@')) {
     colors = decode(value);
-  } else if (const std::optional<Path> path = find_map(value.substr(1), folder)) {
+  } else if (const std::optional<Path> path =
+                 find_fractint_file(value.substr(1), ".map", folder, {"map", "maps"})) {
     colors = read_color_map(*path);
   } else {
     return std::nullopt;

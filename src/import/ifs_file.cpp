@@ -67,6 +67,18 @@ void read_counted(std::string_view text, Imported& out) {
 
 }  // namespace
 
+std::size_t read_ifs_entry(const Entry& entry, Imported& out) {
+  std::vector<double> numbers = read_numbers(entry, out);
+  const std::size_t row_size = entry.is_3d ? 13 : 7;
+  if (numbers.size() % row_size != 0) {
+    out.stop(fmt::format("the entry '{}' has {} numbers, which are not whole maps of {}",
+                         excerpt(entry.name), numbers.size(), row_size));
+  }
+  use_fractint_probabilities(numbers, row_size);
+  set_maps(numbers, row_size, out);
+  return numbers.size() / row_size;
+}
+
 Imported import_ifs(std::string_view text, const std::string& source,
                     const std::string& entry_name) {
   Imported out(source);
@@ -76,14 +88,7 @@ Imported import_ifs(std::string_view text, const std::string& source,
   }
   const Entry entry = pick_entry(text, source, entry_name);
   out.entry = entry.name;
-  std::vector<double> numbers = read_numbers(entry, out);
-  const std::size_t row_size = entry.is_3d ? 13 : 7;
-  if (numbers.size() % row_size != 0) {
-    out.stop(fmt::format("the entry '{}' has {} numbers, which are not whole maps of {}",
-                         excerpt(entry.name), numbers.size(), row_size));
-  }
-  use_fractint_probabilities(numbers, row_size);
-  set_maps(numbers, row_size, out);
+  read_ifs_entry(entry, out);
   return out;
 }
 

@@ -5,6 +5,7 @@
 #include "core/big_float.hpp"
 #include "core/error.hpp"
 #include "core/stable_math.hpp"
+#include "core/text.hpp"
 #include "escape/hybrid.hpp"
 
 namespace fractalfarm {
@@ -77,6 +78,21 @@ double Imported::set_orientation(const Matrix& orientation) {
   return tidy(scale);
 }
 
+void Imported::set_escape_radius(std::string_view name, double radius) {
+  if (radius < 2) {
+    warn(fmt::format(
+        "{} gives an escape radius of {:.4g}, which is raised to 2, so the bands will differ", name,
+        radius));
+  }
+  set("fractal.escape_radius", std::max(radius, 2.0));
+}
+
+void Imported::warn_of_unknown(const std::vector<std::string>& keys) {
+  if (keys.empty()) return;
+  warnings.push_back(
+      fmt::format("{}: these keys are not known, and are left out: {}", source, join(keys, ", ")));
+}
+
 void Imported::stop(const std::string& problem) const { refuse("{}: {}", where(), problem); }
 
 Decimal Imported::decimal(std::string_view name, std::string_view text) const {
@@ -91,6 +107,14 @@ double Imported::number(std::string_view name, std::string_view text) const {
   const double value = decimal(name, text).to_double();
   if (!(std::abs(value) <= 1e18)) stop(fmt::format("{} is out of range", name));
   return value;
+}
+
+std::int64_t Imported::whole(std::string_view name, std::string_view text) const {
+  const double value = number(name, text);
+  if (value != std::floor(value)) {
+    stop(fmt::format("{} must be a whole number, not {}", name, value));
+  }
+  return static_cast<std::int64_t>(value);
 }
 
 }  // namespace fractalfarm

@@ -6,6 +6,7 @@
 
 #include "color/color.hpp"
 #include "core/decimal.hpp"
+#include "import/entries.hpp"
 #include "job/value.hpp"
 
 namespace fractalfarm {
@@ -42,12 +43,22 @@ struct Imported {
   /// returns by how much that map magnifies lengths on average.
   double set_orientation(const Matrix& orientation);
 
+  /// Raises a radius below 2, with a warning that names the file's own setting.
+  void set_escape_radius(std::string_view name, double radius);
+
+  /// Adds a warning that starts with where().
+  void warn(const std::string& text) { warnings.push_back(where() + ": " + text); }
+
+  /// Adds one warning for all the keys, if there are any.
+  void warn_of_unknown(const std::vector<std::string>& keys);
+
   /// Throws InputError that starts with where().
   [[noreturn]] void stop(const std::string& problem) const;
 
   /// `name` is the setting's, for the error.
   [[nodiscard]] Decimal decimal(std::string_view name, std::string_view text) const;
   [[nodiscard]] double number(std::string_view name, std::string_view text) const;
+  [[nodiscard]] std::int64_t whole(std::string_view name, std::string_view text) const;
   [[nodiscard]] int whole_power(std::string_view name, double power, int least = 2) const;
 };
 
@@ -59,6 +70,12 @@ Imported import_parameters(std::string_view text, const std::string& source,
 Imported import_ifs(std::string_view text, const std::string& source, const std::string& entry);
 Imported import_flame(std::string_view text, const std::string& source, const std::string& entry);
 Imported import_lsystem(std::string_view text, const std::string& source, const std::string& entry);
+
+/// Sets the fractal of one entry of a .ifs file, and returns how many maps it has.
+std::size_t read_ifs_entry(const Entry& entry, Imported& out);
+
+/// Sets the fractal of one entry of a .l file, and returns whether it picks colours by number.
+bool read_lsystem_entry(const Entry& entry, Imported& out);
 
 /// Whether a TOML file's keys are Fraktaler 3's rather than ours.
 bool looks_like_fraktaler3(const Settings& settings);

@@ -1,7 +1,11 @@
+#include <algorithm>
+#include <cctype>
 #include <map>
 #include <numbers>
 
+#include "color/palette_file.hpp"
 #include "color/style.hpp"
+#include "core/big_float.hpp"
 #include "core/error.hpp"
 #include "core/stable_math.hpp"
 #include "core/text.hpp"
@@ -13,6 +17,13 @@ namespace {
 /// Kalles Fraktaler spreads its colours over this many entries.
 constexpr double palette_entries = 1024;
 
+/// Keys that leave the picture alone, or that act only through another key which is read.
+constexpr std::string_view idle_kalles_keys =
+    " version settingsversion period factorar factorai power fractaltype hybridformula differences "
+    "bailoutradiuscustom bailoutnormcustom blendmc multicolors slopepower sloperatio slopeangle "
+    "texturemerge texturepower textureratio texturefile textureresize glsl jittershape jitterscale "
+    "smoothmethod smoothingmethod ";
+
 class KallesFile {
  public:
   KallesFile(std::string_view text, const std::string& source) : out_(source) {
@@ -21,7 +32,8 @@ class KallesFile {
       if (colon != std::string_view::npos) {
         // The first of a name wins: later lines may belong to a shader or a comment.
         fields_.try_emplace(to_lower(trim(whole_line.substr(0, colon))),
-                            Field{trim(whole_line.substr(colon + 1)), out_.line});
+                            Field{trim(whole_line.substr(0, colon)),
+                                  trim(whole_line.substr(colon + 1)), out_.line});
       } else if (const auto rest = trim(whole_line);
                  rest.size() > 8 && rest.find_first_not_of("0123456789") == std::string::npos) {
         out_.stop(
@@ -38,15 +50,20 @@ class KallesFile {
     }
     out_.set("fractal.type", "mandelbrot");
     read_formula();
+    read_bailout();
     read_view();
+    read_size();
     read_colors();
+    note_the_rest();
     return out_;
   }
 
  private:
   struct Field {
+    std::string_view name;
     std::string_view text;
     int line;
+    bool is_read = false;
   };
 
   [[nodiscard]] bool has(std::string_view name) const { return fields_.contains(to_lower(name)); }
@@ -54,7 +71,8 @@ class KallesFile {
   /// Also makes the field's line the current one.
   std::string_view text(std::string_view name) {
     if (!has(name)) return {};
-    const Field& field = fields_.at(to_lower(name));
+    Field& field = fields_.at(to_lower(name));
+    field.is_read = true;
     out_.line = field.line;
     return field.text;
   }
@@ -68,12 +86,6 @@ class KallesFile {
       out_.stop("a perturbed start (SeedR, SeedI) is not supported");
     }
     if (has("Iterations")) out_.set("fractal.iterations", text("Iterations"));
-    const double preset = number("BailoutRadiusPreset", number("SmoothMethod", -1));
-    if (preset == 3) {
-      out_.set("fractal.escape_radius", std::max(number("BailoutRadiusCustom", 2), 2.0));
-    } else if (preset >= 0) {
-      out_.set("fractal.escape_radius", preset == 0 ? 10000 : 2);
-    }
     if (number("UseHybridFormula", 0) != 0) {
       return out_.set_formula(lines_of_hybrid_formula(text("HybridFormula"), out_));
     }
@@ -81,73 +93,119 @@ class KallesFile {
     out_.set_formula({line_of_fractal_type(number("FractalType", 0), power, out_)});
   }
 
-  void read_view() {
-    if (has("Re") || has("Im") || has("Zoom")) {
-      for (const char* name : {"Re", "Im", "Zoom"}) {
-        if (text(name).empty()) out_.stop(fmt::format("the location has no {}", name));
-      }
-      out_.set("view.center",
-               DecimalComplex{out_.decimal("Re", text("Re")), out_.decimal("Im", text("Im"))});
-      out_.set("view.zoom", text("Zoom"));
+  /// A point escapes when (real |x|^p + imag |y|^p)^(1/p) passes the radius.
+  void read_bailout() {
+    const double norm = number("BailoutNormPreset", 1);
+    const bool is_round = norm == 3 ? number("BailoutNormCustom", 2) == 2 : norm != 0 && norm != 2;
+    if (!is_round) {
+      out_.warn(
+          fmt::format("BailoutNormPreset {} does not carry over: points escape from a circle, so "
+                      "the bands will differ",
+                      norm));
     }
+    double weight = number("real", 1);
+    if (const double imag = number("imag", 1);
+        imag != weight || weight <= 0 || (!is_round && weight != 1)) {
+      out_.warn(
+          fmt::format("real {} and imag {} do not carry over: both parts count alike towards "
+                      "escape, so the bands will differ",
+                      weight, imag));
+      weight = 1;
+    }
+    const char* name = has("BailoutRadiusPreset") ? "BailoutRadiusPreset" : "SmoothMethod";
+    const double preset = number(name, weight == 1 ? -1 : 0);
+    if (preset < 0) return;
+    double radius = preset == 0 ? 10000 : 2;
+    if (preset == 2) radius = stable::exp2(1 / (std::max(number("Power", 2), 2.0) - 1));
+    if (preset == 3) radius = number(name = "BailoutRadiusCustom", 2);
+    out_.set_escape_radius(weight == 1 ? name : "real", radius / std::sqrt(weight));
+  }
+
+  /// Up to version 2.14, Ratio squeezed the width from its usual 360, and Rotate was in radians.
+  Matrix older_transform() {
+    const double degrees = number("Rotate", 0) * 180 / std::numbers::pi;
+    const double ratio = number("Ratio", 360);
+    if (ratio <= 0) out_.stop(fmt::format("Ratio must be positive, not {}", ratio));
+    return stable::rotation(-degrees) * Matrix{360 / ratio, 0, 0, 1};
+  }
+
+  Matrix transform() {
+    if (!has("RotateAngle") && !has("StretchAngle") && !has("StretchAmount")) {
+      return older_transform();
+    }
+    if (number("Rotate", 0) != 0 || number("Ratio", 360) != 360) {
+      out_.warn("Rotate and Ratio are left out, since RotateAngle and the stretch replace them");
+    }
+    const Matrix stretch =
+        stable::stretch(stable::exp2(number("StretchAmount", 0)), number("StretchAngle", 0));
+    return stretch * stable::rotation(number("RotateAngle", 0));
+  }
+
+  void read_view() {
     // Its imaginary axis points down. ImagPointsUp mirrors the plane, and so both angles too.
     const Matrix down{1, 0, 0, -1};
     const Matrix mirror = number("ImagPointsUp", 0) != 0 ? down : Matrix();
-    const Matrix stretch =
-        stable::stretch(stable::exp2(number("StretchAmount", 0)), number("StretchAngle", 0));
-    out_.set_orientation(mirror * stretch * stable::rotation(number("RotateAngle", 0)) * down);
+    const double scale = out_.set_orientation(mirror * transform() * down);
+    if (!has("Re") && !has("Im") && !has("Zoom")) return;
+    for (const char* name : {"Re", "Im", "Zoom"}) {
+      if (text(name).empty()) out_.stop(fmt::format("the location has no {}", name));
+    }
+    out_.set("view.center",
+             DecimalComplex{out_.decimal("Re", text("Re")), out_.decimal("Im", text("Im"))});
+    const Decimal zoom = out_.decimal("Zoom", text("Zoom"));
+    out_.set("view.zoom", (scale == 1 ? zoom : to_decimal(zoom.to_wide() / scale, 12)).text());
   }
 
-  /// Triples of blue, green and red.
+  /// These are keys of its settings, which some files hold beside the location.
+  void read_size() {
+    for (const auto& [name, key] : {std::pair{"ImageWidth", "image.width"},
+                                    {"ImageHeight", "image.height"},
+                                    {"TargetWidth", "image.width"},
+                                    {"TargetHeight", "image.height"},
+                                    {"TargetSupersample", "image.samples"}}) {
+      if (number(name, 0) != 0) out_.set(key, text(name));
+    }
+    if (number("ExponentialMap", 0) != 0) {
+      out_.warn("ExponentialMap is left out; for a map, add --set sequence.exponential_map=true");
+    }
+  }
+
   std::vector<Color> colors(std::string_view name) {
-    std::vector<std::uint8_t> values;
-    for (const std::string_view word : split_words(text(name), ", ")) {
-      const double value = out_.number(name, word);
-      if (value < 0 || value > 255) {
-        out_.stop(fmt::format("{} must be from 0 to 255, not {}", name, value));
-      }
-      values.push_back(static_cast<std::uint8_t>(value));
+    try {
+      return parse_kalles_colors(text(name));
+    } catch (const InputError& error) {
+      out_.stop(fmt::format("{}: {}", name, error.what()));
     }
-    if (values.size() % 3 != 0) {
-      out_.stop(fmt::format("{} has {} numbers, which are not whole triples", name, values.size()));
-    }
-    std::vector<Color> triples;
-    for (std::size_t k = 0; k < values.size(); k += 3) {
-      triples.push_back({values[k + 2], values[k + 1], values[k]});
-    }
-    return triples;
-  }
-
-  /// It blends sRGB values with sine easing, which some colours in between reproduce.
-  static std::vector<Color> eased(const std::vector<Color>& keys) {
-    const std::size_t steps = std::clamp<std::size_t>(256 / keys.size(), 1, 8);
-    std::vector<Color> all;
-    for (std::size_t k = 0; k < keys.size() * steps; ++k) {
-      const double t =
-          (1 - stable::unit(static_cast<double>(k % steps) / static_cast<double>(2 * steps)).x) / 2;
-      const Color from = keys[k / steps];
-      const Color to = keys[(k / steps + 1) % keys.size()];
-      const auto blend = [&](std::uint8_t Color::*part) {
-        return static_cast<std::uint8_t>(std::lround(from.*part * (1 - t) + to.*part * t));
-      };
-      all.push_back({blend(&Color::red), blend(&Color::green), blend(&Color::blue)});
-    }
-    return all;
   }
 
   void read_colors() {
     if (const std::vector<Color> inside = colors("InteriorColor"); !inside.empty()) {
       out_.set("color.inside", inside[0].text());
     }
-    if (number("Smooth", 1) == 0 || number("Flat", 0) != 0) out_.set("color.method", "bands");
+    const bool is_flat = number("Flat", 0) != 0;
+    if (number("Smooth", 1) == 0 || is_flat) {
+      out_.set("color.method", "bands");
+    } else if (const char* name = has("SmoothingMethod") ? "SmoothingMethod" : "SmoothMethod";
+               number(name, 0) != 0) {
+      out_.ignored.push_back(fmt::format("the linear smoothing of {}", name));
+    }
     if (number("Slopes", 0) != 0) out_.set("color.relief", 1);
     for (const char* name :
-         {"Slopes", "MultiColor", "TextureEnabled", "UseOpenGL", "ColorPhaseStrength"}) {
+         {"Slopes", "MultiColor", "TextureEnabled", "UseOpenGL", "ColorPhaseStrength", "UseSRGB",
+          "InverseTransition", "TriangleInequalityAverage", "JitterSeed"}) {
       if (number(name, 0) != 0) out_.ignored.emplace_back(name);
     }
     const std::vector<Color> keys = colors("Colors");
-    if (keys.empty()) return;
-    out_.set("color.palette", eased(keys));
+    if (keys.empty()) {
+      for (const auto& [name, usual] :
+           {std::pair{"IterDiv", 1}, {"ColorOffset", 0}, {"ColorMethod", 0}}) {
+        if (number(name, usual) != usual) {
+          out_.ignored.push_back(fmt::format("{} without Colors", name));
+        }
+      }
+      return;
+    }
+    out_.set("color.palette", with_kalles_easing(keys));
     out_.set("color.offset", number("ColorOffset", 0) / palette_entries);
 
     // Its counts are one less than ours. The logarithm is log2(1 + 2t) here.
@@ -164,6 +222,20 @@ class KallesFile {
     out_.set("color.scale", method == 3 ? 2 : 1);
     out_.set("color.density",
              method == 3 ? density * std::numbers::ln2 / base_cycles(Transfer::log) : density);
+  }
+
+  void note_the_rest() {
+    std::vector<std::string> unknown;
+    for (const auto& [key, field] : fields_) {
+      const bool is_key = !key.empty() && std::ranges::all_of(key, [](unsigned char c) {
+        return std::isalnum(c) != 0;
+      });
+      if (is_key && !field.is_read &&
+          idle_kalles_keys.find(" " + key + " ") == std::string_view::npos) {
+        unknown.push_back(excerpt(field.name));
+      }
+    }
+    out_.warn_of_unknown(unknown);
   }
 
   Imported out_;

@@ -3,23 +3,12 @@
 #include "core/error.hpp"
 #include "core/text.hpp"
 #include "import/entries.hpp"
+#include "import/fractint_colors.hpp"
 #include "import/imported.hpp"
 #include "lsystem/grammar.hpp"
 
 namespace fractalfarm {
 namespace {
-
-/// The first 16 colours of a PC's screen, which Fractint's L-systems pick by number.
-std::vector<Color> screen_colors() {
-  std::vector<Color> colors;
-  for (unsigned k = 0; k < 16; ++k) {
-    const auto part = [k](unsigned bit) {
-      return static_cast<std::uint8_t>((k >> bit & 1) * 170 + (k >> 3) * 85);
-    };
-    colors.push_back({part(2), k == 6 ? std::uint8_t{85} : part(1), part(0)});
-  }
-  return colors;
-}
 
 /// What follows a keyword and an optional =, if the line starts with it.
 std::optional<std::string_view> after_keyword(std::string_view line, std::string_view keyword) {
@@ -30,11 +19,7 @@ std::optional<std::string_view> after_keyword(std::string_view line, std::string
 
 }  // namespace
 
-Imported import_lsystem(std::string_view text, const std::string& source,
-                        const std::string& entry_name) {
-  const Entry entry = pick_entry(text, source, entry_name);
-  Imported out(source);
-  out.entry = entry.name;
+bool read_lsystem_entry(const Entry& entry, Imported& out) {
   Grammar grammar;
   double parts = 0;
   for (const Entry::Line& line : entry.lines) {
@@ -80,7 +65,15 @@ Imported import_lsystem(std::string_view text, const std::string& source,
   out.set("fractal.axiom", grammar.axiom);
   out.set("fractal.rules", std::move(rules));
   out.set("fractal.angle", parts < 1 ? 0 : 360 / parts);
-  if (uses("C<>", true)) out.set("color.palette", screen_colors());
+  return uses("C<>", true);
+}
+
+Imported import_lsystem(std::string_view text, const std::string& source,
+                        const std::string& entry_name) {
+  const Entry entry = pick_entry(text, source, entry_name);
+  Imported out(source);
+  out.entry = entry.name;
+  if (read_lsystem_entry(entry, out)) out.set("color.palette", turtle_colors());
   return out;
 }
 

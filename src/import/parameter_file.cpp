@@ -1,90 +1,101 @@
 #include <algorithm>
-#include <map>
+#include <array>
 
 #include "core/big_float.hpp"
 #include "core/error.hpp"
 #include "core/stable_math.hpp"
 #include "core/text.hpp"
-#include "import/entries.hpp"
 #include "import/fractint_colors.hpp"
-#include "import/imported.hpp"
+#include "import/fractint_files.hpp"
+#include "import/parameter_colors.hpp"
 
 namespace fractalfarm {
 namespace {
 
-/// Fractint's screen, whatever its pixels.
-constexpr double aspect = 4.0 / 3;
+/// Fractint's screen is 4:3, whatever its pixels.
+constexpr double screen_width = 1440;
+constexpr double screen_height = 1080;
+constexpr double aspect = screen_width / screen_height;
 
-/// Keys that steer the program and leave the picture alone.
+/// Keys that steer the program, or belong to another type, and leave the picture alone.
 constexpr std::string_view harmless_keys =
-    " reset symmetry float passes periodicity sound cyclerange cyclelimit video askvideo savename "
-    "batch "
-    "textcolors showorbit "
-    "showdot orbitdelay recordcolors comment maxlinelength rseed function formulafile formulaname "
-    "fillcolor mathtolerance "
-    "bfdigits ismand viewwindows overwrite savetime hertz volume attack decay sustain srelease ";
+    " reset symmetry float sound cyclerange cyclelimit askvideo savename batch textcolors "
+    "showorbit showdot orbitdelay orbitinterval recordcolors comment maxlinelength rseed function "
+    "formulafile formulaname mathtolerance bfdigits ismand overwrite savetime hertz volume attack "
+    "decay sustain srelease polyphony wavetype attenuate scalemap aspectdrift olddemmcolors "
+    "ifs ifsfile lfile lname ";
+
+/// Keys that act only on escape time. A system's points are counted by the pixel, not by maxiter.
+constexpr std::array escape_keys{"maxiter", "inside",      "outside",  "logmap",
+                                 "logmode", "distest",     "bailout",  "bailoutest",
+                                 "passes",  "periodicity", "fillcolor"};
+
+struct EscapeType {
+  std::string_view name;
+  bool is_julia;
+  int power;  ///< 0 if params give it
+  int lag;    ///< by how much Fractint's iterations are fewer than the count
+  Point usual_c;
+  double left;  ///< of the usual view, which is 4 wide
+};
+
+constexpr std::array<EscapeType, 8> escape_types{{{"mandel", false, 2, 1, {}, -2.5},
+                                                  {"mandelfp", false, 2, 1, {}, -2.5},
+                                                  {"mandel4", false, 4, 1, {}, -2},
+                                                  {"manzpower", false, 0, 1, {}, -2},
+                                                  {"julia", true, 2, 1, {0.3, 0.6}, -2},
+                                                  {"juliafp", true, 2, 1, {0.3, 0.6}, -2},
+                                                  {"julia4", true, 4, 0, {0.6, 0.55}, -2},
+                                                  {"julzpower", true, 0, 0, {0.3, 0.6}, -2}}};
+
+/// Where the entry of a system is looked for.
+struct SystemKind {
+  const char* name_key;
+  const char* file_key;
+  std::string_view prefix;  ///< of its name, if it stands in the parameter file itself
+  std::string_view extension;
+  std::string_view folder;
+};
+
+constexpr SystemKind ifs_kind{"ifs", "ifsfile", "ifs:", ".ifs", "ifs"};
+constexpr SystemKind lsystem_kind{"lname", "lfile", "lsys:", ".l", "lsystem"};
 
 class ParameterEntry {
  public:
-  ParameterEntry(const Entry& entry, const std::string& source) : out_(source) {
+  ParameterEntry(const Entry& entry, const std::string& source, std::vector<Entry> systems,
+                 Path folder)
+      : out_(source),
+        fields_(entry, out_),
+        systems_(std::move(systems)),
+        folder_(std::move(folder)) {
     out_.entry = entry.name;
-    std::string joined;
-    for (const Entry::Line& line : entry.lines) {
-      if (joined.empty()) out_.line = line.number;
-      joined += line.text;
-      if (joined.ends_with('\\')) {
-        joined.pop_back();
-        if (&line != &entry.lines.back()) continue;
-      }
-      for (const std::string_view word : split_words(joined)) {
-        const std::size_t sign = std::min(word.find('='), word.size());
-        unread_[to_lower(word.substr(0, sign))] = {
-            std::string(word.substr(std::min(sign + 1, word.size()))), out_.line};
-      }
-      joined.clear();
-    }
-    out_.line = entry.line;
   }
 
-  Imported read(const Path& folder) {
-    read_formula();
-    read_view();
-    read_colors(folder);
-    for (const auto& [key, field] : unread_) {
-      if (harmless_keys.find(" " + key + " ") == std::string_view::npos) {
-        out_.ignored.push_back(excerpt(key));
-      }
+  Imported read() {
+    const std::string type = to_lower(fields_.take("type").value_or("mandel"));
+    const auto* escape = std::ranges::find(escape_types, type, &EscapeType::name);
+    if (escape != escape_types.end()) {
+      read_escape_time(*escape);
+    } else if (type == "ifs" || type == "ifs3d") {
+      read_ifs();
+    } else if (type == "lsystem") {
+      read_lsystem();
+    } else {
+      out_.stop(
+          fmt::format("type={} is not supported; only mandel, julia, mandel4, julia4, manzpower, "
+                      "julzpower, ifs and lsystem are",
+                      excerpt(type)));
     }
+    refuse_unless("3d", {"no", "n"});
+    out_.set("image.width", screen_width);
+    out_.set("image.height", screen_height);
+    note_the_rest();
     return out_;
   }
 
  private:
-  struct Field {
-    std::string text;
-    int line;
-  };
-
-  std::optional<std::string> take(const std::string& key) {
-    const auto node = unread_.extract(key);
-    if (!node) return std::nullopt;
-    out_.line = node.mapped().line;
-    return node.mapped().text;
-  }
-
-  /// Numbers parted by /, of which some may be left empty.
-  std::vector<Decimal> take_numbers(const std::string& key, std::vector<Decimal> defaults = {}) {
-    const std::optional<std::string> text = take(key);
-    if (!text) return defaults;
-    const std::vector<std::string_view> parts = split(*text, '/');
-    defaults.resize(std::max(defaults.size(), parts.size()));
-    for (std::size_t k = 0; k < parts.size(); ++k) {
-      if (!parts[k].empty()) defaults[k] = out_.decimal(key, parts[k]);
-    }
-    return defaults;
-  }
-
   void refuse_unless(const std::string& key, std::initializer_list<std::string_view> plain) {
-    const std::optional<std::string> value = take(key);
+    const std::optional<std::string> value = fields_.take(key);
     if (!value ||
         std::ranges::find(plain, to_lower(value->substr(0, value->find('/')))) != plain.end()) {
       return;
@@ -92,54 +103,178 @@ class ParameterEntry {
     out_.stop(fmt::format("{}={} changes the shape, and is not supported", key, excerpt(*value)));
   }
 
-  void read_formula() {
-    const std::string type = to_lower(take("type").value_or("mandel"));
-    is_julia_ = type == "julia" || type == "juliafp" || type == "julia4";
-    if (!is_julia_ && type != "mandel" && type != "mandelfp" && type != "mandel4") {
-      out_.stop(fmt::format("type={} is not supported; only mandel, julia, mandel4 and julia4 are",
-                            excerpt(type)));
-    }
-    out_.set("fractal.type", is_julia_ ? "julia" : "mandelbrot");
-    out_.set("fractal.power", type.ends_with('4') ? 4 : 2);
-    const bool has_params = unread_.contains("params");
-    const std::vector<Decimal> params = take_numbers("params", {{}, {}});
-    if (is_julia_) {
-      const DecimalComplex usual = type == "julia4" ? DecimalComplex{Decimal(0.6), Decimal(0.55)}
-                                                    : DecimalComplex{Decimal(0.3), Decimal(0.6)};
-      out_.set("fractal.c", has_params ? DecimalComplex{params[0], params[1]} : usual);
-    } else if (!params[0].is_zero() || !params[1].is_zero()) {
-      out_.stop("a perturbed start (params that are not 0 for type=mandel) is not supported");
+  void read_escape_time(const EscapeType& type) {
+    // Once params is given, those that it leaves out are 0.
+    const std::vector<Decimal> usual{
+        Decimal(type.usual_c.x), Decimal(type.usual_c.y), Decimal(2), {}};
+    const std::vector<Decimal> params =
+        fields_.has("params") ? fields_.take_numbers("params", std::vector<Decimal>(4)) : usual;
+    const int power = type.power != 0 ? type.power : read_power(params);
+    const DecimalComplex c{params[0], params[1]};
+    out_.set("fractal.type", type.is_julia ? "julia" : "mandelbrot");
+    out_.set("fractal.power", power);
+    if (type.is_julia) {
+      out_.set("fractal.c", c);
+    } else if (c != DecimalComplex()) {
+      out_.stop(fmt::format(
+          "a perturbed start (params that are not 0 for type={}) is not supported", type.name));
     }
     refuse_unless("invert", {"0"});
     refuse_unless("bailoutest", {"mod"});
     refuse_unless("initorbit", {});
-    refuse_unless("3d", {"no", "n"});
-    out_.set("fractal.iterations", take("maxiter").value_or("150"));
-    const double bailout = out_.number("bailout", take("bailout").value_or("4"));
+    read_methods();
+
+    EscapeFacts facts{.lag = type.lag, .pixels_across = screen_width, .pixels_down = screen_height};
+    read_limits(facts);
+    read_view({type.left, type.left + 4}, {-1.5, 1.5});
+    facts.pixel_size = view_height_ / screen_height;
+    const double first_step =
+        type.is_julia ? stable::pow(std::min(view_reach_, 1e3), power) + length(c.to_point())
+                      : view_reach_;
+    facts.lowest_count = first_step > facts.radius ? 1 : 2;
+    if (type.is_julia && view_reach_ > facts.radius) facts.lowest_count = 0;
+    read_escape_colors(fields_, facts, folder_, out_);
+  }
+
+  [[nodiscard]] int read_power(const std::vector<Decimal>& params) const {
+    if (!params[3].is_zero()) {
+      out_.stop("a power with an imaginary part (the fourth of params) is not supported");
+    }
+    return out_.whole_power("the power (the third of params)",
+                            out_.number("params", params[2].text()));
+  }
+
+  void read_limits(EscapeFacts& facts) {
+    const std::string maxiter = fields_.take("maxiter").value_or("150");
+    facts.maxiter = out_.whole("maxiter", maxiter);
+    if (facts.maxiter < 1) {
+      out_.stop(fmt::format("maxiter must be positive, not {}", facts.maxiter));
+    }
+    // A point must escape in fewer than maxiter of Fractint's iterations.
+    if (facts.lag == 1) {
+      out_.set("fractal.iterations", maxiter);
+    } else {
+      out_.set("fractal.iterations", std::to_string(std::max<std::int64_t>(facts.maxiter - 1, 1)));
+    }
+    const double bailout = out_.number("bailout", fields_.take("bailout").value_or("4"));
     if (bailout < 4 && bailout != 0) {
       out_.stop(fmt::format("bailout={} cuts into the set, and is not supported", bailout));
     }
-    out_.set("fractal.escape_radius", std::sqrt(std::max(bailout, 4.0)));
-    default_corners_ =
-        type.starts_with("mandel") && !type.ends_with('4') ? Point{-2.5, 1.5} : Point{-2, 2};
+    facts.radius = std::sqrt(std::max(bailout, 4.0));
+    out_.set("fractal.escape_radius", facts.radius);
+  }
+
+  /// Most values of these keys only save time, but some show in the picture.
+  void read_methods() {
+    const std::string passes = to_lower(fields_.take("passes").value_or("g"));
+    if (passes.starts_with('o')) out_.stop("passes=o draws orbits, and is not supported");
+    const std::string fill = to_lower(fields_.take("fillcolor").value_or("normal"));
+    if (fill != "normal" && (passes == "b" || passes == "t")) {
+      out_.ignored.push_back("fillcolor=" + excerpt(fill));
+    }
+    const std::string periodicity = to_lower(fields_.take("periodicity").value_or("1"));
+    if (periodicity.starts_with('-') || periodicity == "show") {
+      out_.ignored.push_back("periodicity=" + excerpt(periodicity));
+    }
+  }
+
+  /// The entry of a system, and the name of the file that holds it.
+  std::pair<Entry, std::string> find_system(const SystemKind& kind) {
+    for (const char* key : escape_keys) fields_.take(key);
+    const std::string name = fields_.take(kind.name_key).value_or("");
+    if (name.empty()) out_.stop(fmt::format("the entry names no system with {}=", kind.name_key));
+    const std::string inner_name = std::string(kind.prefix) + to_lower(name);
+    if (std::ranges::any_of(
+            systems_, [&](const Entry& entry) { return to_lower(entry.name) == inner_name; })) {
+      return {pick_entry(systems_, out_.source, inner_name), out_.source};
+    }
+    const std::string file =
+        fields_.take(kind.file_key).value_or(fmt::format("fractint{}", kind.extension));
+    const std::optional<Path> path =
+        find_fractint_file(file, kind.extension, folder_, {kind.folder});
+    if (!path) {
+      out_.stop(fmt::format("{}={} is neither beside this file nor in ../{}", kind.file_key,
+                            excerpt(file), kind.folder));
+    }
+    const std::vector<Entry> entries = split_entries(read_text_file(*path));
+    if (std::ranges::none_of(
+            entries, [&](const Entry& entry) { return to_lower(entry.name) == to_lower(name); })) {
+      out_.stop(fmt::format("{} has no entry '{}'", path->string(), excerpt(name)));
+    }
+    return {pick_entry(entries, path->string(), name), path->string()};
+  }
+
+  void take_in(const Imported& system) {
+    std::ranges::copy(system.settings, std::back_inserter(out_.settings));
+    std::ranges::copy(system.warnings, std::back_inserter(out_.warnings));
+  }
+
+  void read_ifs() {
+    const auto [entry, source] = find_system(ifs_kind);
+    Imported system(source);
+    const std::size_t maps = read_ifs_entry(entry, system);
+    take_in(system);
+    if (entry.is_3d) {
+      for (const char* key : {"corners", "center-mag", "rotation", "perspective", "xyshift"}) {
+        fields_.take(key);
+      }
+      out_.warn(
+          "Fractint's view of a 3D system is left out, so it is framed whole; view.direction turns "
+          "it");
+    } else {
+      read_view({-8, 8}, {-1, 11});
+    }
+    // The first of params is 0 to colour a pixel by its hits, or 1 by the last map.
+    const bool is_by_map = !fields_.take_numbers("params", {Decimal()})[0].is_zero();
+    const auto colors = take_palette(fields_, folder_, vga_colors(), out_);
+    if (colors) out_.set("color.background", colors->front().text());
+    if (colors && is_by_map) {
+      const auto count = static_cast<std::ptrdiff_t>(std::min<std::size_t>(maps, 255));
+      out_.set("color.palette", std::vector(colors->begin() + 1, colors->begin() + 1 + count));
+    }
+    out_.ignored.emplace_back(is_by_map ? "flat colours by the last map"
+                                        : "colours by a pixel's hits");
+  }
+
+  void read_lsystem() {
+    const auto [entry, source] = find_system(lsystem_kind);
+    Imported system(source);
+    const bool picks_colors = read_lsystem_entry(entry, system);
+    take_in(system);
+    const Decimal order = fields_.take_numbers("params", {Decimal(2)})[0];
+    out_.set("fractal.depth", std::max(std::floor(out_.number("params", order.text())), 0.0));
+    // Fractint too frames an L-system whole, whatever the view.
+    for (const char* key : {"corners", "center-mag"}) fields_.take(key);
+    if (const auto colors = take_palette(fields_, folder_, turtle_colors(), out_)) {
+      out_.set("color.background", colors->front().text());
+      out_.set("color.palette", picks_colors ? *colors : std::vector{colors->at(15)});
+    }
   }
 
   /// `height` times `orientation` maps (right, up), in image heights, to the plane.
   void set_view(const DecimalComplex& center, Wide height, const Matrix& orientation) {
+    const Wide mean_height = height * out_.set_orientation(orientation);
     out_.set("view.center", center);
-    out_.set("view.zoom", to_decimal(4 / (height * out_.set_orientation(orientation)), 12).text());
-    out_.set("image.width", 1440);
-    out_.set("image.height", 1080);
+    out_.set("view.zoom", to_decimal(4 / mean_height, 12).text());
+    view_height_ = std::min(mean_height, Wide(1e30)).at_scale();
+    for (const Point corner : {Point{aspect, 1}, {aspect, -1}, {-aspect, 1}, {-aspect, -1}}) {
+      const Point offset = std::min(height, Wide(1e30)).at_scale() / 2 * (orientation * corner);
+      view_reach_ = std::max(view_reach_, length(center.to_point() + offset));
+    }
   }
 
-  void read_view() {
-    if (unread_.contains("center-mag") && !unread_.at("center-mag").text.empty()) {
+  /// The view is `x` by `y` unless the entry gives one.
+  void read_view(Point x, Point y) {
+    if (fields_.overrules("center-mag", "corners")) {
+      fields_.take("corners");
       return read_center_mag();
     }
-    take("center-mag");
-    std::vector<Decimal> c = take_numbers(
-        "corners",
-        {Decimal(default_corners_.x), Decimal(default_corners_.y), Decimal(-1.5), Decimal(1.5)});
+    fields_.take("center-mag");
+    read_corners(
+        fields_.take_numbers("corners", {Decimal(x.x), Decimal(x.y), Decimal(y.x), Decimal(y.y)}));
+  }
+
+  void read_corners(std::vector<Decimal> c) {
     if (c.size() == 4) c.insert(c.end(), {c[0], c[2]});
     if (c.size() != 6) out_.stop("corners must have 4 or 6 numbers");
     if (std::ranges::any_of(c,
@@ -156,7 +291,7 @@ class ParameterEntry {
   }
 
   void read_center_mag() {
-    const std::vector<Decimal> n = take_numbers("center-mag", std::vector<Decimal>(6));
+    const std::vector<Decimal> n = fields_.take_numbers("center-mag", std::vector<Decimal>(6));
     if (n[2].is_zero() || n[2].is_negative()) {
       out_.stop("center-mag must have x, y and a positive magnification");
     }
@@ -166,49 +301,41 @@ class ParameterEntry {
     set_view({n[0], n[1]}, 2 / n[2].to_wide(), stable::rotation(-real(4)) * shape);
   }
 
-  void read_colors(const Path& folder) {
-    out_.set("color.method", "bands");
-    const std::optional<std::string> value = take("colors");
-    std::optional<std::vector<Color>> colors;
-    try {
-      if (value) colors = read_fractint_colors(*value, folder);
-    } catch (const InputError& error) {
-      out_.stop(fmt::format("colors: {}", error.what()));
+  void note_the_rest() {
+    for (const char* key : {"video", "viewwindows"}) {
+      if (fields_.take(key)) {
+        out_.warn(fmt::format("{} is left out; --size sets the image's size", key));
+      }
     }
-    const std::string inside = take("inside").value_or("1");
-    if (const auto outside = take("outside"); outside && to_lower(*outside) != "iter") {
-      out_.ignored.push_back("outside=" + excerpt(*outside));
+    for (const std::string& key : fields_.unread_keys()) {
+      if (harmless_keys.find(" " + key + " ") == std::string_view::npos) {
+        out_.ignored.push_back(excerpt(key));
+      }
     }
-    if (!colors) {
-      return out_.ignored.push_back(value ? "colors=" + excerpt(*value) + " (no such file)"
-                                          : "Fractint's default palette");
-    }
-
-    if (!inside.empty() && inside.size() <= 3 &&
-        inside.find_first_not_of("0123456789") == std::string::npos) {
-      out_.set("color.inside", colors->at(std::stoi(inside) % colors->size()).text());
-    } else {
-      out_.ignored.push_back("inside=" + excerpt(inside));
-    }
-    // Counts run round the colours 1 to 255; for a Mandelbrot set they are one less than ours.
-    colors->erase(colors->begin());
-    out_.set("color.palette", *colors);
-    out_.set("color.transfer", "linear");
-    out_.set("color.origin", is_julia_ ? 1 : 2);
-    out_.set("color.scale", static_cast<double>(colors->size()));
   }
 
   Imported out_;
-  std::map<std::string, Field> unread_;
-  bool is_julia_ = false;
-  Point default_corners_;
+  ParameterFields fields_;
+  std::vector<Entry> systems_;
+  Path folder_;
+  double view_height_ = 0;
+  double view_reach_ = 0;  ///< how far its farthest corner is from 0
 };
 
 }  // namespace
 
 Imported import_parameters(std::string_view text, const std::string& source,
                            const std::string& entry, const Path& folder) {
-  return ParameterEntry(pick_entry(text, source, entry), source).read(folder);
+  std::vector<Entry> parameters;
+  std::vector<Entry> systems;
+  for (Entry& found : split_entries(text)) {
+    const std::string name = to_lower(found.name);
+    const bool is_system =
+        name.starts_with(ifs_kind.prefix) || name.starts_with(lsystem_kind.prefix);
+    (is_system ? systems : parameters).push_back(std::move(found));
+  }
+  return ParameterEntry(pick_entry(parameters, source, entry), source, std::move(systems), folder)
+      .read();
 }
 
 }  // namespace fractalfarm

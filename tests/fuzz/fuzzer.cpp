@@ -9,6 +9,7 @@
 
 #include "cli/hostfile.hpp"
 #include "color/anchors.hpp"
+#include "color/palette_file.hpp"
 #include "core/error.hpp"
 #include "core/text.hpp"
 #include "core/text_encoding.hpp"
@@ -96,6 +97,7 @@ Target choose_target() {
       {"flame", [](Text t) { make_job(import_flame(decode_text(t), "fuzz", "all").settings); }},
       {"cells", [](Text t) { flame::Cells(40, 30).add_encoded(view_bytes(t)); }},
       {"map", [](Text t) { parse_color_map(decode_text(t)); }},
+      {"kfp", [](Text t) { parse_kalles_palette(decode_text(t)); }},
       {"png", [](Text t) { read_png_notes(as_file(t)); }},
       {"journal", [](Text t) { const Journal journal(as_file(t), "fuzz", "job"); }},
       {"message", read_message},

@@ -1,6 +1,7 @@
 #include "core/error.hpp"
 #include "ifs/chaos.hpp"
 #include "ifs/words.hpp"
+#include "job/reader.hpp"
 #include "support/catch.hpp"
 #include "support/sampling.hpp"
 
@@ -55,6 +56,34 @@ TEST_CASE("the fern's bounds hold it closely") {
   const Box box = Attractor(IfsChaos().maps).frame({});
   CHECK(box.contains({{-2.1819, 0}, {2.6557, 9.9982}}));
   CHECK(Box{{-2.19, -0.01}, {2.67, 10.01}}.contains(box));
+}
+
+TEST_CASE("a system that contracts only on average is framed by where nearly all its points fall") {
+  // The box leaves out the farthest thousandth on each side, of 400,000 points of a plain orbit.
+  const std::string text =
+      read_text_file(FRACTALFARM_SOURCE_DIR "/tests/data/faults/framed-as-a-dot.toml");
+  const Box box = Attractor(parse_job(text).get<IfsKeys>().maps).frame({});
+  CHECK(length(box.low - Point{-9.87, -0.69}) < 1);
+  CHECK(length(box.high - Point{3.72, 9.63}) < 1);
+
+  // The first map's fixed point is at 1000, but it takes n steps in a row to pass n, at a chance
+  // of 2^-n.
+  const Box drift =
+      Attractor(maps("[[0.999, 0, 0, 0.5, 1, 0, 1], [0, 0, 0, 0.5, 0, 1, 1]]")).frame({});
+  CHECK_THAT(drift.high.x, near(9.5, 1.5));
+
+  // After n steps x is 2^n, at a chance of 0.7^n. That is 5% for 337, and 0.1% for 680,000.
+  const Box heavy =
+      Attractor(maps("[[2, 0, 0, 0.5, 0, 0, 0.7], [0, 0, 0, 0.5, 1, 1, 0.3]]")).frame({});
+  CHECK((heavy.high.x >= 128 && heavy.high.x <= 1024));
+}
+
+TEST_CASE("the parts that rare maps draw stay in the frame") {
+  const Box box = Attractor(maps("[[0.5, 0, 0, 0.5, 0, 0, 1], [0.5, 0, 0, 0.5, 0.5, 0, 1e-6], "
+                                 "[0.5, 0, 0, 0.5, 0, 0.5, 1e-6]]"))
+                      .frame({});
+  CHECK(box.contains({{0, 0}, {1, 1}}));
+  CHECK(Box{{-0.01, -0.01}, {1.01, 1.01}}.contains(box));
 }
 
 TEST_CASE("maps are picked by their probabilities, however many there are") {

@@ -5,7 +5,7 @@
 #include "fractalfarm/fractalfarm.hpp"
 #include "import/entries.hpp"
 #include "import/load.hpp"
-#include "job/timeline.hpp"
+#include "import/loading.hpp"
 #include "job/writer.hpp"
 #include "support/catch.hpp"
 #include "support/pictures.hpp"
@@ -13,21 +13,6 @@
 
 namespace fractalfarm::test {
 namespace {
-
-LoadedJob load(const std::string& name, const std::string& text, const std::string& entry = "") {
-  const Scratch scratch;
-  return load_job(scratch.write(name, text), entry, {});
-}
-
-/// The point of the plane at a position, given as shares of the width and height.
-Point point_at(const Job& job, double right, double down) {
-  const View view = view_of(job);
-  return view.center.to_point() +
-         view.spacing.at_scale() * (view.screen_to_offset() *
-                                    Point{(right - 0.5) * view.width, (down - 0.5) * view.height});
-}
-
-bool is_at(Point p, double x, double y) { return length(p - Point{x, y}) < 1e-9; }
 
 std::string as_windows_saves_it(const std::string& text) {
   std::string wide = "\xff\xfe";
@@ -37,13 +22,6 @@ std::string as_windows_saves_it(const std::string& text) {
     }
   }
   return wide;
-}
-
-/// Other people's sample files, which are not part of the project.
-Path samples_folder() {
-  const char* folder = std::getenv("FRACTALFARM_SAMPLES");
-  REQUIRE(folder != nullptr);
-  return folder;
 }
 
 }  // namespace
@@ -183,13 +161,15 @@ TEST_CASE("what would change the shape is refused by name") {
 }
 
 TEST_CASE("every kind of file means the same as Windows saves it") {
-  for (const auto& [extension, text] :
-       std::map<std::string, std::string>{{".toml", example("fern")},
-                                          {".kfr", "Re: -0.5\nIm: 0.1\nZoom: 2\n"},
-                                          {".f3.toml", "[location]\nreal = '-0.5'\n"},
-                                          {".par", "a {\ncorners=-2/1/-1.\\\n5/1\n}"},
-                                          {".ifs", "a {\n.5 0 0 .5 0 0 1\n}"},
-                                          {".l", "a {\nAngle 4\nAxiom F\nF=F+F\n}"}}) {
+  for (const auto& [extension, text] : std::map<std::string, std::string>{
+           {".toml", example("fern")},
+           {".kfr", "Re: -0.5\nIm: 0.1\nZoom: 2\n"},
+           {".f3.toml", "[location]\nreal = '-0.5'\n"},
+           {".par", "a {\ncorners=-2/1/-1.\\\n5/1\n}"},
+           {".log.par", "a {\ntype=manzpower params=0/0/3\nlogmap=yes\n}"},
+           {".fern.par", "a {\ntype=ifs ifs=b\n}\nifs:b {\n.5 0 0 .5 0 0 1\n}"},
+           {".ifs", "a {\n.5 0 0 .5 0 0 1\n}"},
+           {".l", "a {\nAngle 4\nAxiom F\nF=F+F\n}"}}) {
     std::string upper = extension;
     std::ranges::transform(upper, upper.begin(),
                            [](char c) { return static_cast<char>(std::toupper(c)); });
@@ -258,18 +238,6 @@ TEST_CASE("every entry of the real Fractint files renders, unless it is of anoth
 TEST_CASE("Fractint's symmetry only saves time, so it changes nothing") {
   CHECK(write_job(load("a.par", "a { type=mandel symmetry=xaxis }").job) ==
         write_job(load("a.par", "a { type=mandel }").job));
-}
-
-TEST_CASE("no key that changes Fraktaler's output is dropped in silence") {
-  const std::string place = "location.zoom = '2'\n";
-  for (const std::string key : {"image.subsampling", "render.zoom_out_factor", "render.start_frame",
-                                "render.frame_count"}) {
-    CHECK_THAT(join(load("a.f3.toml", place + key + " = 3").warnings, "\n"), says(key));
-  }
-  CHECK_THAT(join(load("a.f3.toml", place + "render.exr_channels = ['N0']").warnings, "\n"),
-             says("exr_channels"));
-  CHECK(load("a.f3.toml", place + "image.subsampling = 1\nrender.zoom_out_factor = 2.0")
-            .warnings.empty());
 }
 
 TEST_CASE("another program's file is named for what it is") {

@@ -1,0 +1,84 @@
+#include "color/palette_file.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/decimal.hpp"
+#include "core/error.hpp"
+#include "core/stable_math.hpp"
+#include "core/text.hpp"
+
+namespace fractalfarm {
+
+bool is_palette_file(const Path& path) {
+  const std::string extension = extension_of(path);
+  return extension == ".map" || extension == ".kfp";
+}
+
+std::vector<Color> read_palette_file(const Path& path) {
+  if (extension_of(path) != ".kfp") return read_color_map(path);
+  const std::string text = read_text_file(path);
+  try {
+    return parse_kalles_palette(text);
+  } catch (const InputError& error) {
+    refuse("{}:{}", path.string(), error.what());
+  }
+}
+
+std::vector<Color> parse_kalles_palette(std::string_view text) {
+  const std::string plain = plain_punctuation(text);
+  const std::vector<std::string_view> lines = split(plain, '\n');
+  for (std::size_t k = 0; k < lines.size(); ++k) {
+    const std::size_t colon = lines[k].find(':');
+    if (colon == std::string_view::npos || to_lower(trim(lines[k].substr(0, colon))) != "colors") {
+      continue;
+    }
+    try {
+      const std::vector<Color> keys = parse_kalles_colors(lines[k].substr(colon + 1));
+      if (keys.empty()) refuse("there are no colours");
+      if (k + 1 < lines.size() && lines[k + 1].find(',') != std::string_view::npos &&
+          trim(lines[k + 1]).find_first_not_of("0123456789, ") == std::string_view::npos) {
+        refuse("the list seems to be wrapped; join its lines into one");
+      }
+      return with_kalles_easing(keys);
+    } catch (const InputError& error) {
+      refuse("{}: Colors: {}", k + 1, error.what());
+    }
+  }
+  refuse("1: this is not a Kalles Fraktaler palette: it has no Colors: line");
+}
+
+std::vector<Color> parse_kalles_colors(std::string_view text) {
+  std::vector<std::uint8_t> values;
+  for (const std::string_view word : split_words(trim(text), ", \t")) {
+    const double value = Decimal::parse(word).to_double();
+    if (value < 0 || value > 255) refuse("a value must be from 0 to 255, not {}", excerpt(word));
+    values.push_back(static_cast<std::uint8_t>(value));
+  }
+  if (values.size() % 3 != 0) {
+    refuse("there are {} numbers, which are not whole triples", values.size());
+  }
+  std::vector<Color> colors;
+  for (std::size_t k = 0; k < values.size(); k += 3) {
+    colors.push_back({values[k + 2], values[k + 1], values[k]});
+  }
+  return colors;
+}
+
+std::vector<Color> with_kalles_easing(const std::vector<Color>& keys) {
+  const std::size_t steps = std::clamp<std::size_t>(256 / keys.size(), 1, 8);
+  std::vector<Color> all;
+  for (std::size_t k = 0; k < keys.size() * steps; ++k) {
+    const double t =
+        (1 - stable::unit(static_cast<double>(k % steps) / static_cast<double>(2 * steps)).x) / 2;
+    const Color from = keys[k / steps];
+    const Color to = keys[(k / steps + 1) % keys.size()];
+    const auto blend = [&](std::uint8_t Color::*part) {
+      return static_cast<std::uint8_t>(std::lround(from.*part * (1 - t) + to.*part * t));
+    };
+    all.push_back({blend(&Color::red), blend(&Color::green), blend(&Color::blue)});
+  }
+  return all;
+}
+
+}  // namespace fractalfarm
