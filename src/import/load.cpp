@@ -4,6 +4,7 @@
 #include <cerrno>
 #include <map>
 
+#include "color/palette_file.hpp"
 #include "core/error.hpp"
 #include "core/text.hpp"
 #include "image/video.hpp"
@@ -29,7 +30,7 @@ Imported read_picture(FileKind kind, const Path& path) {
   // A picture from elsewhere must not choose which files are written or read.
   std::erase_if(imported.settings, [](const Setting& setting) {
     return setting.key == "output.files" || setting.key == "video.audio" ||
-           extension_of(setting.value.text) == ".map" || extension_of(setting.value.text) == ".kfp";
+           is_palette_file(setting.value.text);
   });
   // A budget that followed from the picture's size should follow a new size too.
   const Job carried = read_job(imported.settings, {}, path.string(), imported.warnings);
@@ -74,12 +75,8 @@ void refuse_if_no_job(const Path& path) {
            : picture_kind(path) || is_video_name(path) ? "; an output's name needs -o before it"
                                                        : "");
   }
-  if (extension_of(path) == ".map") {
+  if (is_palette_file(path)) {
     refuse("{} is a palette, not a job; use it with --set color.palette={}", source, source);
-  }
-  if (extension_of(path) == ".kfp") {
-    refuse("{} is a Kalles Fraktaler palette, not a job; use it with --set color.palette={}",
-           source, source);
   }
   if (extension_of(path) == ".journal") {
     refuse("{} is unfinished work, not a job; to go on, run the command that made it again",

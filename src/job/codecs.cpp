@@ -145,7 +145,7 @@ Color Paint::read(const Value& value) const {
 
 std::string Colors::takes() {
   return join(palette_names(), ", ") +
-         R"(, a list of colours as in ["red", "#08f"], or a .map file)";
+         R"(, a list of colours as in ["red", "#08f"], or a .map or .kfp file)";
 }
 
 PaletteChoice Colors::read(const Value& value) {

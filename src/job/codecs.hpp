@@ -112,7 +112,7 @@ struct Paint {
   static std::string write(Color color) { return in_quotes(color.text()); }
 };
 
-/// A .map file has been replaced by its colours before this sees it.
+/// A palette file has been replaced by its colours before this sees it.
 struct Colors {
   static std::string takes();
   static PaletteChoice read(const Value& value);

@@ -39,8 +39,8 @@ struct ImageKeys {
   int height = 1080;
   int samples = 1;
   int bits = 8;
-  std::optional<double> dpi;
-  std::optional<int> jpeg_quality;
+  std::optional<double> dpi{};
+  std::optional<int> jpeg_quality{};
 
   /// The chaos game's budget if the job gives none.
   [[nodiscard]] std::int64_t usual_points() const {

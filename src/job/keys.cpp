@@ -180,8 +180,9 @@ void declare_color(const TableKeys<Style>& key) {
       "What picks the colour: the smooth count, the whole count, whether the point escaped, the "
       "distance estimate, or the last z's angle.");
   key("palette", &Style::palette, Colors(), all,
-      "A list is spread evenly round a cycle and blended in Oklab. A .map file is found from the "
-      "job file's folder.");
+      "A list is spread evenly round a cycle and blended in Oklab. A .map or .kfp file is found "
+      "from "
+      "the job file's folder.");
   key("density", &Style::density, Real{-1e9, 1e9}, all,
       "How fast the palette runs; if negative, backwards.");
   key("offset", &Style::offset, Real(), all, "Where in the palette to start; 1 is a whole cycle.");

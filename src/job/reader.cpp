@@ -3,6 +3,7 @@
 #include <cstdlib>
 #include <map>
 
+#include "color/palette_file.hpp"
 #include "core/big_float.hpp"
 #include "core/error.hpp"
 #include "core/text.hpp"
@@ -13,12 +14,12 @@
 namespace fractalfarm {
 namespace {
 
-/// Replaces the name of a .map file with its colours, so that the job stands alone, and finds
+/// Replaces the name of a palette file with its colours, so that the job stands alone, and finds
 /// the sound track.
 Value with_files_read(const Setting& setting) {
   const Value& value = setting.value;
   const bool is_audio = setting.key == "video.audio" && value.form == Value::Form::scalar;
-  if (!is_audio && (setting.key != "color.palette" || extension_of(value.text) != ".map")) {
+  if (!is_audio && (setting.key != "color.palette" || !is_palette_file(value.text))) {
     return value;
   }
   // A shell leaves the ~ in KEY=~/FILE alone.
@@ -29,7 +30,7 @@ Value with_files_read(const Setting& setting) {
   if (is_audio) return Value::scalar(absolute(Path(".") / path).lexically_normal());
   std::vector<Value> colors;
   try {
-    for (const Color color : read_color_map(path)) {
+    for (const Color color : read_palette_file(path)) {
       colors.push_back(Value::scalar(color.text()));
     }
   } catch (const InputError& error) {

@@ -160,7 +160,7 @@ TEST_CASE("what a JPEG cannot hold, and a file that holds no job, are refused be
            {"recolor a.tif -o out/a.png", "use 'render'"},
            {"render other.tif -o out/a.png", "other.tif carries no job"},
            {"render other.jpg -o out/a.png", "other.jpg carries no job"},
-           {"render a.kfp -o out/a.png", "Kalles Fraktaler palette, not a job; use it with --set color.palette=a.kfp"}}) {
+           {"render a.kfp -o out/a.png", "a palette, not a job; use it with --set color.palette=a.kfp"}}) {
     const Ended ended = run(scratch, "fractalfarm " + arguments);
     CHECK_THAT(ended.output, says(message));
     CHECK((ended.code == 2 && !scratch.has("out")));

@@ -17,6 +17,7 @@
 #include "dispatch/messages.hpp"
 #include "flame/cells.hpp"
 #include "image/png.hpp"
+#include "image/writer.hpp"
 #include "import/imported.hpp"
 #include "job/reader.hpp"
 #include "job/writer.hpp"
@@ -99,6 +100,8 @@ Target choose_target() {
       {"map", [](Text t) { parse_color_map(decode_text(t)); }},
       {"kfp", [](Text t) { parse_kalles_palette(decode_text(t)); }},
       {"png", [](Text t) { read_png_notes(as_file(t)); }},
+      {"tif", [](Text t) { read_notes(FileKind::tiff, as_file(t)); }},
+      {"jpg", [](Text t) { read_notes(FileKind::jpeg, as_file(t)); }},
       {"journal", [](Text t) { const Journal journal(as_file(t), "fuzz", "job"); }},
       {"message", read_message},
       {"words", read_words}};

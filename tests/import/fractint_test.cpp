@@ -1,4 +1,5 @@
 #include <complex>
+#include <numbers>
 
 #include "import/loading.hpp"
 #include "job/writer.hpp"
@@ -40,7 +41,7 @@ struct NumberedPicture {
 };
 
 /// The steps from z until it escapes, from 1, or 0 if that takes `maxiter` or more.
-int steps_to_escape(Plane z, Plane c, int power, int maxiter) {
+int fractint_steps(Plane z, Plane c, int power, int maxiter) {
   for (int step = 1; step < maxiter; ++step) {
     Plane product = z;
     for (int k = 1; k < power; ++k) product *= z;
@@ -66,19 +67,19 @@ TEST_CASE("every pixel has the colour number that Fractint gives it") {
   // Its Mandelbrot sets start at z = c, and its plain Julia set takes one step before it counts.
   const Plane c(-0.75, 0.11);
   CHECK(NumberedPicture("type=mandel maxiter=600").agreement([](Plane p) {
-    return wrapped_number(steps_to_escape(p, p, 2, 600));
+    return wrapped_number(fractint_steps(p, p, 2, 600));
   }) == 1);
   CHECK(NumberedPicture("type=mandel maxiter=600 center-mag=-0.75/0.01/200").agreement([](Plane p) {
-    return wrapped_number(steps_to_escape(p, p, 2, 600));
+    return wrapped_number(fractint_steps(p, p, 2, 600));
   }) > 0.999);
   CHECK(NumberedPicture("type=julia params=-0.75/0.11 maxiter=255").agreement([&](Plane p) {
-    return steps_to_escape(p * p + c, c, 2, 255);
+    return fractint_steps(p * p + c, c, 2, 255);
   }) > 0.999);
   CHECK(NumberedPicture("type=manzpower params=0/0/5/0 maxiter=20").agreement([](Plane p) {
-    return steps_to_escape(p, p, 5, 20);
+    return fractint_steps(p, p, 5, 20);
   }) == 1);
   CHECK(NumberedPicture("type=julzpower params=-0.75/0.11/3 maxiter=6").agreement([&](Plane p) {
-    return steps_to_escape(p, c, 3, 6);
+    return fractint_steps(p, c, 3, 6);
   }) == 1);
 }
 
@@ -95,7 +96,7 @@ TEST_CASE("logmap spreads the counts over the colours as Fractint does") {
         fmt::format("center-mag=-0.75/0.1/8 maxiter={} {}", maxiter, keys));
     return picture.agreement(
         [&](Plane p) {
-          const int steps = steps_to_escape(p, p, 2, maxiter);
+          const int steps = fractint_steps(p, p, 2, maxiter);
           return steps == 0 ? 0 : static_cast<int>(curve(steps));
         },
         margin);
@@ -130,7 +131,17 @@ TEST_CASE("an automatic logmap gives the view's lowest counts the first colours"
   const NumberedPicture picture("center-mag=-0.75/0.1/80 maxiter=1000 logmap=2");
   std::vector<int> numbers = picture.png.values;
   std::erase(numbers, 0);
-  CHECK(std::ranges::min(numbers) == 1);
+  // The curve starts at the lowest count on a circle round the view, whose corners are 1/48 away.
+  const auto steps_at = [](Plane c) { return fractint_steps(c, c, 2, 1000); };
+  int start = 1000;
+  for (int k = 0; k < 360; ++k) {
+    const int steps = steps_at(Plane(-0.75, 0.1) + std::polar(1.02 / 48, k * std::numbers::pi / 180));
+    if (steps > 0) start = std::min(start, steps);
+  }
+  const int lowest = std::min(steps_at(picture.point(0, 0)), steps_at(picture.point(48, 0)));
+  const int next_to_start = picture.png.at(steps_at(picture.point(0, 0)) == lowest ? 0 : 48, 0);
+  CHECK(next_to_start == std::max(lowest - start, 1));
+  CHECK(std::ranges::min(numbers) <= next_to_start);
   CHECK_THAT(join(picture.loaded.warnings, "\n"), says("automatic logmap"));
 }
 
