@@ -21,6 +21,7 @@ struct RenderOptions {
   std::string frames{};
   int threads = 0;  ///< 0 for all usable cores
   bool restart = false;
+  bool draft = false;
 };
 
 struct RenderSummary {

@@ -2,9 +2,9 @@
 
 #include "core/text_encoding.hpp"
 #include "farm/checked_job.hpp"
-#include "import/load.hpp"
 #include "job/reader.hpp"
 #include "job/writer.hpp"
+#include "prepare/frame_still.hpp"
 
 namespace fractalfarm {
 namespace {
@@ -23,10 +23,16 @@ Settings settings_of(const RenderOptions& options) {
   return settings;
 }
 
+JobRequest request_of(const RenderOptions& options) {
+  return {.outputs = options.outputs,
+          .frame_list = options.frames,
+          .restart = options.restart,
+          .draft = options.draft};
+}
+
 RenderSummary render_loaded(LoadedJob loaded, const RenderOptions& options) {
   WarningList observer;
-  const CheckedJob checked = CheckedJob::make(
-      std::move(loaded), {options.outputs, options.frames, options.restart}, observer);
+  const CheckedJob checked = CheckedJob::make(std::move(loaded), request_of(options), observer);
   if (options.restart) const OutputLock lock(checked, true);
   WorkerPool pool(nullptr, {.threads = options.threads}, observer);
   pool.assemble();
@@ -38,7 +44,7 @@ RenderSummary render_loaded(LoadedJob loaded, const RenderOptions& options) {
 }  // namespace
 
 RenderSummary render_file(const std::filesystem::path& job, const RenderOptions& options) {
-  return render_loaded(load_job(job, options.entry, settings_of(options)), options);
+  return render_loaded(open_job(job, options.entry, settings_of(options)), options);
 }
 
 RenderSummary render_text(const std::string& toml, const RenderOptions& options) {
@@ -50,8 +56,8 @@ RenderSummary render_text(const std::string& toml, const RenderOptions& options)
 
 std::string check_file(const std::filesystem::path& job, const RenderOptions& options) {
   Observer silent;
-  return write_job(CheckedJob::make(load_job(job, options.entry, settings_of(options)),
-                                    {options.outputs, options.frames}, silent)
+  return write_job(CheckedJob::make(open_job(job, options.entry, settings_of(options)),
+                                    request_of(options), silent)
                        .job);
 }
 

@@ -3,8 +3,10 @@
 #include "cli/commands.hpp"
 #include "core/error.hpp"
 #include "core/quantity.hpp"
+#include "core/text.hpp"
 #include "escape/reference.hpp"
 #include "farm/estimate.hpp"
+#include "job/codecs.hpp"
 #include "job/writer.hpp"
 #include "prepare/prepare.hpp"
 
@@ -51,6 +53,22 @@ void try_job(const CheckedJob& checked, Trial& trial, bool estimates, Isa isa,
   }
 }
 
+/// The fit is printed as a comment, so that the printed job is the given one.
+void tell_of_fit(const Trial& trial, Console& console) {
+  const Style& style = trial.job.color;
+  if (trial.anchors.empty() || style.origin || style.scale || !style.fit.empty()) return;
+  if (trial.anchors.size() == 1) {
+    return console.note(
+        fmt::format("the palette is fitted with color.origin = {} and color.scale = {}",
+                    trial.anchors[0].origin, trial.anchors[0].scale));
+  }
+  print("\n# To keep these colours while the views change, put this in [color]:\n");
+  const std::string key = "fit = " + codec::Fit::write(trial.anchors);
+  for (const std::string_view line : split(key, '\n')) print(fmt::format("# {}\n", line));
+  console.note(fmt::format("the palette is fitted to {} stretches of the zoom; color.fit pins them",
+                           trial.anchors.size()));
+}
+
 void check_one(const CheckedJob& checked, const std::string& input, const Options& options,
                Console& console) {
   Trial trial{checked.job,
@@ -70,10 +88,7 @@ void check_one(const CheckedJob& checked, const std::string& input, const Option
     print(fmt::format("{}# {}\n", &input == options.inputs.data() ? "" : "\n", input));
   }
   print(write_job(trial.job));
-  if (!trial.anchors.empty() && !trial.job.color.origin && !trial.job.color.scale) {
-    console.note(fmt::format("the palette is fitted with color.origin = {} and color.scale = {}",
-                             trial.anchors[0].origin, trial.anchors[0].scale));
-  }
+  tell_of_fit(trial, console);
   console.note(fmt::format("{} is sound; estimated cost: {}", input, trial.cost));
 }
 

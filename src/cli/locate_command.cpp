@@ -5,6 +5,7 @@
 #include "job/codecs.hpp"
 #include "job/timeline.hpp"
 #include "job/writer.hpp"
+#include "prepare/frame_still.hpp"
 #include "prepare/resolve.hpp"
 #include "study/proposals.hpp"
 
@@ -26,9 +27,10 @@ Point offset_of_pixel(const std::string& text, const Job& job, const View& view)
   if (words.size() != 2) {
     refuse("--at must be a column and a row, as in 640,360, not '{}'", excerpt(text));
   }
+  const Crop kept = job.image.kept();
   const Point position{
-      read_option("--at's column", words[0], codec::Real{-0.5, view.width - 0.5}) + 0.5,
-      read_option("--at's row", words[1], codec::Real{-0.5, view.height - 0.5}) + 0.5};
+      read_option("--at's column", words[0], codec::Real{-0.5, kept.width - 0.5}) + 0.5 + kept.left,
+      read_option("--at's row", words[1], codec::Real{-0.5, kept.height - 0.5}) + 0.5 + kept.top};
   if (!job.sequence.exponential_map) return view.screen_to_offset() * (position - view.middle());
   const double radius = length(view.middle()) * stable::exp2(position.y / view.height - 1);
   return view.orientation * (radius * stable::unit(position.x / view.width));
@@ -36,6 +38,7 @@ Point offset_of_pixel(const std::string& text, const Job& job, const View& view)
 
 /// A sequence stands for its last frame, unless it names one.
 std::int64_t frame_to_use(const Job& job, const std::string& list) {
+  if (!job.sequence.sheet.empty()) refuse("locate takes one frame, not a contact sheet");
   const RangeSet frames = select_frames(job, list);
   if (!list.empty() && frames.size() > 1) refuse("locate takes one frame, not {}", frames.size());
   return static_cast<std::int64_t>(frames.nth(frames.size() - 1));
@@ -78,13 +81,15 @@ void write_proposals(const Job& still, const Options& options, Console& console)
 }  // namespace
 
 void run_locate(const Options& options, Console& console) {
-  const LoadedJob loaded = load_job(options.inputs.at(0), options.entry, options.settings);
+  const LoadedJob loaded = open_job(options.inputs.at(0), options.entry, options.settings);
   for (const std::string& warning : loaded.warnings) console.warn(warning);
   const Job job = resolve(loaded.job);
   Job still = frame_job(job, frame_to_use(job, options.frames));
   // The new place must not overwrite the old one's files.
   still.output.files.clear();
   still.video = {};
+  still.image.crop.reset();
+  still.lineage = {};
   console.begin("locate", 0, "");
   if (options.at.empty()) return write_proposals(still, options, console);
 

@@ -25,10 +25,11 @@ struct VerbHelp {
 /// In the order of Verb.
 constexpr std::array<VerbHelp, 9> verbs{{
     {"render", "JOB...", "Render jobs, alone or under mpirun or srun.",
-     "output set size entry frames threads isa ranks hostfile idle-master shared-folder restart "
+     "output set size crop draft entry frames threads isa ranks hostfile idle-master shared-folder "
+     "restart "
      "no-cache task report quiet"},
     {"check", "JOB...", "Check a job, print it with all defaults filled in, and estimate its cost.",
-     "output set size entry frames isa no-cache keys quiet"},
+     "output set size crop draft entry frames isa no-cache keys quiet"},
     {"recolor", "FILE.exr", "Colour raw channels again without iterating; #### takes a sequence.",
      "output set frames threads isa quiet"},
     {"search", "", "Search for quadratic maps; write a job for each find, and a contact sheet.",
@@ -36,7 +37,8 @@ constexpr std::array<VerbHelp, 9> verbs{{
     {"orbit", "--c=C", "Follow one orbit of z^2 + c.", "c start iterations show"},
     {"dimension", "JOB", "Measure the box-counting dimension.", "set entry isa quiet"},
     {"verify", "FILE", "Compare sampled pixels of a job or a raw EXR with plain MPFR iteration.",
-     "set size entry frames seed pixels threads isa ranks hostfile idle-master no-cache report "
+     "set size crop entry frames seed pixels threads isa ranks hostfile idle-master no-cache "
+     "report "
      "quiet"},
     {"status", "OUTPUT", "Tell how far an output is, while its job runs or after it has stopped.",
      "json preview"},
@@ -105,8 +107,14 @@ void add_study_options(Options& o, po::options_description_easy_init add) {
   add("show", whole(o.show, "--show", 0, 1'000'000), "how many iterates to print; by default 10");
 }
 
-po::options_description all_options(Options& o, std::vector<std::string>& assignments,
-                                    std::string& size) {
+/// The options that become settings.
+struct KeyOptions {
+  std::vector<std::string> assignments;
+  std::string size;
+  std::string crop;
+};
+
+po::options_description all_options(Options& o, KeyOptions& keys) {
   po::options_description all;
   auto add = all.add_options();
   add_study_options(o, add);
@@ -118,11 +126,14 @@ po::options_description all_options(Options& o, std::vector<std::string>& assign
     add("output,o", text(o.outputs, "FILE"),
         "repeatable; .png, .tif, .jpg, .exr, or a video; #### is the frame number");
   }
-  add("set,s", text(assignments, "KEY=VALUE"),
+  add("set,s", text(keys.assignments, "KEY=VALUE"),
       o.verb == Verb::recolor ? "repeatable; any key of [color], as in color.palette=ember"
                               : "repeatable; any job key, as in fractal.iterations=5000; the value "
                                 "auto takes a key out");
-  add("size", text(size, "WxH"), "the image's size in pixels");
+  add("size", text(keys.size, "WxH"), "the image's size in pixels");
+  add("crop", text(keys.crop, "WxH+X+Y"), "only this rectangle, with the whole frame's pixels");
+  add("draft", po::bool_switch(&o.draft),
+      "a quick, small look in the final colours; a sequence to one picture is a contact sheet");
   add("entry", text(o.entry, "NAME"), "which entry of a Fractint file or a pack of flames");
   add("frames", text(o.frames, "LIST"), "1-100, 1-100x5, 3,7,20-30; the first frame is 1");
   add("seed", whole(o.seed, "--seed", 0, INT64_MAX),
@@ -171,9 +182,8 @@ Options parse_verb_options(Verb which, const std::vector<std::string>& words) {
   const VerbHelp& verb = verbs.at(static_cast<std::size_t>(which));
   Options options;
   options.verb = which;
-  std::vector<std::string> assignments;
-  std::string size;
-  const po::options_description all = all_options(options, assignments, size);
+  KeyOptions keys;
+  const po::options_description all = all_options(options, keys);
   po::options_description shown("Options", 100);
   const std::vector<std::string_view> names = split_words(verb.options);
   for (const auto& option : all.options()) {
@@ -208,11 +218,14 @@ Options parse_verb_options(Verb which, const std::vector<std::string>& words) {
   po::notify(given);
   check_operands(options, verb);
   choose_isa(options.isa);
-  for (const std::string& assignment : assignments) {
+  for (const std::string& assignment : keys.assignments) {
     options.settings.push_back(parse_assignment(assignment, "--set"));
   }
   if (given.count("size") > 0) {
-    std::ranges::copy(size_settings(size), std::back_inserter(options.settings));
+    std::ranges::copy(size_settings(keys.size), std::back_inserter(options.settings));
+  }
+  if (given.count("crop") > 0) {
+    options.settings.push_back({"image.crop", Value::scalar(keys.crop), "--crop", {}});
   }
   if (given.count("frames") > 0 && options.frames.empty()) {
     refuse("--frames needs a list, as in 1-100");

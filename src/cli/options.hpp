@@ -16,7 +16,7 @@ struct Options {
   std::string answer;  ///< the text for --help or --version; if there is one, nothing else is done
   std::vector<std::string> inputs;
   std::vector<std::string> outputs;
-  Settings settings;  ///< from --set and --size
+  Settings settings;  ///< from --set, --size and --crop
   std::string entry;
   std::string frames;
   int threads = 0;
@@ -25,6 +25,7 @@ struct Options {
   std::string hostfile;
   bool idle_master = false;
   bool shared_folder = false;
+  bool draft = false;
   bool restart = false;
   bool no_cache = false;
   std::optional<std::uint64_t> task;

@@ -3,8 +3,8 @@
 #include "core/error.hpp"
 #include "core/quantity.hpp"
 #include "core/text.hpp"
-#include "import/load.hpp"
 #include "output/names.hpp"
+#include "prepare/frame_still.hpp"
 
 namespace fractalfarm {
 namespace {
@@ -49,9 +49,9 @@ void render_one(const CheckedJob& checked, FileTime valid_from, const Farm& farm
       amount * static_cast<double>(figures.computed) / static_cast<double>(figures.total) / seconds;
   farm.console.conclude(
       fmt::format("wrote {}: {}{}x{} in {}, {} {}/s, on {}", names,
-                  job.sequence.frames ? plural(checked.frames.size(), "frame") + " of " : "",
-                  job.image.width, job.image.height, format_duration(seconds), format_count(rate),
-                  unit, describe_pool(farm.pool)));
+                  job.writes_frames() ? plural(checked.frames.size(), "frame") + " of " : "",
+                  format_of(job).width, format_of(job).height, format_duration(seconds),
+                  format_count(rate), unit, describe_pool(farm.pool)));
 }
 
 /// Ends a batch in which not all went well with a line for each job.
@@ -112,9 +112,9 @@ std::vector<CheckedJob> check_jobs(const Options& options, Observer& observer,
   for (JobEnding& ending : endings) {
     try {
       jobs.push_back(CheckedJob::make(
-          load_job(ending.file, options.entry, options.settings),
+          open_job(ending.file, options.entry, options.settings),
           {options.outputs, options.frames, options.restart || options.verb != Verb::render,
-           options.shared_folder, !options.no_cache},
+           options.shared_folder, !options.no_cache, options.draft},
           observer));
       ending.outputs = jobs.back().job.output.files;
       files.insert(files.end(), ending.outputs.begin(), ending.outputs.end());

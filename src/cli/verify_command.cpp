@@ -4,6 +4,7 @@
 #include "core/quantity.hpp"
 #include "image/writer.hpp"
 #include "output/names.hpp"
+#include "prepare/frame_still.hpp"
 #include "prepare/prepare.hpp"
 #include "prepare/resolve.hpp"
 #include "study/verification.hpp"
@@ -34,7 +35,7 @@ Verification load_verification(const Options& options, Observer& observer) {
     refuse("the pixels of {} belong to the job in it, so --set, --size and --frames do not apply",
            input);
   }
-  const LoadedJob loaded = load_job(input, options.entry, options.settings);
+  const LoadedJob loaded = open_job(input, options.entry, options.settings);
   for (const std::string& warning : loaded.warnings) observer.warn(warning);
   if (!loaded.job.is_escape_time()) {
     refuse("{}: only escape-time fractals have counts to verify", input);

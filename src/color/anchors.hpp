@@ -13,6 +13,8 @@ struct Anchor {
   double origin = 0;
   double scale = 1;
 
+  bool operator==(const Anchor&) const = default;
+
   template <class Self, class Visit>
   static void fields(Self& self, Visit& visit) {
     visit(self.origin, self.scale);
@@ -29,7 +31,7 @@ std::optional<Anchor> fit_anchor(const Samples& samples);
 /// Adds a wider view's anchor, unless its counts begin where the last one's do.
 void add_anchor(Anchors& anchors, const std::optional<Anchor>& anchor);
 
-/// For an EXR attribute. Text that cannot be read gives no anchors.
+/// For a picture's notes. Text that cannot be read gives no anchors.
 std::string anchors_to_text(const Anchors& anchors);
 Anchors anchors_from_text(std::string_view text);
 

@@ -2,6 +2,7 @@
 
 #include <optional>
 
+#include "color/anchors.hpp"
 #include "color/palette.hpp"
 #include "core/samples.hpp"
 
@@ -22,6 +23,7 @@ struct Style {
   Transfer transfer = Transfer::log;
   std::optional<double> origin;
   std::optional<double> scale;
+  Anchors fit;
   Color inside;
   int sectors = 2;
   double relief = 0;

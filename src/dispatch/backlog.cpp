@@ -18,8 +18,9 @@ RangeSet tasks_needed_for(const TaskGraph& graph, RangeSet outputs, const RangeS
   const std::vector<Range> stages = graph.stages();
   for (std::size_t stage = stages.size(); stage-- > 1;) {
     needed.erase(done);
+    const StageTraits traits = graph.traits(stage);
     for (const Range range : needed.within(stages[stage]).ranges()) {
-      if (!graph.traits(stage).is_wide()) {
+      if (!traits.is_wide() && !traits.skips_inputs) {
         needed.insert(
             span_of(graph.inputs(range.begin)).joined_with(span_of(graph.inputs(range.end - 1))));
         continue;

@@ -26,6 +26,9 @@ class Sampler {
 
   [[nodiscard]] Channels channels() const { return channels_; }
 
+  /// Whether the last bits of a point's result may depend on the other points of its call.
+  [[nodiscard]] bool mixes_points() const { return reference_ != nullptr; }
+
   void sample(const Offsets& offsets, Samples& samples);
 
  private:

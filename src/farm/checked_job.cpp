@@ -7,6 +7,9 @@
 #include "farm/run_record.hpp"
 #include "farm/version_1.hpp"
 #include "job/writer.hpp"
+#include "plans/adaptive.hpp"
+#include "plans/zoom_plan.hpp"
+#include "prepare/draft.hpp"
 #include "prepare/prepare.hpp"
 #include "prepare/resolve.hpp"
 
@@ -45,6 +48,16 @@ std::vector<std::string> remarks_on(const CheckedJob& checked) {
       checked.assembly.encoder_sums.empty()) {
     notes.emplace_back("[video] has no effect, since no output is a video");
   }
+  if (job.image.adaptive == true && job.is_escape_time() && !adapts(job)) {
+    notes.emplace_back(
+        "image.adaptive has no effect; it needs image.samples of 3 or more, no render.trace, and "
+        "in a zoom with relief, distance or a moving offset, sequence.reuse = false");
+  }
+  if (job.sequence.frames && job.sequence.reuse && cost_of_reuse(job, checked.frames) > 2) {
+    notes.emplace_back(
+        "these few frames are resampled from a large map, so that they equal those of the whole "
+        "zoom; --draft or --set sequence.reuse=false is quicker");
+  }
   if (checked.assembly.shared_folder && checked.frames.size() == 1) {
     notes.emplace_back(
         "--shared-folder is for the frames of a sequence; rank 0 writes a single picture");
@@ -75,12 +88,17 @@ std::string explain(const Journal::Foreign& foreign, const std::string& identity
 
 }  // namespace
 
-CheckedJob CheckedJob::make(LoadedJob loaded, const JobRequest& request, Observer& observer) {
+CheckedJob CheckedJob::make(LoadedJob loaded, JobRequest request, Observer& observer) {
   for (const std::string& warning : loaded.warnings) observer.warn(warning);
   Job& job = loaded.job;
-  if (!request.outputs.empty()) job.output.files = request.outputs;
-  if (job.output.files.empty()) job.output.files = {default_output(job, loaded.name)};
+  // A draft must not take the place of the job's own outputs.
+  if (!request.outputs.empty() || request.draft) job.output.files = request.outputs;
+  if (job.output.files.empty()) {
+    job.output.files = {request.draft ? loaded.name + "-draft.png"
+                                      : default_output(job, loaded.name)};
+  }
   try {
+    if (request.draft) request.frame_list = turn_into_draft(job, request.frame_list);
     std::vector<std::string> notes;
     CheckedJob checked{resolve(job, [&](const std::string& text) { notes.push_back(text); }),
                        {},
@@ -115,9 +133,10 @@ double CheckedJob::amount() const {
   if (job.has<Flame>()) {
     return static_cast<double>(job.flame_points()) * static_cast<double>(frames.size());
   }
+  const PictureFormat format = format_of(job);
   const double per_frame = job.is_chaos_game()
                                ? static_cast<double>(job.get<ChaosKeys>().points.value())
-                               : 1.0 * job.image.width * job.image.height;
+                               : 1.0 * format.width * format.height;
   return per_frame * static_cast<double>(frames.size());
 }
 
@@ -150,18 +169,21 @@ Work CheckedJob::prepare(const PrepareContext& context, FileTime valid_from, con
                          Job* chosen) const {
   AssemblyOptions options = assembly;
   options.version_1_videos = has_version_1_video(job, journal, valid_from);
+  Job begun = job;
+  begun.lineage.fits_as_version_1 |= has_version_1_fit(*this, journal, valid_from);
   // If the job sets its iteration limit, the existing files are looked at first, so that a finished
   // job needs no reference orbit.
   std::optional<PreparedJob> prepared;
-  if (!job.iteration_limit()) prepared = fractalfarm::prepare(job, context, caches);
+  if (!job.iteration_limit() || job.lineage.model)
+    prepared = fractalfarm::prepare(begun, context, caches);
   const Job& whole = prepared ? prepared->job : job;
   if (chosen != nullptr) *chosen = whole;
   auto assembler = std::make_unique<Assembler>(
       OutputSpec{whole, {}, format_of(whole), frames, valid_from, context.stop}, options);
   check_disk(job, assembler->typical_missing_bytes(), context);
   if (!prepared) {
-    prepared = assembler->is_whole() ? PreparedJob{job, {}, nullptr}
-                                     : fractalfarm::prepare(job, context, caches);
+    prepared = assembler->is_whole() ? PreparedJob{begun, {}, nullptr}
+                                     : fractalfarm::prepare(begun, context, caches);
   }
   for (std::string& file : prepared->job.output.files) {
     if (options.version_1_videos && is_video_name(file)) file += ".png";

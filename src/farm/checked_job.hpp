@@ -17,6 +17,7 @@ struct JobRequest {
   bool restart = false;
   bool shared_folder = false;
   bool caches = false;  ///< whether slow reference orbits are kept in the user's cache
+  bool draft = false;
 };
 
 /// A job that has passed every check which needs no work and no lock.
@@ -26,7 +27,7 @@ struct CheckedJob {
   AssemblyOptions assembly;
   bool caches = false;
 
-  static CheckedJob make(LoadedJob loaded, const JobRequest& request, Observer& observer);
+  static CheckedJob make(LoadedJob loaded, JobRequest request, Observer& observer);
 
   /// The outputs in the order of their journals. The first one's holds the work.
   [[nodiscard]] std::vector<std::string> outputs_by_journal() const;

@@ -49,8 +49,8 @@ Thumbnail preview_still(const Status& status) {
     return share > 0 && plan->draw_unfinished(place, context, share, band) ? std::move(band.colors)
                                                                            : Buffer<Rgba>();
   };
-  return shrink({format.width, format.height, plan->layout().rows, read}, preview_width,
-                preview_height);
+  return shrink({format.width, format.height, plan->layout().rows, read, plan->layout().skipped},
+                preview_width, preview_height);
 }
 
 /// The tiles are spread evenly over the frames that are finished.
@@ -90,14 +90,14 @@ Thumbnail make_preview(const Status& status) {
     fail("there is nothing of {} to show", status.output.string());
   }
   if (is_video ? is_whole || !status.parts.empty()
-               : status.job->sequence.frames && !status.parts.empty()) {
+               : status.job->writes_frames() && !status.parts.empty()) {
     return preview_sequence(status);
   }
   if (is_whole) {
     return shrink_file(status.parts.empty() ? status.output : status.parts[0].path, preview_width,
                        preview_height);
   }
-  const ImageKeys& image = status.job->image;
+  const Crop image = status.job->image.kept();
   if (status.job->sequence.frames) {
     return Thumbnail::blank(image.width, image.height, preview_width, preview_height);
   }

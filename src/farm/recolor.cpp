@@ -13,7 +13,7 @@
 #include "image/writer.hpp"
 #include "job/reader.hpp"
 #include "job/timeline.hpp"
-#include "job/writer.hpp"
+#include "output/frame_output.hpp"
 #include "output/names.hpp"
 #include "plans/picture_plan.hpp"
 
@@ -60,7 +60,7 @@ Job job_for(const ExrReader& reader, const Path& path, const Settings& overrides
   }
   std::vector<std::string> warnings;
   Job job = read_job(read_settings(text, path.string()), overrides, path.string(), warnings);
-  if (job.image.width != reader.width() || job.image.height != reader.height()) {
+  if (job.image.kept().width != reader.width() || job.image.kept().height != reader.height()) {
     refuse("{} is not the size of the job that it carries: it has been changed since",
            path.string());
   }
@@ -106,9 +106,13 @@ class FileRecoloring {
     job_ = job_for(readers_[0], input, task.settings);
     format_ = format_of(job_);
     const PictureNotes notes = readers_[0].notes();
-    carried_.job = notes.job.empty() ? "" : write_picture_job(job_);
-    shader_.emplace(job_.color, notes.anchors.empty() ? fitted : anchors_from_text(notes.anchors),
-                    format_.height);
+    Anchors anchors = job_.color.fit;
+    if (anchors.empty())
+      anchors = notes.anchors.empty() ? fitted : anchors_from_text(notes.anchors);
+    if (!notes.job.empty()) {
+      carried_ = carried_notes(job_, anchors, FileKind::png, job_.sequence.frame.value_or(1));
+    }
+    shader_.emplace(job_.color, anchors, job_.image.height);
     offset_ = frame_job(job_, job_.sequence.frame.value_or(1)).color.offset;
   }
 

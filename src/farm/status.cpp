@@ -199,7 +199,8 @@ std::shared_ptr<const PicturePlan> plan_of_results(Job job, const JournalReader&
   // The height of a band follows from the iteration limit. If that is not known, a band shows it.
   if (job.is_escape_time() && !job.iteration_limit()) {
     job.get<EscapeKeys>().iterations = 1;
-    if (const auto parts = journal.parts(journal.tasks().first().value_or(0))) {
+    const auto parts = journal.parts(journal.tasks().first().value_or(0));
+    if (parts && !job.image.crop && job.sequence.sheet.empty()) {
       const std::size_t pixels = decode_band(format_of(job), *parts, job.image.height).size();
       job.render.band_rows = std::max(static_cast<int>(pixels / job.image.width), 1);
     }

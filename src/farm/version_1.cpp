@@ -16,6 +16,25 @@ bool has_old_pieces(const Path& video, FileTime valid_from) {
       });
 }
 
+/// A frame of version 1 has no anchors, unless it has raw channels.
+bool is_old_frame(Job job, const Path& pattern, std::int64_t frame, FileTime valid_from) {
+  const std::optional<FileKind> kind = picture_kind(pattern);
+  const Path path = frame_path(job, pattern, frame);
+  std::error_code ignored;
+  if (!kind || !exists(path, ignored) || last_write_time(path, ignored) < valid_from) return false;
+  try {
+    const PictureNotes notes = read_notes(*kind, path);
+    if (!notes.anchors.empty()) return false;
+    if (const Job carried = parse_job(notes.job);
+        carried.is_escape_time() && !job.iteration_limit()) {
+      job.get<EscapeKeys>().iterations = carried.iteration_limit();
+    }
+    return notes.job == carried_job(job, *kind, frame);
+  } catch (const InputError&) {
+    return false;
+  }
+}
+
 }  // namespace
 
 std::optional<Job> job_begun_by_version_1(const CheckedJob& checked, const Job& unresolved) {
@@ -40,6 +59,20 @@ bool has_version_1_video(const Job& job, const Journal* journal, FileTime valid_
   return std::ranges::any_of(job.output.files, [&](const Path& file) {
     return is_video_name(file) && (has_old_results || has_old_pieces(file, valid_from));
   });
+}
+
+bool has_version_1_fit(const CheckedJob& checked, const Journal* journal, FileTime valid_from) {
+  const Job& job = checked.job;
+  if (!job.is_escape_time() || !job.writes_frames()) return false;
+  if (journal != nullptr && journal->has_results()) {
+    const std::string& cut = journal->noted_cut();
+    return cut.empty() || cut.starts_with(version_1_fit_mark);
+  }
+  const auto first = static_cast<std::int64_t>(checked.frames.first().value());
+  return has_version_1_video(job, journal, valid_from) ||
+         std::ranges::any_of(job.output.files, [&](const Path& pattern) {
+           return is_old_frame(job, pattern, first, valid_from);
+         });
 }
 
 }  // namespace fractalfarm

@@ -13,4 +13,7 @@ std::optional<Job> job_begun_by_version_1(const CheckedJob& checked, const Job& 
 /// Whether the job has a video for which version 1 left pieces, or frames in the journal.
 bool has_version_1_video(const Job& job, const Journal* journal, FileTime valid_from);
 
+/// Whether some of a sequence has the colours that version 1 fitted, so that the rest needs them.
+bool has_version_1_fit(const CheckedJob& checked, const Journal* journal, FileTime valid_from);
+
 }  // namespace fractalfarm

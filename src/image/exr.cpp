@@ -176,7 +176,7 @@ class ExrWriter : public PictureWriter {
       check(exr_attr_set_float(context, part, "xDensity", static_cast<float>(format.dpi)));
     }
     set_text(exr_job_attribute, notes.job);
-    if (format.raw == PictureFormat::Raw::escape) set_text(exr_anchors_attribute, notes.anchors);
+    set_text(exr_anchors_attribute, notes.anchors);
     check(exr_write_header(context));
   }
 

@@ -49,7 +49,7 @@ class JpegWriter : public PictureWriter {
  public:
   JpegWriter(const Path& path, const PictureFormat& format, const PictureNotes& notes)
       : file_(path), encoder_(format), height_(format.height) {
-    file_.append(encoder_.header(height_, srgb_icc_profile(), job_segments(notes.job)));
+    file_.append(encoder_.header(height_, srgb_icc_profile(), job_segments(notes.joined())));
   }
 
   void append(ByteView encoded_band) override {
@@ -86,8 +86,9 @@ class JpegWriter : public PictureWriter {
 }  // namespace
 
 Bytes encode_jpeg_band(const PictureFormat& format, const Band& band, Isa isa) {
-  const Buffer<std::uint8_t> samples = make_srgb_rows(
-      isa, {.width = format.width, .height = format.height, .dither = format.dither}, band);
+  PictureFormat plain = format;
+  plain.bits = 8;
+  const Buffer<std::uint8_t> samples = make_srgb_rows(isa, plain, band);
   const std::size_t row_size = std::size_t{3} * format.width;
   JpegEncoder encoder(format);
   std::vector<JpegPiece> pieces;
@@ -138,22 +139,22 @@ std::unique_ptr<PictureWriter> open_jpeg(const Path& path, const PictureFormat& 
 
 PictureNotes read_jpeg_notes(const Path& path) {
   const JpegDecoder decoder(path);
-  PictureNotes notes;
+  std::string text;
   std::optional<std::uint64_t> sum;
   for (const ByteView segment : decoder.notes()) {
     if (!view_text(segment).starts_with(jpeg_job_label)) continue;
     if (segment.size() < jpeg_job_prefix_size) fail("its text is damaged");
     sum = from_bytes<std::uint64_t>(segment.subspan(jpeg_job_label.size()));
-    notes.job += view_text(segment.subspan(jpeg_job_prefix_size));
+    text += view_text(segment.subspan(jpeg_job_prefix_size));
   }
-  if (!sum) return notes;
-  if (*sum != checksum(view_bytes(notes.job))) fail("its text is damaged");
+  if (!sum) return {};
+  if (*sum != checksum(view_bytes(text))) fail("its text is damaged");
   // Coded data never holds this marker.
   const File file = File::open_to_read(path);
   if (!std::ranges::equal(file.read_at(file.size() - 2, 2), jpeg_end_marker)) {
     fail("it is cut short, or something has been added to its end");
   }
-  return notes;
+  return PictureNotes::from_joined(text);
 }
 
 Thumbnail shrink_jpeg(const Path& path, int box_width, int box_height) {

@@ -23,6 +23,8 @@ struct PictureFormat {
   std::int64_t iterations = 0;  ///< the limit; 0 for a picture that has none
   double dpi = 0;               ///< 0 for a picture that has no size in print
   int jpeg_quality = usual_jpeg_quality;
+  int left = 0;  ///< of a crop within its frame, by whose positions the dither is keyed
+  int top = 0;
 
   /// The bytes of a pixel in sRGB samples.
   [[nodiscard]] std::size_t pixel_size() const { return (alpha ? 4 : 3) * bits / 8; }
@@ -31,7 +33,11 @@ struct PictureFormat {
 /// The text that a file carries.
 struct PictureNotes {
   std::string job;
-  std::string anchors;  ///< lets a raw EXR be coloured again just as it was rendered
+  std::string anchors;  ///< the palette's fit; a still needs it only beside raw channels
+
+  /// For a format with one text: the job, and then the anchors as comments, so it is still TOML.
+  [[nodiscard]] std::string joined() const;
+  static PictureNotes from_joined(std::string_view text);
 };
 
 /// Some whole rows of a picture, before they are compressed.

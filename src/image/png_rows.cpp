@@ -83,7 +83,8 @@ class Quantiser {
   /// so that a colour which the file can hold is left as it is.
   void dither(int row) {
     for (std::size_t x = 0; x < width_; ++x) {
-      const std::uint64_t bits = Random::mix(static_cast<std::uint64_t>(row) << 32 | x);
+      const std::uint64_t bits =
+          Random::mix(static_cast<std::uint64_t>(format_.top + row) << 32 | (format_.left + x));
       rounding_[x] = Rgba{} + (static_cast<float>(bits >> 56) + 4.5F) / 264;
     }
   }

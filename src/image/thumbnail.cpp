@@ -1,5 +1,6 @@
 #include "image/thumbnail.hpp"
 
+#include <array>
 #include <sstream>
 
 #include "core/error.hpp"
@@ -64,6 +65,21 @@ Thumbnail Thumbnail::blank(int width, int height, int box_width, int box_height)
   return small;
 }
 
+void Thumbnail::stamp_number(std::size_t number, int dot) {
+  constexpr std::array<unsigned, 10> digits{075557, 026227, 071747, 071717, 055711,
+                                            074717, 074757, 071111, 075757, 075717};
+  const std::string text = std::to_string(number);
+  for (int y = 0; y < std::min(7 * dot, height); ++y) {
+    for (int x = 0; x < std::min<int>((4 * std::ssize(text) + 1) * dot, width); ++x) {
+      const int row = y / dot - 1;
+      const int column = x / dot % 4 - 1;
+      const bool is_lit = row >= 0 && row < 5 && column >= 0 &&
+                          (digits[text[x / dot / 4] - '0'] >> (14 - 3 * row - column) & 1) != 0;
+      colors[y * width + x] = is_lit ? Rgba{1, 1, 1, 1} : Rgba{0, 0, 0, 1};
+    }
+  }
+}
+
 void Thumbnail::write_png(const Path& path) const {
   const PictureFormat format{.width = width, .height = height};
   const auto writer = PictureWriter::open(FileKind::png, path, format, {});
@@ -80,13 +96,15 @@ Thumbnail shrink(const BandSource& source, int box_width, int box_height) {
   if (source.height / small.height >= std::max(source.band_rows, 4)) {
     for (std::int64_t y = 0; y < small.height; ++y) {
       const std::int64_t row = (2 * y + 1) * source.height / small.height / 2;
-      const Buffer<Rgba> colors = source.read(static_cast<int>(row / source.band_rows), 1);
+      const Buffer<Rgba> colors =
+          source.read(static_cast<int>((source.skipped + row) / source.band_rows), 1);
       if (!colors.empty()) shrinker.add_row(y, colors.data());
     }
     return small;
   }
-  for (int band = 0; band * source.band_rows < source.height; ++band) {
-    shrinker.add(band * source.band_rows, source.read(band, source.band_rows));
+  for (int band = 0; band * source.band_rows < source.skipped + source.height; ++band) {
+    shrinker.add(std::max(band * source.band_rows - source.skipped, 0),
+                 source.read(band, source.band_rows));
   }
   return small;
 }
@@ -107,8 +125,13 @@ Thumbnail shrink_file(const Path& picture, int box_width, int box_height) {
   const PngReader reader(picture);
   const auto read = [&](int band, int rows) { return reader.read_band(band, rows); };
   const PictureFormat& format = reader.format();
-  const auto band_rows = static_cast<int>(read(0, format.height).size() / format.width);
-  return shrink({format.width, format.height, std::max(band_rows, 1), read}, box_width, box_height);
+  const auto rows_of = [&](int band) {
+    return std::max(static_cast<int>(read(band, format.height).size() / format.width), 1);
+  };
+  const int first = rows_of(0);
+  const int band_rows = std::max(first, rows_of(1));
+  return shrink({format.width, format.height, band_rows, read, band_rows - first}, box_width,
+                box_height);
 }
 
 Thumbnail shrink_video_frame(const Path& video, double share, int box_width, int box_height) {

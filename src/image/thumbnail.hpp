@@ -19,6 +19,9 @@ struct Thumbnail {
   /// within a box.
   static Thumbnail blank(int width, int height, int box_width, int box_height);
 
+  /// White on black in the top left corner, in digits of 3 by 5 dots that are `dot` pixels wide.
+  void stamp_number(std::size_t number, int dot);
+
   void write_png(const Path& path) const;
 };
 
@@ -30,6 +33,8 @@ struct BandSource {
 
   /// The colours of a band's first `rows` rows or more, or none.
   std::function<Buffer<Rgba>(int band, int rows)> read;
+
+  int skipped = 0;  ///< rows by which the first band is shorter
 };
 
 Thumbnail shrink(const BandSource& source, int box_width, int box_height);

@@ -39,7 +39,7 @@ void add_left_samples(const PictureFormat& format, const std::uint8_t* row,
 /// Noise takes under 9 bits a byte, and each row has a Huffman code and a place in the directory.
 bool may_need_big_tiff(const PictureFormat& format, const PictureNotes& notes) {
   const std::uint64_t row = format.pixel_size() * format.width * 9 / 8 + 256;
-  return row * format.height + notes.job.size() + (1 << 16) > UINT32_MAX;
+  return row * format.height + notes.joined().size() + (1 << 16) > UINT32_MAX;
 }
 
 class TiffWriter : public PictureWriter {
@@ -66,7 +66,7 @@ class TiffWriter : public PictureWriter {
     const Bytes& profile = srgb_icc_profile();
     set(TIFFTAG_ICCPROFILE, static_cast<std::uint32_t>(profile.size()), profile.data());
     if (!notes.job.empty()) {
-      set(TIFFTAG_IMAGEDESCRIPTION, (std::string(tiff_job_label) + notes.job).c_str());
+      set(TIFFTAG_IMAGEDESCRIPTION, (std::string(tiff_job_label) + notes.joined()).c_str());
     }
   }
 
@@ -151,7 +151,7 @@ PictureNotes read_tiff_notes(const File& file) {
       fail("it is cut short");
     }
   }
-  return {std::string(text.substr(tiff_job_label.size())), ""};
+  return PictureNotes::from_joined(text.substr(tiff_job_label.size()));
 }
 
 Thumbnail shrink_tiff(const Path& path, int box_width, int box_height) {

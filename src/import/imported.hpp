@@ -7,6 +7,7 @@
 #include "color/color.hpp"
 #include "core/decimal.hpp"
 #include "import/entries.hpp"
+#include "job/job.hpp"
 #include "job/value.hpp"
 
 namespace fractalfarm {
@@ -20,6 +21,7 @@ struct Imported {
   std::vector<std::string> ignored;  ///< colouring that does not carry over
   std::vector<std::string> warnings;
   std::string entry;
+  Lineage lineage;
 
   /// Later settings and errors name this line.
   int line = 1;

@@ -20,7 +20,7 @@ constexpr std::string_view readable_kinds =
     "that fractalfarm wrote";
 
 Imported read_picture(FileKind kind, const Path& path) {
-  const std::string job = read_notes(kind, path).job;
+  const auto [job, anchors] = read_notes(kind, path);
   if (job.empty()) {
     refuse("{} carries no job: fractalfarm did not write it, or another program has saved it since",
            path.string());
@@ -32,8 +32,12 @@ Imported read_picture(FileKind kind, const Path& path) {
     return setting.key == "output.files" || setting.key == "video.audio" ||
            is_palette_file(setting.value.text);
   });
-  // A budget that followed from the picture's size should follow a new size too.
   const Job carried = read_job(imported.settings, {}, path.string(), imported.warnings);
+  if (carried.sequence.frames && carried.is_escape_time()) {
+    imported.lineage.carried_fit = anchors_from_text(anchors);
+    imported.lineage.fits_as_version_1 = anchors.empty();
+  }
+  // A budget that followed from the picture's size should follow a new size too.
   if (carried.is_chaos_game() && carried.get<ChaosKeys>().points == carried.image.usual_points()) {
     std::erase_if(imported.settings,
                   [](const Setting& setting) { return setting.key == "fractal.points"; });
@@ -133,6 +137,7 @@ LoadedJob load_job(const Path& path, const std::string& entry, const Settings& o
                     join(imported.ignored, ", ")));
   }
   loaded.job = read_job(imported.settings, overrides, path.string(), loaded.warnings);
+  if (keeps_views(overrides) && loaded.job.sequence.frames) loaded.job.lineage = imported.lineage;
   // The default output would be the picture itself, or the PNG that was made along with it.
   if (picture_kind(path).value_or(FileKind::exr) != FileKind::exr) loaded.name += "-again";
   return loaded;

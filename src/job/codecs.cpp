@@ -127,6 +127,62 @@ std::string TwoReals::write(Point pair) {
   return write_list({Real::write(pair.x), Real::write(pair.y)});
 }
 
+Crop Geometry::read(const Value& value) {
+  std::string text = to_lower(plain_punctuation(value.as_text(takes())));
+  if (const std::size_t cross = text.find("\u00d7"); cross != std::string::npos) {
+    text.replace(cross, 2, "x");
+  }
+  const std::vector<std::string_view> parts = split(text, '+');
+  const std::vector<std::string_view> sides = split(parts[0], 'x');
+  if (parts.size() != 3 || sides.size() != 2) {
+    refuse("must be {}, not {}", takes(), value.describe());
+  }
+  const auto number = [](std::string_view word, int least) {
+    return static_cast<int>(Whole{least, 1'000'000}.read(Value::scalar(std::string(word))));
+  };
+  return {number(sides[0], 1), number(sides[1], 1), number(parts[1], 0), number(parts[2], 0)};
+}
+
+std::string Geometry::write(const Crop& crop) {
+  return in_quotes(fmt::format("{}x{}+{}+{}", crop.width, crop.height, crop.left, crop.top));
+}
+
+std::vector<std::int64_t> FrameNumbers::read(const Value& value) {
+  std::vector<std::int64_t> frames;
+  for (const Value& item : value.as_list(takes())) {
+    frames.push_back(Whole{1, most_frames}.read(item));
+  }
+  if (frames.size() > most_sheet_frames) refuse("must be {}", takes());
+  if (std::ranges::adjacent_find(frames, std::greater_equal()) != frames.end()) {
+    refuse("must have its frames in rising order");
+  }
+  return frames;
+}
+
+std::string FrameNumbers::write(const std::vector<std::int64_t>& frames) {
+  std::vector<std::string> items(frames.size());
+  std::ranges::transform(frames, items.begin(), Whole::write);
+  return write_list(items, 12);
+}
+
+Anchors Fit::read(const Value& value) {
+  Anchors anchors;
+  for (const Value& item : value.as_list(takes())) {
+    const std::vector<Value>& pair = as_pair(item, takes());
+    const Anchor anchor{origins.read(pair[0]), scales.read(pair[1])};
+    if (!anchors.empty() && anchor.origin >= anchors.back().origin) refuse("must be {}", takes());
+    anchors.push_back(anchor);
+  }
+  return anchors;
+}
+
+std::string Fit::write(const Anchors& anchors) {
+  std::vector<std::string> items;
+  for (const Anchor& anchor : anchors)
+    items.push_back(TwoReals::write({anchor.origin, anchor.scale}));
+  return write_list(items, 5);
+}
+
 std::string Paint::takes() const {
   return may_be_transparent ? R"(a colour or "transparent")" : R"(a colour, as in "#ff8800")";
 }

@@ -104,6 +104,25 @@ struct TwoReals {
   static std::string write(Point pair);
 };
 
+/// Written as ImageMagick and X11 write a rectangle.
+struct Geometry {
+  static std::string takes() { return R"(width x height + left + top, as in "800x600+100+50")"; }
+  static Crop read(const Value& value);
+  static std::string write(const Crop& crop);
+};
+
+struct FrameNumbers {
+  static std::string takes() { return "a list of up to 100 frames, as in [1, 50, 100]"; }
+  static std::vector<std::int64_t> read(const Value& value);
+  static std::string write(const std::vector<std::int64_t>& frames);
+};
+
+struct Fit {
+  static std::string takes() { return "a list of [origin, scale], with falling origins"; }
+  static Anchors read(const Value& value);
+  static std::string write(const Anchors& anchors);
+};
+
 struct Paint {
   bool may_be_transparent = false;
 
@@ -208,6 +227,9 @@ inline constexpr Real brightnesses{1e-6, 1e6};
 inline constexpr Real gammas{0.1, 1e6};
 inline constexpr Real vibrancies{0, 1000};
 inline constexpr Whole iteration_limits{1, 4'000'000'000'000'000'000};
+inline constexpr Real origins{-1e18, 1e18};
+inline constexpr Real scales{1e-9, 1e18};
+inline constexpr std::size_t most_sheet_frames = 100;
 inline constexpr std::int64_t most_frames = 10'000'000;
 
 /// Writes items on one line if they fit, and otherwise `per_line` to a line.

@@ -23,6 +23,24 @@ std::optional<Conflict> in_fractal(const Job& job) {
   return std::nullopt;
 }
 
+std::optional<Conflict> in_image(const Job& job) {
+  const ImageKeys& image = job.image;
+  const Crop kept = image.kept();
+  if (kept.left + kept.width > image.width || kept.top + kept.height > image.height) {
+    return Conflict{
+        "image.crop",
+        fmt::format("must lie within the {}x{} frame, but reaches to {}x{}", image.width,
+                    image.height, kept.left + kept.width, kept.top + kept.height)};
+  }
+  if (!job.sequence.sheet.empty() && std::max(kept.width, kept.height) > 2048) {
+    return Conflict{"sequence.sheet", "takes frames of at most 2048 pixels a side; give --size"};
+  }
+  if (const int most = (1 << 25) / image.width; job.render.band_rows > most) {
+    return Conflict{"render.band_rows", fmt::format("may be at most {} at this width", most)};
+  }
+  return std::nullopt;
+}
+
 std::optional<Conflict> in_frame_key(const Job& job, const FrameKey& key) {
   const auto conflict = [&](std::string_view problem) {
     return Conflict{"sequence.keys", fmt::format("has a key at frame {} {}", key.frame, problem)};
@@ -57,6 +75,13 @@ std::optional<Conflict> in_sequence(const Job& job) {
   if (sequence.shutter > 0 && (sequence.exponential_map || job.output.raw)) {
     return Conflict{"sequence.shutter", "cannot blur raw channels or an exponential map"};
   }
+  if (!sequence.sheet.empty() && sequence.sheet.back() > job.frame_count()) {
+    return Conflict{"sequence.sheet",
+                    fmt::format("must have frames between 1 and {}", job.frame_count())};
+  }
+  if (!sequence.sheet.empty() && (sequence.frame || job.output.raw)) {
+    return Conflict{"sequence.sheet", "cannot stand beside sequence.frame or output.raw"};
+  }
   for (const FrameKey& key : sequence.keys) {
     if (auto conflict = in_frame_key(job, key)) return conflict;
   }
@@ -67,9 +92,7 @@ std::optional<Conflict> in_sequence(const Job& job) {
 
 std::optional<Conflict> find_conflict(const Job& job) {
   if (auto conflict = in_fractal(job)) return conflict;
-  if (const int most = (1 << 25) / job.image.width; job.render.band_rows > most) {
-    return Conflict{"render.band_rows", fmt::format("may be at most {} at this width", most)};
-  }
+  if (auto conflict = in_image(job)) return conflict;
   return in_sequence(job);
 }
 

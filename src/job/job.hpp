@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstdint>
+#include <memory>
 #include <optional>
 #include <string>
 #include <utility>
@@ -34,6 +35,14 @@ struct ViewKeys {
   Point direction{30, 22};
 };
 
+/// A rectangle of pixels, counted from 0 at the frame's top left.
+struct Crop {
+  int width = 1;
+  int height = 1;
+  int left = 0;
+  int top = 0;
+};
+
 struct ImageKeys {
   int width = 1920;
   int height = 1080;
@@ -41,6 +50,11 @@ struct ImageKeys {
   int bits = 8;
   std::optional<double> dpi{};
   std::optional<int> jpeg_quality{};
+  std::optional<bool> adaptive{};
+  std::optional<Crop> crop{};
+
+  /// The part of the frame that is written.
+  [[nodiscard]] Crop kept() const { return crop.value_or(Crop{width, height}); }
 
   /// The chaos game's budget if the job gives none.
   [[nodiscard]] std::int64_t usual_points() const {
@@ -77,6 +91,7 @@ struct SequenceKeys {
   bool exponential_map = false;
   double fps = 60;
   std::optional<double> shutter;
+  std::vector<std::int64_t> sheet;
 };
 
 /// What is absent follows from the container and the codec.
@@ -92,6 +107,19 @@ struct OutputKeys {
   bool raw = false;
 };
 
+struct Job;
+
+/// Where a job's colours come from, if not from its own views. None of this is a key.
+struct Lineage {
+  /// The job that this one is a draft or a frame of. It gives the iteration limit and color.fit.
+  std::shared_ptr<const Job> model;
+
+  Anchors carried_fit{};  ///< from the picture that the job was read from
+
+  /// The fit of format version 1 depends on the number of frames.
+  bool fits_as_version_1 = false;
+};
+
 /// An optional key that is still absent after reading is chosen when the job is prepared.
 struct Job {
   Fractal fractal;
@@ -102,6 +130,7 @@ struct Job {
   SequenceKeys sequence;
   VideoKeys video;
   OutputKeys output;
+  Lineage lineage;
 
   /// The fractal's keys of one group or kind, or null if it has no such keys.
   template <class Keys>
@@ -142,6 +171,9 @@ struct Job {
   }
 
   [[nodiscard]] std::int64_t frame_count() const { return sequence.frames.value_or(1); }
+
+  /// Whether it is a sequence with a picture for each frame, and not one sheet for all.
+  [[nodiscard]] bool writes_frames() const { return sequence.frames && sequence.sheet.empty(); }
 
   /// Whether the zoom runs steadily from sequence.start_zoom to view.zoom.
   [[nodiscard]] bool zooms_steadily() const {

@@ -166,6 +166,11 @@ void declare_image(const TableKeys<ImageKeys>& key) {
   key("samples", &ImageKeys::samples, Whole{1, 64}, all,
       "Anti-aliasing: n x n samples a pixel, averaged in linear light. Lines and shapes take about "
       "16n.");
+  key("adaptive", &ImageKeys::adaptive, Flag(), escape,
+      "If true, a pixel gets all its samples only where it seems to need them; see "
+      "[Adaptive samples](#adaptive-samples).");
+  key("crop", &ImageKeys::crop, Geometry(), all,
+      "Only this rectangle of the frame is written, as with --crop.");
   key("bits", &ImageKeys::bits, Bits(), all,
       "For each sample of a PNG or TIFF. A JPEG always has 8.");
   key("dpi", &ImageKeys::dpi, Real{1, 65535}, all,
@@ -188,9 +193,12 @@ void declare_color(const TableKeys<Style>& key) {
   key("offset", &Style::offset, Real(), all, "Where in the palette to start; 1 is a whole cycle.");
   key("transfer", &Style::transfer, Choice<Transfer>{{"log", "root", "linear"}}, escape,
       "The function of (count - origin) / scale that runs through the palette.");
-  key("origin", &Style::origin, Real{-1e18, 1e18}, escape, "If absent, the view's lowest count.");
-  key("scale", &Style::scale, Real{1e-9, 1e18}, escape,
+  key("origin", &Style::origin, origins, escape, "If absent, the view's lowest count.");
+  key("scale", &Style::scale, scales, escape,
       "If absent, how far the view's typical count is above its lowest.");
+  key("fit", &Style::fit, Fit(), escape,
+      "Origin and scale for each stretch of a zoom, deepest first. If absent, they are fitted. "
+      "Giving origin or scale keeps only the first.");
   key("inside", &Style::inside, Paint{true}, escape, "Of points that do not escape.");
   key("sectors", &Style::sectors, Whole{1, 65536}, escape,
       "For the angle method. 2 shows the sign of Im z.");
@@ -247,6 +255,8 @@ void declare_sequence(const TableKeys<SequenceKeys>& key) {
   key("fps", &S::fps, Real{0.01, 1000}, sequence, "Frames a second in a video.");
   key("shutter", &S::shutter, Real{0, 1}, sequence,
       "Motion blur: the share of a frame's time that is exposed. If absent, 0; film has 0.5.");
+  key("sheet", &S::sheet, FrameNumbers(), sequence,
+      "Write one picture, a contact sheet of these frames.");
 }
 
 void declare_video(const TableKeys<VideoKeys>& key) {

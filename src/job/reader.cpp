@@ -231,6 +231,21 @@ class Reader {
 
 }  // namespace
 
+bool takes_out_frames(const Settings& overrides) {
+  const auto last = std::find_if(overrides.rbegin(), overrides.rend(), [](const Setting& setting) {
+    return setting.key == "sequence.frames";
+  });
+  return last != overrides.rend() && last->value.text == "auto";
+}
+
+bool keeps_views(const Settings& overrides) {
+  return std::ranges::none_of(overrides, [](const Setting& setting) {
+    const std::string& key = setting.key;
+    return key.starts_with("fractal.") || key.starts_with("view.") || key == "color.fit" ||
+           key == "sequence.start_zoom" || key == "sequence.keys" || key == "sequence.cardioid";
+  });
+}
+
 Job read_job(const Settings& file, const Settings& overrides, const std::string& source,
              std::vector<std::string>& warnings) {
   Settings kept = file;
@@ -244,6 +259,14 @@ Job read_job(const Settings& file, const Settings& overrides, const std::string&
     for (Settings* settings : {&kept, &changes}) {
       std::erase_if(*settings, [key](const Setting& old) { return find_key(old.key) == key; });
     }
+  }
+  // A sequence that becomes a still has no use for its other keys. A map needs no count of frames.
+  const auto is_of_map = [](const Setting& setting) {
+    return setting.key == "sequence.exponential_map" && setting.value.text == "true";
+  };
+  if (takes_out_frames(overrides) && std::ranges::none_of(kept, is_of_map) &&
+      std::ranges::none_of(changes, is_of_map)) {
+    std::erase_if(kept, [](const Setting& old) { return old.key.starts_with("sequence."); });
   }
   return Reader(source, warnings).read(kept, changes);
 }

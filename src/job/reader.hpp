@@ -18,4 +18,10 @@ Job read_job(const Settings& file, const Settings& overrides, const std::string&
 /// Reads a job's TOML text.
 Job parse_job(std::string_view text, const std::string& source = "job");
 
+/// Whether the overrides end with sequence.frames=auto, which asks for a still.
+bool takes_out_frames(const Settings& overrides);
+
+/// Whether the overrides leave alone all that the palette was fitted to.
+bool keeps_views(const Settings& overrides);
+
 }  // namespace fractalfarm

@@ -185,6 +185,12 @@ Job deepest_frame(const Job& job) {
   return deepest;
 }
 
+std::vector<Job> corners_of_path(const Job& job) {
+  std::vector<Job> corners{moment_job(job, last_moment(job)), frame_job(job, 1)};
+  for (const FrameKey& key : job.sequence.keys) corners.push_back(frame_job(job, key.frame));
+  return corners;
+}
+
 Matrix orientation_of(const ViewKeys& view) {
   return stable::rotation(view.rotate) * Matrix{1, 0, 0, view.reflect ? -1.0 : 1.0} *
          stable::stretch(view.stretch, view.stretch_angle);

@@ -21,6 +21,10 @@ std::vector<std::int64_t> turning_frames(const Job& job);
 /// The still job of the frame with the highest zoom, with the highest iteration limit of any.
 Job deepest_frame(const Job& job);
 
+/// The stills at which the path turns or ends. Unlike turning_frames() they do not depend on how
+/// many frames lie between them, since a loop ends after its last frame. The end comes first.
+std::vector<Job> corners_of_path(const Job& job);
+
 /// For a still job whose view is resolved.
 View view_of(const Job& job);
 

@@ -34,6 +34,10 @@ struct OutputSpec {
 /// The text of the job that a frame's file carries.
 std::string carried_job(Job job, FileKind kind, std::int64_t frame);
 
+/// That text, and the anchors if the file needs them.
+PictureNotes carried_notes(const Job& job, const Anchors& anchors, FileKind kind,
+                           std::int64_t frame);
+
 /// An output that the master puts together itself. It takes the frames that it lacks, in
 /// order, band by band.
 class FrameOutput {

@@ -204,9 +204,8 @@ class FramePlan : public Plan {
       fail("cannot write {}: {} has gone", path.string(), shared.token);
     }
     const FileKind kind = picture_kind(path).value();
-    const auto writer =
-        PictureWriter::open(kind, draft, pictures_->format(),
-                            {carried_job(job, kind, frame), anchors_to_text(anchors_)});
+    const auto writer = PictureWriter::open(kind, draft, pictures_->format(),
+                                            carried_notes(job, anchors_, kind, frame));
     for (const SharedBytes& band : bands) writer->append(*band);
     writer->finish();
     const std::uint64_t size = file_size(draft);
@@ -256,7 +255,7 @@ std::vector<Run> cut_into_runs(const RangeSet& frames, std::uint64_t most) {
 }
 
 std::uint64_t most_frames_in_piece(const Job& job) {
-  const double pixels = 1.0 * job.image.width * job.image.height;
+  const double pixels = 1.0 * job.image.kept().width * job.image.kept().height;
   return pixels < 4e6 ? 120 : pixels < 1e7 ? 60 : 30;
 }
 

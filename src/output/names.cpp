@@ -27,6 +27,7 @@ void check_name(const Job& job, const Path& file, std::uint64_t frame_count) {
     if (!job.sequence.frames) {
       refuse("{}: a video needs a sequence; {}", file.string(), how_to_animate);
     }
+    if (!job.writes_frames()) refuse("{}: a contact sheet cannot be a video", file.string());
     if (is_numbered) refuse("{}: a video is one file, so its name takes no #", file.string());
     if ((job.is_escape_time() ? job.color.inside : job.color.background).transparent) {
       refuse("{}: a video cannot be transparent; write PNG frames", file.string());
@@ -70,14 +71,18 @@ RangeSet select_frames(const Job& job, std::string_view list) {
   if (!job.sequence.frames && !list.empty() && list != "1") {
     refuse("--frames picks frames of a sequence, but this job is a still; {}", how_to_animate);
   }
+  if (!job.sequence.sheet.empty()) {
+    if (!list.empty()) refuse("--frames does not apply, since sequence.sheet names the frames");
+    return RangeSet(Range::single(1));
+  }
   if (!list.empty()) return parse_frame_list(list, job.frame_count());
   if (job.sequence.frame) return RangeSet(Range::single(*job.sequence.frame));
   return RangeSet({1, static_cast<std::uint64_t>(job.frame_count()) + 1});
 }
 
 std::string default_output(const Job& job, const std::string& job_name) {
-  if (job.sequence.exponential_map) return job_name + ".########.exr";
-  return job_name + (job.sequence.frames && !job.sequence.frame ? "-####.png" : ".png");
+  if (job.writes_frames() && job.sequence.exponential_map) return job_name + ".########.exr";
+  return job_name + (job.writes_frames() && !job.sequence.frame ? "-####.png" : ".png");
 }
 
 Path numbered_path(const Path& pattern, std::int64_t number) {

@@ -25,9 +25,8 @@ class PictureOutput : public FrameOutput {
   [[nodiscard]] const RangeSet& missing() const override { return missing_; }
 
   void begin_frame(std::int64_t frame) override {
-    writer_ =
-        PictureWriter::open(kind_, frame_path(spec_.job, pattern_, frame), spec_.format,
-                            {carried_job(spec_.job, kind_, frame), anchors_to_text(spec_.anchors)});
+    writer_ = PictureWriter::open(kind_, frame_path(spec_.job, pattern_, frame), spec_.format,
+                                  carried_notes(spec_.job, spec_.anchors, kind_, frame));
   }
 
   void add_band(const std::vector<SharedBytes>& parts) override {
@@ -62,11 +61,18 @@ class PictureOutput : public FrameOutput {
 }  // namespace
 
 std::string carried_job(Job job, FileKind kind, std::int64_t frame) {
-  if (job.sequence.frames) job.sequence.frame = frame;
+  if (job.writes_frames()) job.sequence.frame = frame;
   // Raw channels change other kinds of file only through what tracing fills in; otherwise their
   // jobs leave them out.
   if (kind != FileKind::exr && !job.render.trace) job.output.raw = false;
   return write_picture_job(job);
+}
+
+PictureNotes carried_notes(const Job& job, const Anchors& anchors, FileKind kind,
+                           std::int64_t frame) {
+  const bool is_raw = kind == FileKind::exr && job.output.raw;
+  const bool has_anchors = is_raw || (job.sequence.frames && job.color.fit.empty());
+  return {carried_job(job, kind, frame), has_anchors ? anchors_to_text(anchors) : ""};
 }
 
 std::unique_ptr<FrameOutput> open_picture_output(const OutputSpec& spec, const Path& pattern) {

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "job/timeline.hpp"
+#include "plans/adaptive.hpp"
 #include "plans/frame_references.hpp"
 #include "plans/painter.hpp"
 #include "plans/zoom_plan.hpp"
@@ -15,7 +16,8 @@ constexpr Channels all_channels{true, true, true};
 int band_rows(const Job& job) {
   // Tracing computes every band's border in full, so it wants tall bands.
   if (job.render.trace) return std::clamp((1 << 20) / job.image.width, 16, 270);
-  return rows_for_task(job, job.image.width, job.image.height);
+  return std::max(rows_for_task(job, job.image.width, job.image.height),
+                  adapts(job) ? usual_adaptive_rows : 1);
 }
 
 /// Fraktaler 3's layout: a file is one doubling, with the view's corners in its bottom row.
@@ -47,12 +49,14 @@ class EscapePlan : public PicturePlan {
     };
 
     const int samples = still.image.samples;
-    const Painting painting{{view.width, place.first_row, place.rows},
+    const Painting painting{{view.width, place.first_row, place.rows,
+                             job().render.trace ? Rows().columns : place.columns},
                             samples,
                             &shader_,
                             still.color.offset,
                             context.isa,
-                            tracing(view)};
+                            tracing(view),
+                            adapts(job())};
     // The raw channels are those of the pixels' centres, which n x n samples may not include.
     const bool shares_raw = still.output.raw && samples == 1;
     ImageSampler sampler = sampler_with(shares_raw ? all_channels : still.color.channels());
@@ -63,7 +67,7 @@ class EscapePlan : public PicturePlan {
 
     Tally tally = sampler.tally();
     tally.pixels = tally.samples / samples / samples;
-    tally.samples = painting.rows.pixels() * samples * samples;
+    if (painting.tracing) tally.samples = painting.rows.pixels() * samples * samples;
     return tally;
   }
 

@@ -108,6 +108,33 @@ flame::Camera FlameScene::camera_at(double moment, int margin) const {
           side * view.middle() + Point{1.0 * margin, 1.0 * margin}};
 }
 
+Job flame_still(const Job& job, std::int64_t frame) {
+  const FlameState state = FlameScene(job).at(static_cast<double>(frame));
+  const auto color_of = [](const flame::Rgb& levels) {
+    const auto part = [&](int k) {
+      return static_cast<std::uint8_t>(std::clamp(std::round(levels[k]), 0.0, 255.0));
+    };
+    return Color{part(0), part(1), part(2)};
+  };
+  Job still = frame_job(job, frame);
+  auto& keys = still.get<Flame>();
+  static_cast<flame::Genome&>(keys) = state.genome;
+  keys.turns.reset();
+  keys.keyframes.clear();
+  if (job.get<Flame>().keyframes.empty()) return still;
+  Style& style = still.color;
+  std::vector<Color> colors(state.gradient.size());
+  std::ranges::transform(state.gradient, colors.begin(), color_of);
+  style.palette = colors;
+  style.density = 1;
+  style.offset = 0;
+  style.brightness = state.tone.brightness;
+  style.gamma = state.tone.gamma;
+  style.vibrancy = state.tone.vibrancy;
+  if (state.tone.background) style.background = color_of(*state.tone.background);
+  return still;
+}
+
 Box frame_of_flame(const flame::Genome& genome, const Matrix& map) {
   std::vector<double> xs;
   std::vector<double> ys;

@@ -35,6 +35,9 @@ class FlameScene {
   std::vector<Stop> stops_;
 };
 
+/// The still job of one frame of a flame's sequence. Blended colours are rounded to 8 bits.
+Job flame_still(const Job& job, std::int64_t frame);
+
 /// A box around nearly all the points, after `map`.
 Box frame_of_flame(const flame::Genome& genome, const Matrix& map);
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <optional>
 #include <span>
 
@@ -16,8 +17,28 @@ struct Rows {
   int first = 0;
   int count = 1;
 
+  /// The pixels of other columns may be left out. Their colours are then zeros.
+  Range columns{0, INT32_MAX};
+
+  [[nodiscard]] bool are_cropped() const {
+    return columns.begin > 0 || columns.end < static_cast<std::uint64_t>(width);
+  }
+
   [[nodiscard]] std::size_t pixels() const { return static_cast<std::size_t>(width) * count; }
+
+  /// A run for each row, from its top left corner.
+  [[nodiscard]] std::vector<SampleRun> runs() const;
+
+  /// Of the pixel in which a run starts.
+  [[nodiscard]] std::size_t index_of(const SampleRun& run) const {
+    return (static_cast<std::size_t>(run.y) - first) * width + run.first_column();
+  }
 };
+
+/// Visits batches of about equal size, and at most `most`, that have a sample at each of `places`
+/// within each of the pixels.
+void for_each_batch(std::span<const SampleRun> pixels, std::span<const Point> places,
+                    std::size_t most, const std::function<void(std::span<const SampleRun>)>& visit);
 
 /// Iterates the samples of an image through its projection, and counts them.
 class ImageSampler {
@@ -31,6 +52,10 @@ class ImageSampler {
 
   /// The samples of the runs, one after another. They last until the next call.
   const Samples& sample(std::span<const SampleRun> runs);
+
+  /// Visits the samples at `places` within the rows' pixels, batch by batch.
+  void for_each(const Rows& rows, std::span<const Point> places,
+                const std::function<void(std::span<const SampleRun>, const Samples&)>& visit);
 
   /// One sample for each pixel, at `within` from its top left corner.
   Samples sample_all(const Rows& rows, Point within);
@@ -56,6 +81,7 @@ struct Painting {
   double palette_offset = 0;
   Isa isa = Isa::portable;
   std::optional<Tracing> tracing;
+  bool is_adaptive = false;
 };
 
 /// Colours the rows. If `raw` is given, which needs one sample a pixel, it gets the samples too.

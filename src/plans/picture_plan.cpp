@@ -4,15 +4,19 @@
 #include <array>
 
 #include "core/error.hpp"
+#include "escape/plain_choice.hpp"
 #include "image/jpeg.hpp"
 #include "image/video.hpp"
 #include "image/video_rows.hpp"
 #include "image/writer.hpp"
 #include "job/timeline.hpp"
+#include "plans/adaptive.hpp"
 #include "plans/chaos_plan.hpp"
+#include "plans/crop_plan.hpp"
 #include "plans/drawing_plan.hpp"
 #include "plans/escape_plan.hpp"
 #include "plans/flame_plan.hpp"
+#include "plans/sheet_plan.hpp"
 
 namespace fractalfarm {
 namespace {
@@ -20,11 +24,19 @@ namespace {
 /// In the order of FileKind.
 constexpr std::array picture_parts{BandPart::png, BandPart::exr, BandPart::tiff, BandPart::jpeg};
 
-/// Bands that hold whole rows of a JPEG's blocks leave none for the master to code. They stay as
-/// they are where the cut shows, as in a PNG's bytes and in tracing, or must fit a histogram.
+/// Whether a pixel can depend on which others are in its band. In a deep view that goes for the
+/// last bits of a count, and for unstable pixels.
+bool may_cut_show(const Job& job) {
+  if (!job.is_escape_time()) return job.has<RandomKeys>();
+  const Job deepest = deepest_frame(job);
+  return job.render.trace || adapts(job) || !job.sequence.keys.empty() || job.sequence.cardioid ||
+         needs_reference(formula_of(deepest), view_of(deepest));
+}
+
+/// Bands that hold whole rows of a JPEG's blocks leave none for the master to code. A PNG's bytes
+/// depend on the bands, so beside one they stay as they are.
 int fit_to_outputs(const Job& job, int band_rows) {
-  if (!needs_kind(job, FileKind::jpeg) || needs_kind(job, FileKind::png) || job.render.trace ||
-      job.has<RandomKeys>()) {
+  if (!needs_kind(job, FileKind::jpeg) || needs_kind(job, FileKind::png) || may_cut_show(job)) {
     return band_rows;
   }
   return static_cast<int>(divide_rounding_up(band_rows, jpeg_block_rows)) * jpeg_block_rows;
@@ -42,7 +54,7 @@ std::optional<FileKind> kind_in(BandPart part) {
 
 VideoFormat video_format_of(const Job& job, const Path& video) {
   return VideoFormat::choose(video, job.video.codec, job.video.quality, job.video.bits,
-                             job.image.width, job.image.height, job.sequence.fps);
+                             job.image.kept().width, job.image.kept().height, job.sequence.fps);
 }
 
 bool needs_kind(const Job& job, FileKind kind) {
@@ -51,19 +63,22 @@ bool needs_kind(const Job& job, FileKind kind) {
 }
 
 PictureFormat format_of(const Job& job) {
+  const Crop kept = job.sequence.sheet.empty() ? job.image.kept() : SheetGrid(job).whole();
   PictureFormat format{
-      .width = job.image.width,
-      .height = job.image.height,
+      .width = kept.width,
+      .height = kept.height,
       .alpha = (job.is_escape_time() ? job.color.inside : job.color.background).transparent,
       .bits = job.image.bits,
       .dither = job.color.dither,
       .dpi = job.image.dpi.value_or(0),
-      .jpeg_quality = job.image.jpeg_quality.value_or(PictureFormat::usual_jpeg_quality)};
+      .jpeg_quality = job.image.jpeg_quality.value_or(PictureFormat::usual_jpeg_quality),
+      .left = kept.left,
+      .top = kept.top};
   if (job.is_escape_time()) {
     format.iterations = deepest_frame(job).get<EscapeKeys>().iterations.value_or(0);
   }
   if (job.is_escape_time() && job.output.raw) format.raw = PictureFormat::Raw::escape;
-  if (job.is_chaos_game()) format.raw = PictureFormat::Raw::hits;
+  if (job.is_chaos_game() && job.sequence.sheet.empty()) format.raw = PictureFormat::Raw::hits;
   return format;
 }
 
@@ -81,10 +96,12 @@ int rows_for_task(const Job& job, int width, int height) {
 }
 
 PicturePlan::PicturePlan(const Job& job, int band_rows)
-    : job_(job),
-      format_(format_of(job)),
-      layout_{job.image.height, job.render.band_rows.value_or(fit_to_outputs(job, band_rows)),
-              job.frame_count()} {}
+    : PicturePlan(job,
+                  {job.image.height, job.render.band_rows.value_or(fit_to_outputs(job, band_rows)),
+                   job.frame_count()}) {}
+
+PicturePlan::PicturePlan(const Job& job, const BandLayout& layout)
+    : job_(job), format_(format_of(job)), layout_(layout) {}
 
 TaskResult PicturePlan::run(TaskId task, const TaskContext& context) const {
   if (task < first_band_task()) return run_early(task, context);
@@ -148,7 +165,7 @@ TaskResult PicturePlan::run_early(TaskId task, const TaskContext& /*context*/) c
 std::string PicturePlan::cut() const {
   std::string text = fmt::format("bands of {} rows, stages of", layout_.rows);
   for (const Range stage : stages()) text += fmt::format(" {}", stage.size());
-  return text;
+  return job_.lineage.fits_as_version_1 ? std::string(version_1_fit_mark) + text : text;
 }
 
 std::string PicturePlan::describe(TaskId task) const {
@@ -161,8 +178,15 @@ std::string PicturePlan::describe(TaskId task) const {
 }
 
 std::shared_ptr<const PicturePlan> make_picture_plan(const PreparedJob& prepared) {
-  return std::visit([&](const auto& keys) { return plan_for(keys, prepared); },
-                    prepared.job.fractal);
+  PreparedJob whole = prepared;
+  whole.job.image.crop.reset();
+  whole.job.sequence.sheet.clear();
+  std::shared_ptr<const PicturePlan> plan =
+      std::visit([&](const auto& keys) { return plan_for(keys, whole); }, whole.job.fractal);
+  whole.job.image.crop = prepared.job.image.crop;
+  if (whole.job.image.crop) plan = make_crop_plan(whole.job, std::move(plan));
+  return prepared.job.sequence.sheet.empty() ? plan
+                                             : make_sheet_plan(prepared.job, std::move(plan));
 }
 
 }  // namespace fractalfarm

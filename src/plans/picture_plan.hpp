@@ -13,6 +13,9 @@ struct BandPlace {
   std::int64_t frame = 1;
   int first_row = 0;
   int rows = 0;
+
+  /// The colours and raw channels of other columns are of no use, and a plan may leave them out.
+  Range columns{0, INT32_MAX};
 };
 
 /// How frames are cut into bands, which are numbered from 0 through all the frames.
@@ -20,14 +23,17 @@ struct BandLayout {
   int height = 1;
   int rows = 1;
   std::int64_t frames = 1;
+  int skipped = 0;  ///< rows by which a crop's first band is shorter
 
-  [[nodiscard]] std::uint64_t per_frame() const { return divide_rounding_up(height, rows); }
+  [[nodiscard]] std::uint64_t per_frame() const {
+    return divide_rounding_up(skipped + height, rows);
+  }
   [[nodiscard]] std::uint64_t count() const { return per_frame() * frames; }
 
   [[nodiscard]] BandPlace place(std::uint64_t band) const {
-    const int first_row = static_cast<int>(band % per_frame()) * rows;
-    return {static_cast<std::int64_t>(band / per_frame()) + 1, first_row,
-            std::min(rows, height - first_row)};
+    const int top = static_cast<int>(band % per_frame()) * rows - skipped;
+    return {static_cast<std::int64_t>(band / per_frame()) + 1, std::max(top, 0),
+            std::min(top + rows, height) - std::max(top, 0)};
   }
 };
 
@@ -44,6 +50,9 @@ inline BandPart part_for(const VideoFormat& video) {
   return video.bits == 8 ? BandPart::video_8_bits : BandPart::video_10_bits;
 }
 
+/// The cut of a sequence starts with this if its colours are fitted as in format version 1.
+inline constexpr std::string_view version_1_fit_mark = "the first fit, ";
+
 /// A plan whose last stage has a task for each band, which gives the parts of BandPart.
 class PicturePlan : public Plan {
  public:
@@ -55,7 +64,7 @@ class PicturePlan : public Plan {
   [[nodiscard]] std::vector<Range> stages() const override { return {{0, layout_.count()}}; }
   [[nodiscard]] TaskResult run(TaskId task, const TaskContext& context) const final;
   [[nodiscard]] std::string cut() const override;
-  [[nodiscard]] std::string describe(TaskId task) const final;
+  [[nodiscard]] std::string describe(TaskId task) const override;
 
   [[nodiscard]] StageTraits traits(std::size_t stage) const override;
 
@@ -82,6 +91,7 @@ class PicturePlan : public Plan {
  protected:
   /// `band_rows` applies unless the job sets its own. A JPEG may round it up; see layout().
   PicturePlan(const Job& job, int band_rows);
+  PicturePlan(const Job& job, const BandLayout& layout);
 
   /// Like draw(), for the still job of one moment. A plan overrides one of the two.
   virtual Tally draw_moment(const BandPlace& place, double moment, const TaskContext& context,
@@ -104,6 +114,7 @@ VideoFormat video_format_of(const Job& job, const Path& video);
 /// Whether some output is a picture of this kind.
 bool needs_kind(const Job& job, FileKind kind);
 
+/// Of what is written: the frame, its crop, or a contact sheet.
 PictureFormat format_of(const Job& job);
 
 /// The rows of `width` samples that make a task of a good size for the job.

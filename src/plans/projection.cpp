@@ -11,9 +11,10 @@ void FlatProjection::find_offsets(const SampleRun& run, double* x, double* y) {
   const double first = run.x - middle_.x;
   const Point from_row{m.xy * (run.y - middle_.y), m.yy * (run.y - middle_.y)};
   const auto count = static_cast<int>(run.count);
+  const auto skipped = static_cast<int>(run.skipped);
   for (int k = 0; k < count; ++k) {
-    x[k] = m.xx * (first + k) + from_row.x;
-    y[k] = m.yx * (first + k) + from_row.y;
+    x[k] = m.xx * (first + (skipped + k)) + from_row.x;
+    y[k] = m.yx * (first + (skipped + k)) + from_row.y;
   }
 }
 
@@ -28,7 +29,7 @@ const Point* PolarProjection::directions(const SampleRun& run) {
   for (auto u = static_cast<int>(table.size()); u < geometry_.width; ++u) {
     table.push_back(stable::unit((u + within) / geometry_.width));
   }
-  return &table[static_cast<std::size_t>(column)];
+  return &table[run.first_column()];
 }
 
 void PolarProjection::find_offsets(const SampleRun& run, double* x, double* y) {

@@ -7,11 +7,15 @@
 
 namespace fractalfarm {
 
-/// Samples along one row of an image: at the positions (x + k, y) for k up to `count`.
+/// Samples along one row of an image: at the positions (x + k, y) for `count` values of k from
+/// `skipped` on. Skipping some changes no bit of the others' offsets.
 struct SampleRun {
   double x = 0;
   double y = 0;
   std::size_t count = 0;
+  std::size_t skipped = 0;
+
+  [[nodiscard]] std::size_t first_column() const { return static_cast<std::size_t>(x) + skipped; }
 };
 
 /// Says which point of the plane each position of an image shows.

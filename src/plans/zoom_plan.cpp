@@ -7,6 +7,7 @@
 #include "core/rounding.hpp"
 #include "image/resample.hpp"
 #include "job/timeline.hpp"
+#include "plans/adaptive.hpp"
 #include "plans/frame_references.hpp"
 #include "plans/painter.hpp"
 #include "plans/raw_map.hpp"
@@ -39,11 +40,6 @@ bool is_animated(const Job& job, std::optional<T> FrameKey::*member) {
                              [&](const FrameKey& key) { return (key.*member).has_value(); });
 }
 
-/// Whether a sample's colour differs from frame to frame, so that the map must keep samples.
-bool needs_raw_map(const Job& job) {
-  return job.color.channels().distance || is_animated(job, &FrameKey::offset);
-}
-
 /// The samples of the map over those of all the frames.
 double share_of_samples_with_reuse(const Job& job) {
   const ZoomMap map(view_of(job));
@@ -67,8 +63,9 @@ class ZoomPlan : public PicturePlan {
         map_(view_),
         is_stretched_(job().view.stretch != 1) {
     if (needs_raw_map(job())) raw_map_.emplace(map_, shader_, job().image.samples);
-    const int rows =
-        job().render.band_rows.value_or(rows_for_task(job(), map_.width, map_.rows_per_doubling));
+    const int rows = job().render.band_rows.value_or(
+        std::max(rows_for_task(job(), map_.width, map_.rows_per_doubling),
+                 adapts(job()) ? usual_adaptive_rows : 1));
     map_.strip_shift = static_cast<int>(std::bit_width<unsigned>(rows)) - 1;
     for (int level = 0; level <= map_.top_level; ++level) {
       strip_count_ = std::max(strip_count_, strips_read(level, doublings_).end);
@@ -210,7 +207,8 @@ class ZoomPlan : public PicturePlan {
           level, shader_.store(sampler.sample_all(rows, {0.5, 0.5}), context.isa));
     } else {
       Buffer<Rgba> colors(rows.pixels());
-      paint(sampler, {rows, samples, &shader_, job().color.offset, context.isa, {}}, colors.data());
+      paint(sampler, {rows, samples, &shader_, job().color.offset, context.isa, {}, adapts(job())},
+            colors.data());
       result.parts = map_.make_strip(level, std::move(colors));
     }
     result.tally = sampler.tally();
@@ -233,6 +231,32 @@ class ZoomPlan : public PicturePlan {
 };
 
 }  // namespace
+
+bool needs_raw_map(const Job& job) {
+  return job.color.channels().distance || is_animated(job, &FrameKey::offset);
+}
+
+double cost_of_reuse(const Job& job, const RangeSet& frames) {
+  // A frame reads the map from its corners down to its middle pixel, but the strips beyond the
+  // deepest frame are small. Each frame pays for what the next deeper one does not read.
+  const ZoomMap map(view_of(job));
+  const Wide deepest = view_of(deepest_frame(job)).spacing;
+  std::vector<double> heights;
+  for (const Range range : frames.ranges()) {
+    for (const std::uint64_t frame : {range.begin, range.end - 1}) {
+      heights.push_back((spacing_at(job, static_cast<std::int64_t>(frame)) / deepest).log2());
+    }
+  }
+  if (heights.front() > heights.back()) std::ranges::reverse(heights);
+  const double reach = std::log2(map.radius) + 1;
+  double doublings = std::min(heights[0] + 2.5, reach);
+  for (std::size_t k = 1; k < heights.size(); ++k) {
+    const double gap = heights[k] - heights[k - 1];
+    doublings += k % 2 == 1 ? gap : std::min(gap, reach);
+  }
+  return doublings * map.width * map.rows_per_doubling / job.image.width / job.image.height /
+         static_cast<double>(frames.size());
+}
 
 std::optional<std::string> obstacle_to_reuse(const Job& job) {
   if (job.output.raw) return "raw channels cannot be resampled";

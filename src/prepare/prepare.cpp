@@ -59,6 +59,8 @@ class EscapeTrial {
     if (!deepest_.get<EscapeKeys>().iterations) job.get<EscapeKeys>().iterations = choose_limit();
     set_limit(deepest_frame(job).get<EscapeKeys>().iterations.value());
     builder_.reset();
+    if (!job.color.fit.empty()) return {job, job.color.fit, reference_};
+    if (!job.lineage.carried_fit.empty()) return {job, job.lineage.carried_fit, reference_};
     return {job, fit_anchors(), reference_};
   }
 
@@ -119,9 +121,15 @@ class EscapeTrial {
     }
   }
 
-  [[nodiscard]] Samples sample(const Formula& formula, const View& view, int on_circle) const {
+  [[nodiscard]] std::shared_ptr<const Reference> find_reference(
+      std::shared_ptr<const Reference> shared, const Formula& formula, const View& view) const {
+    return FrameReferences(std::move(shared)).find(0, formula, view, context_.stop);
+  }
+
+  [[nodiscard]] Samples sample(std::shared_ptr<const Reference> shared, const Formula& formula,
+                               const View& view, int on_circle) const {
     Samples samples;
-    const auto reference = FrameReferences(reference_).find(0, formula, view, context_.stop);
+    const auto reference = find_reference(std::move(shared), formula, view);
     Sampler(formula, view, reference, {}, context_.isa, context_.stop)
         .sample(trial_points(view, on_circle), samples);
     return samples;
@@ -129,12 +137,12 @@ class EscapeTrial {
 
   /// The deepest frame, and for a shallow animation some others, since they may be quite unlike it.
   [[nodiscard]] Samples sample_frames() const {
-    Samples all = sample(formula_, view_, 96);
+    Samples all = sample(reference_, formula_, view_, 96);
     const bool varies = !job_.sequence.keys.empty() || job_.sequence.cardioid;
     for (int k = 0; k < 7 && varies && !reference_; ++k) {
       Job still = frame_job(job_, 1 + (job_.frame_count() - 1) * k / 7);
       still.get<EscapeKeys>().iterations = formula_.limit;
-      all.append(sample(formula_of(still), view_of(still), 16));
+      all.append(sample(nullptr, formula_of(still), view_of(still), 16));
     }
     return all;
   }
@@ -181,20 +189,38 @@ class EscapeTrial {
         std::max<std::int64_t>(8 * counts[std::min(counts.size() - 1, 1 + stragglers)], 2000));
   }
 
-  /// The first anchor is the one that the deepest frame has as a still.
+  /// The stills that the fit follows from.
+  [[nodiscard]] std::vector<Job> corners_to_fit() const {
+    if (!job_.lineage.fits_as_version_1) return corners_of_path(job_);
+    std::vector<Job> corners{deepest_};
+    for (const std::int64_t frame : turning_frames(job_)) corners.push_back(frame_job(job_, frame));
+    return corners;
+  }
+
+  /// The first anchor is the one that the path's deepest view has as a still. There is another for
+  /// every two doublings from there to its widest.
   [[nodiscard]] Anchors fit_anchors() const {
+    const std::vector<Job> corners = corners_to_fit();
+    const auto spacing_of = [](const Job& still) { return view_of(still).spacing; };
+    const Job& deepest = *std::ranges::min_element(corners, {}, spacing_of);
+    const Job& widest = *std::ranges::max_element(corners, {}, spacing_of);
+    const double doublings = (spacing_of(widest) / spacing_of(deepest)).log2();
+    const double stride = job_.lineage.fits_as_version_1
+                              ? std::max(2.0, doublings / static_cast<double>(job_.frame_count()))
+                              : 2;
+    Formula formula = formula_of(deepest);
+    formula.limit = formula_.limit;
+    const View view = view_of(deepest);
+    // A loop may end deeper than its last frame, for which the reference was made.
+    const std::shared_ptr<const Reference> shared =
+        view.spacing < view_.spacing ? find_reference(nullptr, formula, view) : reference_;
+
     Anchors anchors;
-    add_anchor(anchors, fit_anchor(sample(formula_, view_, 64)));
-    double doublings = 0;
-    for (const std::int64_t frame : turning_frames(job_)) {
-      doublings =
-          std::max(doublings, (view_of(frame_job(job_, frame)).spacing / view_.spacing).log2());
-    }
-    const double stride = std::max(2.0, doublings / static_cast<double>(job_.frame_count()));
+    add_anchor(anchors, fit_anchor(sample(shared, formula, view, 64)));
     for (int step = 1; (step - 1) * stride < doublings; ++step) {
-      View wider = view_;
-      wider.spacing = view_.spacing * Wide::exp2(step * stride);
-      add_anchor(anchors, fit_anchor(sample(formula_, wider, 16)));
+      View wider = view;
+      wider.spacing = view.spacing * Wide::exp2(step * stride);
+      add_anchor(anchors, fit_anchor(sample(shared, formula, wider, 16)));
     }
     return anchors;
   }
@@ -215,8 +241,22 @@ class EscapeTrial {
 }  // namespace
 
 PreparedJob prepare(const Job& job, const PrepareContext& context, bool caches) {
-  return job.is_escape_time() ? EscapeTrial(job, context, caches).run()
-                              : PreparedJob{job, {}, nullptr};
+  if (!job.is_escape_time()) return {job, {}, nullptr};
+  if (!job.lineage.model) return EscapeTrial(job, context, caches).run();
+
+  // A journal has room for the checkpoints of one orbit, which is the job's own.
+  const PrepareContext for_model{.isa = context.isa,
+                                 .stop = context.stop,
+                                 .host = context.host,
+                                 .progress = context.progress,
+                                 .warn = context.warn};
+  Job heir = job;
+  heir.lineage = {};
+  PreparedJob model = EscapeTrial(*job.lineage.model, for_model, caches).run();
+  model.reference.reset();
+  heir.color.fit = model.anchors;
+  if (!heir.iteration_limit()) heir.get<EscapeKeys>().iterations = model.job.iteration_limit();
+  return EscapeTrial(heir, context, caches).run();
 }
 
 }  // namespace fractalfarm

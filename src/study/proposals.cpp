@@ -115,23 +115,6 @@ std::vector<Nucleus> find_minibrots(const std::vector<Job>& seeds,
   return found;
 }
 
-/// White on black in the top left corner, in digits of 3 by 5 dots.
-void stamp_number(Thumbnail& tile, std::size_t number) {
-  constexpr std::array<unsigned, 10> digits{075557, 026227, 071747, 071717, 055711,
-                                            074717, 074757, 071111, 075757, 075717};
-  constexpr int dot = 4;
-  const std::string text = std::to_string(number);
-  for (int y = 0; y < std::min(7 * dot, tile.height); ++y) {
-    for (int x = 0; x < std::min<int>((4 * std::ssize(text) + 1) * dot, tile.width); ++x) {
-      const int row = y / dot - 1;
-      const int column = x / dot % 4 - 1;
-      const bool is_lit = row >= 0 && row < 5 && column >= 0 &&
-                          (digits[text[x / dot / 4] - '0'] >> (14 - 3 * row - column) & 1) != 0;
-      tile.colors[y * tile.width + x] = is_lit ? Rgba{1, 1, 1, 1} : Rgba{0, 0, 0, 1};
-    }
-  }
-}
-
 }  // namespace
 
 std::vector<Proposal> propose_places(const Job& still, bool caches,
@@ -171,7 +154,7 @@ Thumbnail draw_proposals(const std::vector<Proposal>& proposals, const ProposalP
     make_picture_plan(prepare(job, {.isa = isa}))
         ->draw({1, 0, job.image.height}, {isa, {}, {}}, band);
     tiles.push_back({job.image.width, job.image.height, std::move(band.colors)});
-    stamp_number(tiles.back(), tiles.size());
+    tiles.back().stamp_number(tiles.size(), 4);
   }
   return contact_sheet(tiles, 3);
 }

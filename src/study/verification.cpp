@@ -19,7 +19,9 @@ class VerificationPlan : public Plan {
   explicit VerificationPlan(const Verification& verification)
       : job_(verification.prepared.job), pixels_(verification.pixels), given_(verification.given) {
     if (!given_.empty()) return;
-    pictures_ = make_picture_plan(verification.prepared);
+    PreparedJob whole = verification.prepared;
+    whole.job.image.crop.reset();
+    pictures_ = make_picture_plan(whole);
     for (std::size_t k = 0; k < pixels_.size(); ++k) {
       if (k == 0 || band_of(k) != band_of(k - 1)) first_pixels_.push_back(k);
     }
@@ -95,8 +97,9 @@ class VerificationPlan : public Plan {
 
 std::vector<SampledPixel> sample_pixels(const Job& job, const RangeSet& frames, std::uint64_t count,
                                         std::uint64_t seed) {
-  const std::uint64_t width = job.image.width;
-  const std::uint64_t per_frame = width * job.image.height;
+  const Crop kept = job.image.kept();
+  const std::uint64_t width = kept.width;
+  const std::uint64_t per_frame = width * kept.height;
   const std::uint64_t total = per_frame * frames.size();
   // Floyd's algorithm draws different numbers, without retries.
   Random random(seed);
@@ -108,8 +111,8 @@ std::vector<SampledPixel> sample_pixels(const Job& job, const RangeSet& frames, 
   pixels.reserve(chosen.size());
   for (const std::uint64_t number : chosen) {
     pixels.push_back({static_cast<std::int64_t>(frames.nth(number / per_frame)),
-                      static_cast<int>(number % per_frame / width),
-                      static_cast<int>(number % width)});
+                      kept.top + static_cast<int>(number % per_frame / width),
+                      kept.left + static_cast<int>(number % width)});
   }
   return pixels;
 }
@@ -120,15 +123,17 @@ std::vector<PixelValue> read_pixel_values(const Path& path, const Job& job,
   if (!(reader.has_channel("N") || reader.has_channel("N0")) || !reader.has_channel("NF")) {
     refuse("{} has no raw channels to verify; render it with --set output.raw=true", path.string());
   }
-  if (reader.width() != job.image.width || reader.height() != job.image.height) {
+  const Crop kept = job.image.kept();
+  if (reader.width() != kept.width || reader.height() != kept.height) {
     refuse("{} is {}x{}, but the job in it is {}x{}", path.string(), reader.width(),
-           reader.height(), job.image.width, job.image.height);
+           reader.height(), kept.width, kept.height);
   }
   std::vector<PixelValue> values;
   Samples row;
   for (std::size_t k = 0; k < pixels.size(); ++k) {
-    if (k == 0 || pixels[k].row != pixels[k - 1].row) row = reader.read_rows(pixels[k].row, 1, {});
-    values.push_back(value_at(row, pixels[k].column));
+    if (k == 0 || pixels[k].row != pixels[k - 1].row)
+      row = reader.read_rows(pixels[k].row - kept.top, 1, {});
+    values.push_back(value_at(row, pixels[k].column - kept.left));
   }
   return values;
 }
@@ -137,6 +142,7 @@ Job job_to_verify(Job job) {
   job.output = {{"verified.exr"}, true};
   job.sequence.reuse = false;
   job.sequence.shutter.reset();
+  job.sequence.sheet.clear();
   return job;
 }
 

@@ -109,6 +109,9 @@ struct StageTraits {
   /// What one task counts for in the progress.
   double weight = 1;
 
+  /// Whether its tasks leave out some of the results between their lowest input and their highest.
+  bool skips_inputs = false;
+
   [[nodiscard]] bool is_wide() const { return width > 1; }
 };
 

@@ -12,14 +12,6 @@
 namespace fractalfarm::test {
 namespace {
 
-/// Returns what the command printed.
-std::string must_run(const Scratch& scratch, const std::string& line) {
-  const Ended ended = run(scratch, line);
-  CAPTURE(line, ended.output);
-  REQUIRE(ended.code == 0);
-  return ended.output;
-}
-
 bool are_within(const std::vector<int>& a, const std::vector<int>& b, int margin) {
   return std::ranges::equal(a, b, [&](int x, int y) { return std::abs(x - y) <= margin; });
 }
@@ -44,7 +36,8 @@ TEST_CASE("every kind of plan gives a TIFF and a JPEG the pixels of its PNG") {
 TEST_CASE("every kind of picture states its dpi, and none that was not given") {
   const Scratch scratch;
   scratch.write("a.toml", "fractal.type = 'julia'");
-  const std::string render = "fractalfarm render a.toml --size 9x9 -o a.png -o a.exr -o a.tif -o a.jpg";
+  const std::string render =
+      "fractalfarm render a.toml --size 9x9 -o a.png -o a.exr -o a.tif -o a.jpg";
   must_run(scratch, render + " -s image.dpi=304.8");
   CHECK_THAT(read_png(scratch / "a.png").dpi, near(304.8, 1e-6));
   CHECK_THAT(read_tiff(scratch / "a.tif").dpi, near(304.8, 1e-4));
@@ -59,7 +52,9 @@ TEST_CASE("every kind of picture states its dpi, and none that was not given") {
 
 TEST_CASE("a TIFF or JPEG renders to its own bytes, and a JPEG beside a PNG changes neither") {
   const Scratch scratch;
-  scratch.write("a.toml", "fractal.type = 'julia'\n[image]\nwidth = 700\nheight = 70\nbits = 16\ndpi = 240\njpeg_quality = 80");
+  scratch.write("a.toml",
+                "fractal.type = 'julia'\n[image]\nwidth = 700\nheight = 70\nbits = 16\ndpi = "
+                "240\njpeg_quality = 80");
   must_run(scratch, "fractalfarm render a.toml -o a.png -o a.tif -o a.jpg --ranks 2");
   for (const std::string kind : {"png", "tif", "jpg"}) {
     must_run(scratch, fmt::format("fractalfarm render a.{0} -o b.{0} --isa portable", kind));
@@ -67,15 +62,20 @@ TEST_CASE("a TIFF or JPEG renders to its own bytes, and a JPEG beside a PNG chan
   }
   must_run(scratch, "env JSIMD_FORCENONE=1 fractalfarm render a.toml -o c.jpg");
   CHECK((scratch.read("c.jpg") == scratch.read("a.jpg")));
-  CHECK((read_jpeg(scratch / "a.jpg").values == through_jpeg(render_png(scratch.read("a.toml"), {"image.bits=8"}), 80)));
-  CHECK_THAT(must_run(scratch, "fractalfarm check a.toml -o a.tif -o a.jpg"), says("whole already"));
+  CHECK((read_jpeg(scratch / "a.jpg").values ==
+         through_jpeg(render_png(scratch.read("a.toml"), {"image.bits=8"}), 80)));
+  CHECK_THAT(must_run(scratch, "fractalfarm check a.toml -o a.tif -o a.jpg"),
+             says("whole already"));
   CHECK_THAT(must_run(scratch, "fractalfarm render a.jpg --size 8x8"), says("wrote a-again.png"));
 }
 
 TEST_CASE("frames are the same TIFFs and JPEGs whoever writes them") {
   const Scratch scratch;
   for (const char* reuse : {"true", "false"}) {
-    scratch.write("a.toml", fmt::format("fractal.type = 'julia'\nview.zoom = 4\n[sequence]\nframes = 40\nreuse = {}", reuse));
+    scratch.write(
+        "a.toml",
+        fmt::format("fractal.type = 'julia'\nview.zoom = 4\n[sequence]\nframes = 40\nreuse = {}",
+                    reuse));
     const std::string render = "fractalfarm render a.toml --size 64x36 -o out/#.tif -o out/#.jpg";
     must_run(scratch, render + " -o out/#.png -o a.mp4");
     const Png png = read_png(scratch / "out/17.png");
@@ -91,7 +91,9 @@ TEST_CASE("frames are the same TIFFs and JPEGs whoever writes them") {
 
 TEST_CASE("a stopped TIFF or JPEG shows its finished rows, and goes on to the same bytes") {
   const Scratch scratch;
-  scratch.write("a.toml", "fractal.type = 'mandelbrot'\nfractal.iterations = 1000\n[image]\nwidth = 1500\nheight = 1500\nsamples = 8");
+  scratch.write("a.toml",
+                "fractal.type = 'mandelbrot'\nfractal.iterations = 1000\n[image]\nwidth = "
+                "1500\nheight = 1500\nsamples = 8");
   must_run(scratch, "fractalfarm render a.toml -o whole.tif -o whole.jpg");
   for (const std::string kind : {"tif", "jpg"}) {
     const std::string name = "a." + kind;
@@ -135,7 +137,9 @@ TEST_CASE("recolor writes a TIFF and a JPEG, and status shows them") {
   const Scratch scratch;
   scratch.write("a.toml", "fractal.type = 'julia'\noutput.raw = true");
   must_run(scratch, "fractalfarm render a.toml --size 90x50 -o a.exr");
-  must_run(scratch, "fractalfarm recolor a.exr -s image.dpi=600 -s image.jpeg_quality=50 -o b.png -o b.tif -o b.jpg");
+  must_run(scratch,
+           "fractalfarm recolor a.exr -s image.dpi=600 -s image.jpeg_quality=50 -o b.png -o b.tif "
+           "-o b.jpg");
   const Png png = read_png(scratch / "b.png");
   const Print tiff = read_tiff(scratch / "b.tif");
   CHECK((tiff.values == png.values && tiff.dpi == 600));
@@ -160,7 +164,8 @@ TEST_CASE("what a JPEG cannot hold, and a file that holds no job, are refused be
            {"recolor a.tif -o out/a.png", "use 'render'"},
            {"render other.tif -o out/a.png", "other.tif carries no job"},
            {"render other.jpg -o out/a.png", "other.jpg carries no job"},
-           {"render a.kfp -o out/a.png", "a palette, not a job; use it with --set color.palette=a.kfp"}}) {
+           {"render a.kfp -o out/a.png",
+            "a palette, not a job; use it with --set color.palette=a.kfp"}}) {
     const Ended ended = run(scratch, "fractalfarm " + arguments);
     CHECK_THAT(ended.output, says(message));
     CHECK((ended.code == 2 && !scratch.has("out")));

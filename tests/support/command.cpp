@@ -99,6 +99,12 @@ double report_number(const std::string& json, const std::string& key, bool first
   return std::stod(json.substr(at + label.size()));
 }
 
+std::string must_run(const Scratch& scratch, const std::string& line) {
+  const Ended ended = run(scratch, line);
+  if (ended.code != 0) fail("{} ended with {}: {}", line, ended.code, ended.output);
+  return ended.output;
+}
+
 std::size_t occurrences(const std::string& text, const std::string& part) {
   std::size_t count = 0;
   for (std::size_t at = text.find(part); at != std::string::npos; at = text.find(part, at + 1)) {

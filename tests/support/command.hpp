@@ -51,6 +51,9 @@ inline Ended run(const Scratch& scratch, std::string_view line) {
   return run(scratch, command(line));
 }
 
+/// Returns what the command printed, and throws that if the command fails.
+std::string must_run(const Scratch& scratch, const std::string& line);
+
 std::size_t occurrences(const std::string& text, const std::string& part);
 
 /// The files in out/ by name. The folder is then deleted.

@@ -222,6 +222,15 @@ std::string example(const std::string& name) {
   return read_bytes(source_folder() / "jobs" / (name + ".toml"));
 }
 
+double psnr(const Png& a, const Png& b) {
+  if (a.values.size() != b.values.size()) fail("the pictures differ in size");
+  const double squares =
+      std::inner_product(a.values.begin(), a.values.end(), b.values.begin(), 0.0, std::plus(),
+                         [](double x, double y) { return (x - y) * (x - y); });
+  const double peak = (1 << a.bits) - 1;
+  return 10 * std::log10(peak * peak * static_cast<double>(a.values.size()) / squares);
+}
+
 double distance_between(const Exr& a, const Exr& b) {
   double sum = 0;
   for (const char* name : {"R", "G", "B"}) {

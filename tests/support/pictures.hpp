@@ -34,8 +34,9 @@ struct Exr {
   int width = 0;
   int height = 0;
   std::map<std::string, std::vector<double>> channels;
-  std::map<std::string, std::string> types;       ///< "half", "float" or "uint"
-  std::map<std::string, std::string> attributes;  ///< as "int 5" or "float 0.5"; strings as they are
+  std::map<std::string, std::string> types;  ///< "half", "float" or "uint"
+  std::map<std::string, std::string>
+      attributes;  ///< as "int 5" or "float 0.5"; strings as they are
 
   [[nodiscard]] double at(const std::string& channel, int x, int y) const {
     return channels.at(channel).at(y * width + x);
@@ -60,6 +61,9 @@ Exr render_exr(const std::string& job, const std::vector<std::string>& settings 
 
 /// The text of a file in jobs/.
 std::string example(const std::string& name);
+
+/// The peak signal-to-noise ratio in dB, of two pictures of one size.
+double psnr(const Png& a, const Png& b);
 
 /// The root of the mean squared difference of R, G and B.
 double distance_between(const Exr& a, const Exr& b);
