@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Measures the figures of docs/speed.md, as ratios within one run. Leave the machine idle.
 # Usage: scripts/benchmark.sh [--jobs FOLDER] [--peer PROGRAM] [--release PROGRAM] [--fraktaler PROGRAM] [PART...]
-# The parts are jobs, orbit, powers, plain, easy, poster, chaos, flames, deep, hybrids, zoom, video, journal and scale;
+# The parts are jobs, orbit, powers, plain, easy, poster, adaptive, draft, chaos, flames, deep, hybrids, zoom, video, journal and scale;
 # by default all of them, or only the first if a folder of jobs is given. A peer is run as PROGRAM JOB.
 # A release is another build of fractalfarm.
 set -euo pipefail
@@ -17,7 +17,7 @@ while [[ ${1:-} == --* ]]; do
   shift 2
 done
 [ $# -gt 0 ] || [ -z "$jobs" ] || set -- jobs
-[ $# -gt 0 ] || set -- jobs orbit powers plain easy poster chaos flames deep hybrids zoom video journal scale
+[ $# -gt 0 ] || set -- jobs orbit powers plain easy poster adaptive draft chaos flames deep hybrids zoom video journal scale
 
 install_packages time flam3-utils
 build_with_tests build
@@ -152,15 +152,42 @@ part_poster() {
   local whole=$views/shallow-whole-set.toml large small
   large=$(best_of 1 render "$whole" --size 32768x32768 -o a.png)
   row "The whole set, 32768x32768 to PNG, all cores" "$(seconds "$large"), $(megabytes) MB"
+  large=$(best_of 1 render "$whole" --size 32768x32768 -o a.tif)
+  row "The same to TIFF" "$(seconds "$large"), $(megabytes) MB"
+  large=$(best_of 1 render "$whole" --size 32768x32768 -o a.jpg)
+  row "The same to JPEG" "$(seconds "$large"), $(megabytes) MB"
   small=$(best_of 2 render "$whole" --size 10362x10362 -o a.png)
-  row "The same with a tenth of the pixels" "$(seconds "$small"), $(megabytes) MB"
+  row "A tenth of the pixels, to PNG" "$(seconds "$small"), $(megabytes) MB"
   # Only the rows near the real axis, at the top, have pixels that take long.
   render "$whole" --size 32768x32768 -s view.center=-0.75-1.24i -s fractal.iterations=1e7 -s render.band_rows=4 -o a.png -o a.exr
   row "A gigapixel whose first bands are far slower, to PNG and EXR" "$(megabytes) MB"
   render "$whole" --size 32768x32768 -s output.raw=true -o raw.exr
   large=$(best_of 1 /usr/bin/time -o memory -f %M "$program" recolor raw.exr -s color.palette=ember -o a.png)
   row "Recolouring a gigapixel EXR" "$(seconds "$large"), $(megabytes) MB"
-  rm a.png a.exr raw.exr
+  rm a.png a.tif a.jpg a.exr raw.exr
+}
+
+# Each escape-time example with 8x8 samples. One frame stands for a sequence.
+part_adaptive() {
+  local job arguments full adaptive psnr count=0 product=1
+  for job in "$root"/jobs/*.toml; do
+    "$program" check --quiet "$job" | grep '^escape_radius' >/dev/null || continue
+    arguments=("$job" -s image.samples=8)
+    ! grep -q '^frames' "$job" || arguments+=(--frames 300 -s sequence.reuse=false)
+    full=$(best_of 1 render "${arguments[@]}" -o a.png)
+    adaptive=$(best_of 1 render "${arguments[@]}" -s image.adaptive=true -o b.png)
+    psnr=$(ffmpeg -nostdin -i a.png -i b.png -lavfi psnr -f null - 2>&1 | grep -oP 'average:\K[0-9]+\.[0-9]|average:\Kinf')
+    row "$(basename "$job" .toml)" "$(seconds "$full") in full; adaptive $(times "$full / $adaptive") as fast, at $psnr dB"
+    count=$((count + 1))
+    product=$(calc "$product * $full / $adaptive")
+  done
+  row "Geometric mean" "$(times "$product ^ (1 / $count)")"
+}
+
+part_draft() {
+  local zoom=("$root/jobs/deep-zoom.toml" --size 3840x2160 -s sequence.frames=7200 --draft)
+  row "A draft of two minutes of 4K to 1e50, as a contact sheet" "$(seconds "$(best_of 3 render "${zoom[@]}")")"
+  row "The same as a video" "$(seconds "$(best_of 3 render "${zoom[@]}" -o a.mp4)")"
 }
 
 write_flame() {
@@ -226,7 +253,7 @@ part_flames() {
     narrow_product=$(calc "$narrow_product * $narrow")
   done
   row "Geometric mean" "$(times "$widest_product ^ (1 / $count)"); with avx2 $(times "$narrow_product ^ (1 / $count)")"
-  compare_ranks "flame-medallion, 800x600" "$root/jobs/flame-medallion.toml" --size 800x600 -o a.png
+  compare_ranks "flame-medallion, 1920x1080" "$root/jobs/flame-medallion.toml" --size 1920x1080 -o a.png
 }
 
 # The same view for Fraktaler 3, with its caps lifted.

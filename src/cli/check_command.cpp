@@ -53,20 +53,23 @@ void try_job(const CheckedJob& checked, Trial& trial, bool estimates, Isa isa,
   }
 }
 
-/// The fit is printed as a comment, so that the printed job is the given one.
-void tell_of_fit(const Trial& trial, Console& console) {
+/// The job's text. A zoom's fit stands in it as a comment, so that it is still the given job.
+std::string text_with_fit(const Trial& trial, Console& console) {
+  std::string text = write_job(trial.job);
   const Style& style = trial.job.color;
-  if (trial.anchors.empty() || style.origin || style.scale || !style.fit.empty()) return;
+  if (trial.anchors.empty() || style.origin || style.scale || !style.fit.empty()) return text;
   if (trial.anchors.size() == 1) {
-    return console.note(
-        fmt::format("the palette is fitted with color.origin = {} and color.scale = {}",
-                    trial.anchors[0].origin, trial.anchors[0].scale));
+    console.note(fmt::format("the palette is fitted with color.origin = {} and color.scale = {}",
+                             trial.anchors[0].origin, trial.anchors[0].scale));
+    return text;
   }
-  print("\n# To keep these colours while the views change, put this in [color]:\n");
+  std::string comment = "# To keep these colours while the views change, uncomment this key:\n";
   const std::string key = "fit = " + codec::Fit::write(trial.anchors);
-  for (const std::string_view line : split(key, '\n')) print(fmt::format("# {}\n", line));
+  for (const std::string_view line : split(key, '\n')) comment += fmt::format("# {}\n", line);
   console.note(fmt::format("the palette is fitted to {} stretches of the zoom; color.fit pins them",
                            trial.anchors.size()));
+  constexpr std::string_view heading = "[color]\n";
+  return text.insert(text.find(heading) + heading.size(), comment);
 }
 
 void check_one(const CheckedJob& checked, const std::string& input, const Options& options,
@@ -87,8 +90,7 @@ void check_one(const CheckedJob& checked, const std::string& input, const Option
   if (options.inputs.size() > 1) {
     print(fmt::format("{}# {}\n", &input == options.inputs.data() ? "" : "\n", input));
   }
-  print(write_job(trial.job));
-  tell_of_fit(trial, console);
+  print(text_with_fit(trial, console));
   console.note(fmt::format("{} is sound; estimated cost: {}", input, trial.cost));
 }
 

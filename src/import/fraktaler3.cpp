@@ -129,7 +129,8 @@ class Fraktaler3File {
     }
     out_.set("image.samples",
              std::clamp(std::round(std::sqrt(std::abs(number("image.subframes", 1)))), 1.0, 64.0));
-    if (number("image.dpi", 96) != 96) out_.warn("image.dpi is left out");
+    // 96 is its default, and so no choice of the artist's.
+    if (const double dpi = number("image.dpi", 96); dpi != 96) out_.set("image.dpi", dpi);
   }
 
   void read_view() {

@@ -34,15 +34,19 @@ std::vector<Point> spread_places(int n) {
     is_taken[y * n + x] = true;
     places.push_back({(x + 0.5) / n, (y + 0.5) / n});
   };
-  for (int k = 0; std::ssize(places) + 1 < std::ssize(is_taken); ++k) {
-    // The lattice by the plastic number comes near every place, and never twice in a row.
-    const auto x = static_cast<int>(n * std::fmod(0.1 + k * 0.7548776662466927, 1.0));
-    const auto y = static_cast<int>(n * std::fmod(0.3 + k * 0.5698402909980532, 1.0));
-    if (is_taken[y * n + x] || (2 * x + 1 == n && x == y)) continue;
+  const auto take_four = [&](int x, int y) {
     take(x, y);
     take(n - 1 - x, n - 1 - y);
     take(y, n - 1 - x);
     take(n - 1 - y, x);
+  };
+  // The middle row or column may lie on an axis of the fractal, and be unlike all the others.
+  if (n % 2 == 1) take_four(n / 6, n / 2);
+  for (int k = 0; std::ssize(places) + 1 < std::ssize(is_taken); ++k) {
+    // The lattice by the plastic number comes near every place, and never twice in a row.
+    const auto x = static_cast<int>(n * std::fmod(0.1 + k * 0.7548776662466927, 1.0));
+    const auto y = static_cast<int>(n * std::fmod(0.3 + k * 0.5698402909980532, 1.0));
+    if (!is_taken[y * n + x] && (2 * x + 1 != n || x != y)) take_four(x, y);
   }
   if (n % 2 == 1) take(n / 2, n / 2);
   return places;

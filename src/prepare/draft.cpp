@@ -14,7 +14,7 @@ constexpr double pixels_of_frame = 320 * 180;
 constexpr double least_pixels = 160 * 90;
 
 /// For all the frames together.
-constexpr double most_samples = 10e6;
+constexpr double most_samples = 7e6;
 constexpr double most_points = 200e6;
 
 constexpr std::uint64_t frames_on_sheet = 25;

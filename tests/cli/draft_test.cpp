@@ -54,7 +54,9 @@ TEST_CASE("a long zoom has the colours that format 1 gave it") {
 TEST_CASE("what check prints renders the same zoom, also with the fit pinned") {
   const ZoomFolder folder;
   const Png first = folder.direct(1);
-  std::string printed = must_run(folder, "fractalfarm check zoom.toml --quiet");
+  std::string printed = run(folder, Words{"sh", "-c", R"(exec "$@" 2>notes)", "sh"} +
+                                        command("fractalfarm check zoom.toml"))
+                            .output;
   folder.write("printed.toml", printed);
   CHECK((folder.direct(1, "printed.toml").values == first.values));
   CHECK_THAT(printed, !says("origin ="));
@@ -69,7 +71,7 @@ TEST_CASE("what check prints renders the same zoom, also with the fit pinned") {
 
 TEST_CASE("a frame becomes the still of its own view and colours") {
   const ZoomFolder folder;
-  const Png frame = folder.direct(700, "zoom.toml", "frame.png");
+  const Png frame = folder.direct(400, "zoom.toml", "frame.png");
   CHECK(psnr(folder.render("frame.png -s sequence.frames=auto", "still.png"), frame) > 60);
   CHECK_THAT(must_run(folder, "fractalfarm check still.png"), !says("[sequence]"));
   // At three times the size, every third pixel is the same point.

@@ -31,6 +31,10 @@ TEST_CASE("Fraktaler's subsampling and supersampling change the image's size") {
   CHECK_THROWS_WITH(fraktaler_job("image.subsampling = 0"), says("a.f3.toml:2: image.subsampling"));
 }
 
+TEST_CASE("Fraktaler's dpi is carried over") {
+  CHECK(fraktaler_job("image.dpi = 300").image.dpi == 300);
+}
+
 TEST_CASE("Fraktaler's vertical_flip turns a flat image over, but cannot do so to a map") {
   const std::string skew =
       "transform.rotate = 20\ntransform.stretch_amount = 50\ntransform.stretch_angle = 10\n";

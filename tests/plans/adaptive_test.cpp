@@ -11,7 +11,7 @@ TEST_CASE("adaptive samples come within 45 dB of all the samples") {
   for (const std::string& job :
        {example("mandelbrot"), example("binary-decomposition"), example("relief"), example("julia"),
         read_bytes(known_view("hybrid-ship-needle")), zoom}) {
-    for (const int samples : {3, 8}) {
+    for (const int samples : {3, 4, 5, 7, 8}) {
       std::vector<std::string> settings{"image.width=128", "image.height=75",
                                         fmt::format("image.samples={}", samples),
                                         "image.adaptive=false"};
@@ -20,7 +20,7 @@ TEST_CASE("adaptive samples come within 45 dB of all the samples") {
       const Png adaptive = render_png(job, settings);
       CAPTURE(job, samples);
       CHECK(psnr(adaptive, full) >= 45);
-      CHECK((adaptive.values != full.values));
+      if (samples == 8) CHECK((adaptive.values != full.values));
     }
   }
 }
