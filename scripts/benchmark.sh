@@ -167,13 +167,14 @@ part_poster() {
   rm a.png a.tif a.jpg a.exr raw.exr
 }
 
-# Each escape-time example with 8x8 samples. One frame stands for a sequence.
+# Each escape-time example with 8x8 samples. A sequence's middle frame stands for it.
 part_adaptive() {
-  local job arguments full adaptive psnr count=0 product=1
+  local job arguments frames full adaptive psnr count=0 product=1
   for job in "$root"/jobs/*.toml; do
     "$program" check --quiet "$job" | grep '^escape_radius' >/dev/null || continue
     arguments=("$job" -s image.samples=8)
-    ! grep -q '^frames' "$job" || arguments+=(--frames 300 -s sequence.reuse=false)
+    frames=$(sed -n 's/^frames = //p' "$job")
+    [ -z "$frames" ] || arguments+=(--frames $((frames / 2)) -s sequence.reuse=false)
     full=$(best_of 1 render "${arguments[@]}" -o a.png)
     adaptive=$(best_of 1 render "${arguments[@]}" -s image.adaptive=true -o b.png)
     psnr=$(ffmpeg -nostdin -i a.png -i b.png -lavfi psnr -f null - 2>&1 | grep -oP 'average:\K[0-9]+\.[0-9]|average:\Kinf')
