@@ -39,11 +39,15 @@ picture julia 1200x600 docs/gallery/title.jpg
   echo "| ![flame-loop](gallery/flame-loop.webp) | [flame-loop.toml](../jobs/flame-loop.toml): $(sed -n '1s/^# //p' jobs/flame-loop.toml) |"
 } >docs/gallery.md
 
-# The pictures of docs/places.md come from its own commands.
+# The pictures of these pages come from their own commands.
 cd "$scratch"
 ln -s "$root/jobs" .
-grep '^fractalfarm' "$root/docs/places.md" | PATH=$root/build:$PATH bash -e >/dev/null
-grep -oP 'gallery/walk-\K[a-z-]+' "$root/docs/places.md" | while read -r name; do
-  [ -f "$name.png" ] || cp "$name/contact-sheet.png" "$name.png"
-  ffmpeg -nostdin -v error -y -i "$name.png" -vf 'scale=min(iw\,480):-1' -q:v 3 -pix_fmt yuvj444p -bitexact "$root/docs/gallery/walk-$name.jpg"
+pages=("$root"/docs/{places,recipes}.md)
+grep -h '^fractalfarm' "${pages[@]}" | PATH=$root/build:$PATH bash -e >/dev/null
+grep -ohP 'gallery/\K[a-z0-9-]+' "${pages[@]}" | while read -r name; do
+  source=${name#*-}.png widest=480
+  [ -f "$source" ] || source=${name#*-}.jpg
+  [ -f "$source" ] || source=${name#*-}/contact-sheet.png
+  [[ ! $name =~ ^recipe-(a4|sheet|ring)$ ]] || widest=800
+  ffmpeg -nostdin -v error -y -i "$source" -vf "scale=min(iw\\,$widest):-1" -q:v 3 -pix_fmt yuvj444p -bitexact "$root/docs/gallery/$name.jpg"
 done

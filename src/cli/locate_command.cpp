@@ -89,6 +89,8 @@ void run_locate(const Options& options, Console& console) {
   still.output.files.clear();
   still.video = {};
   still.image.crop.reset();
+  // A draft or a frame carries a fit, which belongs to the old views.
+  still.color.fit.clear();
   still.lineage = {};
   console.begin("locate", 0, "");
   if (options.at.empty()) return write_proposals(still, options, console);

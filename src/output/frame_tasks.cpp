@@ -2,10 +2,8 @@
 
 #include <unistd.h>
 
-#include <deque>
-#include <future>
-
 #include "core/error.hpp"
+#include "core/in_order.hpp"
 #include "core/machine.hpp"
 #include "image/video_rows.hpp"
 #include "output/frame_output.hpp"
@@ -15,20 +13,6 @@ namespace fractalfarm {
 namespace {
 
 using Run = FrameTasks::Run;
-
-/// Makes a value of each frame on up to `threads` threads, and uses them in order on this one.
-template <class Make, class Use>
-void for_each_frame(const Run& frames, int threads, Make make, Use use) {
-  std::deque<std::future<decltype(make(0))>> under_way;
-  for (auto next = frames.begin(); next != frames.end() || !under_way.empty();
-       under_way.pop_front()) {
-    for (; next != frames.end() && std::ssize(under_way) < threads; ++next) {
-      under_way.push_back(
-          std::async(threads > 1 ? std::launch::async : std::launch::deferred, make, *next));
-    }
-    use(under_way.front().get());
-  }
-}
 
 class FramePlan : public Plan {
  public:
@@ -171,8 +155,8 @@ class FramePlan : public Plan {
       for (const SharedBytes& band : own) views.emplace_back(*band);
       return make_video_frame(video.format, views);
     };
-    for_each_frame(frames, context.threads, make_frame,
-                   [&](const Bytes& frame) { encoder.add(frame); });
+    make_in_order(frames, context.threads, make_frame,
+                  [&](const Bytes& frame) { encoder.add(frame); });
     return encoder.finish();
   }
 
@@ -186,8 +170,8 @@ class FramePlan : public Plan {
       return sizes;
     };
     std::vector<std::uint64_t> sizes;
-    for_each_frame(run_of(task), context.threads, write_frame,
-                   [&](const auto& more) { sizes.insert(sizes.end(), more.begin(), more.end()); });
+    make_in_order(run_of(task), context.threads, write_frame,
+                  [&](const auto& more) { sizes.insert(sizes.end(), more.begin(), more.end()); });
     return to_bytes(sizes);
   }
 

@@ -1,6 +1,8 @@
 #include "study/proposals.hpp"
 
 #include "core/error.hpp"
+#include "core/in_order.hpp"
+#include "core/machine.hpp"
 #include "escape/sampler.hpp"
 #include "job/timeline.hpp"
 #include "plans/frame_references.hpp"
@@ -145,17 +147,21 @@ std::vector<Proposal> propose_places(const Job& still, bool caches,
 
 Thumbnail draw_proposals(const std::vector<Proposal>& proposals, const ProposalProgress& progress) {
   const Isa isa = supported_isas()[0];
-  std::vector<Thumbnail> tiles;
-  for (const Proposal& proposal : proposals) {
-    progress("drawing the places", std::ssize(tiles), std::ssize(proposals));
+  const auto draw = [isa](const Proposal& proposal) {
     Job job = shrunk_into(proposal.job, 320, 240);
     job.image.samples = 2;
     Band band = Band::blank(job.image.width, 0, job.image.height);
     make_picture_plan(prepare(job, {.isa = isa}))
         ->draw({1, 0, job.image.height}, {isa, {}, {}}, band);
-    tiles.push_back({job.image.width, job.image.height, std::move(band.colors)});
-    tiles.back().stamp_number(tiles.size(), 4);
-  }
+    return Thumbnail{job.image.width, job.image.height, std::move(band.colors)};
+  };
+  std::vector<Thumbnail> tiles;
+  const auto threads = static_cast<int>(allowed_processors().size());
+  make_in_order(proposals, threads, draw, [&](Thumbnail tile) {
+    tile.stamp_number(tiles.size() + 1, 4);
+    tiles.push_back(std::move(tile));
+    progress("drawing the places", std::ssize(tiles), std::ssize(proposals));
+  });
   return contact_sheet(tiles, 3);
 }
 

@@ -123,6 +123,15 @@ TEST_CASE("a draft of any job is small, and leaves the job's own outputs alone")
   CHECK(scratch.names().size() == 12);
 }
 
+TEST_CASE("a place that is found in a draft gets colours of its own") {
+  const Scratch scratch;
+  scratch.write("a.toml", example("mandelbrot"));
+  must_run(scratch, "fractalfarm render a.toml --draft");
+  CHECK_THAT(must_run(scratch, "fractalfarm check a-draft.png --quiet"), says("fit ="));
+  CHECK_THAT(must_run(scratch, "fractalfarm locate a-draft.png --at 306,163 --zoom-by 100"),
+             !says("fit ="));
+}
+
 TEST_CASE("a draft of a video has fewer frames and the same length") {
   const ZoomFolder folder;
   must_run(
