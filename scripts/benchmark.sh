@@ -169,7 +169,7 @@ part_poster() {
 
 # Each escape-time example with 8x8 samples. A sequence's middle frame stands for it.
 part_adaptive() {
-  local job arguments frames full adaptive psnr count=0 product=1
+  local job arguments frames full adaptive psnr count=0 product=1 full_sum=0 adaptive_sum=0
   for job in "$root"/jobs/*.toml; do
     "$program" check --quiet "$job" | grep '^escape_radius' >/dev/null || continue
     arguments=("$job" -s image.samples=8)
@@ -181,8 +181,11 @@ part_adaptive() {
     row "$(basename "$job" .toml)" "$(seconds "$full") in full; adaptive $(times "$full / $adaptive") as fast, at $psnr dB"
     count=$((count + 1))
     product=$(calc "$product * $full / $adaptive")
+    full_sum=$(calc "$full_sum + $full")
+    adaptive_sum=$(calc "$adaptive_sum + $adaptive")
   done
   row "Geometric mean" "$(times "$product ^ (1 / $count)")"
+  row "The sum of their times" "$(times "$full_sum / $adaptive_sum")"
 }
 
 part_draft() {
