@@ -19,7 +19,8 @@ Band motley_band(const PictureFormat& format, int first_row, int rows) {
     Random random(y);
     const auto noise = [&] { return static_cast<float>(random.below(1001)) / 1000; };
     for (int x = 0; x < format.width; ++x) {
-      const float slope = static_cast<float>(x + y) / static_cast<float>(format.width + format.height);
+      const float slope =
+          static_cast<float>(x + y) / static_cast<float>(format.width + format.height);
       const Rgba color =
           2 * x < format.width ? Rgba{noise(), noise(), noise(), 1} : Rgba{slope, 0, 1 - slope, 1};
       band.colors.push_back(color * (format.alpha ? static_cast<float>(x % 7) / 6 : 1));
@@ -66,7 +67,8 @@ int farthest_from_srgb(const Bytes& profile) {
   cmsCloseProfile(ours);
   cmsCloseProfile(theirs);
   int most = 0;
-  for (std::size_t k = 0; k < codes.size(); ++k) most = std::max(most, std::abs(codes[k] - changed[k]));
+  for (std::size_t k = 0; k < codes.size(); ++k)
+    most = std::max(most, std::abs(codes[k] - changed[k]));
   return most;
 }
 
@@ -119,7 +121,8 @@ TEST_CASE("a band of whole rows of blocks travels compressed") {
 }
 
 TEST_CASE("the first rows of an encoded band come back as the light that went in") {
-  for (const auto& [kind, bits] : {std::pair{FileKind::tiff, 8}, {FileKind::tiff, 16}, {FileKind::jpeg, 8}}) {
+  for (const auto& [kind, bits] :
+       {std::pair{FileKind::tiff, 8}, {FileKind::tiff, 16}, {FileKind::jpeg, 8}}) {
     const PictureFormat format{.width = 30, .height = 40, .bits = bits, .jpeg_quality = 100};
     const Band band = motley_band(format, 5, 22);
     const Bytes encoded = encode_band(kind, format, band, Isa::portable);

@@ -135,7 +135,8 @@ TEST_CASE("an automatic logmap gives the view's lowest counts the first colours"
   const auto steps_at = [](Plane c) { return fractint_steps(c, c, 2, 1000); };
   int start = 1000;
   for (int k = 0; k < 360; ++k) {
-    const int steps = steps_at(Plane(-0.75, 0.1) + std::polar(1.02 / 48, k * std::numbers::pi / 180));
+    const int steps =
+        steps_at(Plane(-0.75, 0.1) + std::polar(1.02 / 48, k * std::numbers::pi / 180));
     if (steps > 0) start = std::min(start, steps);
   }
   const int lowest = std::min(steps_at(picture.point(0, 0)), steps_at(picture.point(48, 0)));
