@@ -4,12 +4,12 @@
 
 #include "core/error.hpp"
 #include "core/quantity.hpp"
+#include "farm/draft.hpp"
 #include "farm/run_record.hpp"
 #include "farm/version_1.hpp"
 #include "job/writer.hpp"
 #include "plans/adaptive.hpp"
 #include "plans/zoom_plan.hpp"
-#include "prepare/draft.hpp"
 #include "prepare/prepare.hpp"
 #include "prepare/resolve.hpp"
 
@@ -174,8 +174,9 @@ Work CheckedJob::prepare(const PrepareContext& context, FileTime valid_from, con
   // If the job sets its iteration limit, the existing files are looked at first, so that a finished
   // job needs no reference orbit.
   std::optional<PreparedJob> prepared;
-  if (!job.iteration_limit() || job.lineage.model)
+  if (!job.iteration_limit() || job.lineage.model) {
     prepared = fractalfarm::prepare(begun, context, caches);
+  }
   const Job& whole = prepared ? prepared->job : job;
   if (chosen != nullptr) *chosen = whole;
   auto assembler = std::make_unique<Assembler>(

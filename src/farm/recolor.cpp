@@ -107,8 +107,9 @@ class FileRecoloring {
     format_ = format_of(job_);
     const PictureNotes notes = readers_[0].notes();
     Anchors anchors = job_.color.fit;
-    if (anchors.empty())
+    if (anchors.empty()) {
       anchors = notes.anchors.empty() ? fitted : anchors_from_text(notes.anchors);
+    }
     if (!notes.job.empty()) {
       carried_ = carried_notes(job_, anchors, FileKind::png, job_.sequence.frame.value_or(1));
     }

@@ -50,8 +50,9 @@ PictureNotes find_notes(const File& file) {
       const ByteView covered = ByteView(chunk).first(size + 4);
       if (crc_of(covered) != read_big_endian(ByteView(chunk).last(4))) fail("its text is damaged");
       const std::string_view text = view_text(covered).substr(4);
-      if (text.starts_with(job_label))
+      if (text.starts_with(job_label)) {
         notes = PictureNotes::from_joined(text.substr(job_label.size()));
+      }
     }
     at += size + 12;
   }
@@ -87,8 +88,9 @@ Bytes PngStream::start(const PictureFormat& format, const PictureNotes& notes) {
     density.push_back(1);  // the unit is the metre
     append_chunk(out, "pHYs", density);
   }
-  if (!notes.job.empty())
+  if (!notes.job.empty()) {
     append_chunk(out, "iTXt", view_bytes(std::string(job_label) + notes.joined()));
+  }
   append_chunk(out, "IDAT", zlib_header());
   return out;
 }

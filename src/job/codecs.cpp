@@ -178,8 +178,9 @@ Anchors Fit::read(const Value& value) {
 
 std::string Fit::write(const Anchors& anchors) {
   std::vector<std::string> items;
-  for (const Anchor& anchor : anchors)
+  for (const Anchor& anchor : anchors) {
     items.push_back(TwoReals::write({anchor.origin, anchor.scale}));
+  }
   return write_list(items, 5);
 }
 

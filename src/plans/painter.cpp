@@ -152,8 +152,9 @@ Samples ImageSampler::sample_all(const Rows& rows, Point within) {
 }
 
 void paint(ImageSampler& sampler, const Painting& painting, Rgba* colors, Samples* raw) {
-  if (painting.is_adaptive && painting.rows.count >= least_adaptive_rows)
+  if (painting.is_adaptive && painting.rows.count >= least_adaptive_rows) {
     return paint_adaptively(sampler, painting, colors);
+  }
   const Rows& rows = painting.rows;
   std::vector<Point> places(static_cast<std::size_t>(painting.samples) * painting.samples);
   for (std::size_t k = 0; k < places.size(); ++k) {

@@ -36,9 +36,7 @@ class SheetPlan : public PicturePlan {
   [[nodiscard]] StageTraits traits(std::size_t stage) const override {
     const std::size_t last = frames_->stages().size();
     if (stage + 1 < last) return frames_->traits(stage);
-    StageTraits own = Plan::traits(stage);
-    own.skips_inputs = stage == last;
-    return own;
+    return {.source = stage > 0 ? stage - 1 : 0, .skips_inputs = stage == last};
   }
 
   [[nodiscard]] std::string describe(TaskId task) const override {

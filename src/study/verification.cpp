@@ -131,8 +131,9 @@ std::vector<PixelValue> read_pixel_values(const Path& path, const Job& job,
   std::vector<PixelValue> values;
   Samples row;
   for (std::size_t k = 0; k < pixels.size(); ++k) {
-    if (k == 0 || pixels[k].row != pixels[k - 1].row)
+    if (k == 0 || pixels[k].row != pixels[k - 1].row) {
       row = reader.read_rows(pixels[k].row - kept.top, 1, {});
+    }
     values.push_back(value_at(row, pixels[k].column - kept.left));
   }
   return values;

@@ -67,8 +67,9 @@ int farthest_from_srgb(const Bytes& profile) {
   cmsCloseProfile(ours);
   cmsCloseProfile(theirs);
   int most = 0;
-  for (std::size_t k = 0; k < codes.size(); ++k)
+  for (std::size_t k = 0; k < codes.size(); ++k) {
     most = std::max(most, std::abs(codes[k] - changed[k]));
+  }
   return most;
 }
 

@@ -31,8 +31,9 @@ TEST_CASE("adaptive samples leave the raw channels alone") {
   const Exr full = render_exr(example("julia"), settings);
   settings.emplace_back("image.adaptive=true");
   const Exr adaptive = render_exr(example("julia"), settings);
-  for (const char* name : {"N", "NF", "DEX"})
+  for (const char* name : {"N", "NF", "DEX"}) {
     CHECK((adaptive.channels.at(name) == full.channels.at(name)));
+  }
 }
 
 }  // namespace fractalfarm::test

@@ -1,4 +1,4 @@
-#include "prepare/draft.hpp"
+#include "farm/draft.hpp"
 
 #include "core/error.hpp"
 #include "job/codecs.hpp"
@@ -14,8 +14,8 @@ constexpr double pixels_of_frame = 320 * 180;
 constexpr double least_pixels = 160 * 90;
 
 /// For all the frames together.
-constexpr double most_samples = 7e6;
-constexpr double most_points = 200e6;
+constexpr double sample_budget = 7e6;
+constexpr double point_budget = 200e6;
 
 constexpr std::uint64_t frames_on_sheet = 25;
 constexpr std::uint64_t most_direct_frames = 180;
@@ -66,7 +66,7 @@ void shrink_image(Job& job, double pixels) {
 }
 
 void limit_points(Job& job, double frames) {
-  const double points = std::min(most_points / frames, most_points / 4);
+  const double points = std::min(point_budget / frames, point_budget / 4);
   if (job.is_chaos_game()) {
     std::optional<std::int64_t>& own = job.get<ChaosKeys>().points;
     own = std::min<std::int64_t>(own.value(), std::llround(std::ceil(points)));
@@ -148,7 +148,7 @@ std::string turn_into_draft(Job& job, const std::string& frame_list) {
   const double cost = could_reuse(trial) ? cost_of_reuse(trial, frames) : 1;
   job.sequence.reuse = cost < 1;
   shrink_image(job, count == 1 ? pixels_of_still
-                               : std::clamp(most_samples / (count * std::min(cost, 1.0)),
+                               : std::clamp(sample_budget / (count * std::min(cost, 1.0)),
                                             least_pixels, pixels_of_frame));
   limit_points(job, count);
   return list;
