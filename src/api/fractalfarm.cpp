@@ -4,7 +4,7 @@
 #include "farm/checked_job.hpp"
 #include "job/reader.hpp"
 #include "job/writer.hpp"
-#include "prepare/frame_still.hpp"
+#include "prepare/open_job.hpp"
 
 namespace fractalfarm {
 namespace {

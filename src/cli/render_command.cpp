@@ -4,7 +4,7 @@
 #include "core/quantity.hpp"
 #include "core/text.hpp"
 #include "output/names.hpp"
-#include "prepare/frame_still.hpp"
+#include "prepare/open_job.hpp"
 
 namespace fractalfarm {
 namespace {

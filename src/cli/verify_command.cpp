@@ -4,7 +4,7 @@
 #include "core/quantity.hpp"
 #include "image/writer.hpp"
 #include "output/names.hpp"
-#include "prepare/frame_still.hpp"
+#include "prepare/open_job.hpp"
 #include "prepare/prepare.hpp"
 #include "prepare/resolve.hpp"
 #include "study/verification.hpp"

@@ -98,8 +98,10 @@ CheckedJob CheckedJob::make(LoadedJob loaded, JobRequest request, Observer& obse
                                       : default_output(job, loaded.name)};
   }
   try {
-    if (request.draft) request.frame_list = turn_into_draft(job, request.frame_list);
     std::vector<std::string> notes;
+    const bool asks_for_raw = job.output.raw && needs_kind(job, FileKind::exr);
+    if (request.draft) request.frame_list = turn_into_draft(job, request.frame_list);
+    if (asks_for_raw && !job.output.raw) notes.emplace_back("a contact sheet has no raw channels");
     CheckedJob checked{resolve(job, [&](const std::string& text) { notes.push_back(text); }),
                        {},
                        {request.shared_folder},

@@ -22,8 +22,10 @@ constexpr std::string_view readable_kinds =
 Imported read_picture(FileKind kind, const Path& path) {
   const auto [job, anchors] = read_notes(kind, path);
   if (job.empty()) {
-    refuse("{} carries no job: fractalfarm did not write it, or another program has saved it since",
-           path.string());
+    refuse(
+        "{} carries no job: fractalfarm did not render it from one, or another program has saved "
+        "it since",
+        path.string());
   }
   Imported imported(path.string());
   imported.settings = read_settings(job, path.string());

@@ -27,10 +27,10 @@ std::optional<Conflict> in_image(const Job& job) {
   const ImageKeys& image = job.image;
   const Crop kept = image.kept();
   if (kept.left + kept.width > image.width || kept.top + kept.height > image.height) {
-    return Conflict{
-        "image.crop",
-        fmt::format("must lie within the {}x{} frame, but reaches to {}x{}", image.width,
-                    image.height, kept.left + kept.width, kept.top + kept.height)};
+    return Conflict{"image.crop", fmt::format("must lie within the {}x{} frame, but reaches to "
+                                              "{}x{}; --set image.crop=auto gives the whole frame",
+                                              image.width, image.height, kept.left + kept.width,
+                                              kept.top + kept.height)};
   }
   if (!job.sequence.sheet.empty() && std::max(kept.width, kept.height) > 2048) {
     return Conflict{"sequence.sheet", "takes frames of at most 2048 pixels a side; give --size"};

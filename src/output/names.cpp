@@ -12,6 +12,7 @@ namespace fractalfarm {
 namespace {
 
 constexpr std::string_view how_to_animate = "for a zoom, add --set sequence.frames=600";
+constexpr std::string_view how_to_leave_sheet = "for its sequence, add --set sequence.sheet=auto";
 
 std::int64_t parse_frame(std::string_view text, std::string_view list) {
   try {
@@ -27,7 +28,8 @@ void check_name(const Job& job, const Path& file, std::uint64_t frame_count) {
     if (!job.sequence.frames) {
       refuse("{}: a video needs a sequence; {}", file.string(), how_to_animate);
     }
-    if (!job.writes_frames()) refuse("{}: a contact sheet cannot be a video", file.string());
+    if (!job.writes_frames())
+      refuse("{}: a contact sheet cannot be a video; {}", file.string(), how_to_leave_sheet);
     if (is_numbered) refuse("{}: a video is one file, so its name takes no #", file.string());
     if ((job.is_escape_time() ? job.color.inside : job.color.background).transparent) {
       refuse("{}: a video cannot be transparent; write PNG frames", file.string());
@@ -69,10 +71,15 @@ RangeSet parse_frame_list(std::string_view list, std::int64_t frame_count) {
 
 RangeSet select_frames(const Job& job, std::string_view list) {
   if (!job.sequence.frames && !list.empty() && list != "1") {
-    refuse("--frames picks frames of a sequence, but this job is a still; {}", how_to_animate);
+    refuse(
+        "--frames picks frames of a sequence, but this job is a still; {}; or for the still of a "
+        "sequence's frame, --set sequence.frame=N",
+        how_to_animate);
   }
   if (!job.sequence.sheet.empty()) {
-    if (!list.empty()) refuse("--frames does not apply, since sequence.sheet names the frames");
+    if (!list.empty())
+      refuse("--frames does not apply, since sequence.sheet names the frames; {}",
+             how_to_leave_sheet);
     return RangeSet(Range::single(1));
   }
   if (!list.empty()) return parse_frame_list(list, job.frame_count());

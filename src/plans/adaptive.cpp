@@ -77,15 +77,23 @@ class AdaptivePainter {
   }
 
   void paint(Rgba* colors) {
+    const Tally before = sampler_.tally();
+    std::uint64_t unresolved = 0;
     for (std::size_t taken = 0; !open_.empty();) {
       // The last round takes the rest, if too few would be left for another.
       const std::size_t wanted = std::max<std::size_t>(2 * taken, 4);
       const std::size_t end = 5 * wanted > 4 * places_.size() ? places_.size() : wanted;
       take_samples(std::span(places_).subspan(taken, end - taken));
+      if (taken == 0)
+        unresolved = (sampler_.tally().unresolved - before.unresolved) * places_.size() / end;
       taken = end;
       if (taken == places_.size()) break;
       choose_open_pixels(taken);
     }
+    // The first round is the only one that takes every pixel, so it stands for all the samples.
+    sampler_.set_tally({.samples = before.samples + pixels_.size() * places_.size(),
+                        .unresolved = before.unresolved + unresolved,
+                        .drawn = sampler_.tally().drawn});
     for (std::size_t y = 0; y < static_cast<std::size_t>(rows_); ++y) {
       std::ranges::transform(std::span(pixels_).subspan(y * width_, width_),
                              colors + y * painting_.rows.width + left_, &Pixel::mean);

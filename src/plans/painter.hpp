@@ -49,6 +49,7 @@ class ImageSampler {
   [[nodiscard]] std::size_t batch_size() const { return sampler_.batch_size(); }
   [[nodiscard]] Channels channels() const { return sampler_.channels(); }
   [[nodiscard]] const Tally& tally() const { return tally_; }
+  void set_tally(const Tally& tally) { tally_ = tally; }
 
   /// The samples of the runs, one after another. They last until the next call.
   const Samples& sample(std::span<const SampleRun> runs);

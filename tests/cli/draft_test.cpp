@@ -157,6 +157,21 @@ TEST_CASE("adaptive samples, crops and sheets have the same bytes on any ranks a
   }
 }
 
+TEST_CASE("a crop leaves the whole picture alone, and warns at another size") {
+  const Scratch scratch;
+  for (const std::string files : {"[]", "['a.png']"}) {
+    scratch.write(
+        "a.toml",
+        "fractal.type = 'julia'\nimage = { width = 60, height = 40 }\noutput.files = " + files);
+    must_run(scratch, "fractalfarm render a.toml");
+    must_run(scratch, "fractalfarm render a.toml --crop 9x9+1+1");
+    CHECK(read_png(scratch / "a.png").width == 60);
+    CHECK(read_png(scratch / "a-crop.png").width == 9);
+  }
+  CHECK_THAT(must_run(scratch, "fractalfarm render a-crop.png --size 90x60"),
+             says("image.crop=auto"));
+}
+
 TEST_CASE("a cropped video has the crop's size, and verify and locate count a crop's own pixels") {
   const ZoomFolder folder;
   must_run(folder,

@@ -25,6 +25,21 @@ TEST_CASE("adaptive samples come within 45 dB of all the samples") {
   }
 }
 
+TEST_CASE("adaptive samples report every pixel, and warn of a low limit as all samples do") {
+  const Scratch scratch;
+  const auto render = [&](const std::string& adaptive) {
+    return render_text(example("seahorse-valley"),
+                       {.outputs = {scratch / "a.png"},
+                        .settings = {"image.width=96", "image.height=56", "image.samples=8",
+                                     "fractal.iterations=4000", "image.adaptive=" + adaptive}});
+  };
+  const RenderSummary full = render("false");
+  const RenderSummary adaptive = render("true");
+  CHECK(adaptive.pixels_computed == 96 * 56);
+  REQUIRE(full.warnings.size() == 1);
+  CHECK(adaptive.warnings == full.warnings);
+}
+
 TEST_CASE("adaptive samples leave the raw channels alone") {
   std::vector<std::string> settings{"image.width=90", "image.height=50", "image.samples=4",
                                     "output.raw=true"};

@@ -1,4 +1,4 @@
-#include "prepare/frame_still.hpp"
+#include "prepare/open_job.hpp"
 
 #include "core/error.hpp"
 #include "job/reader.hpp"
@@ -21,9 +21,7 @@ Job still_of(const Job& sequence, const Job& given) {
   return still;
 }
 
-}  // namespace
-
-LoadedJob open_job(const Path& path, const std::string& entry, const Settings& overrides) {
+LoadedJob load_job_or_frame(const Path& path, const std::string& entry, const Settings& overrides) {
   if (!takes_out_frames(overrides)) return load_job(path, entry, overrides);
   Settings of_sequence;
   Settings of_still;
@@ -49,6 +47,34 @@ LoadedJob open_job(const Path& path, const std::string& entry, const Settings& o
                         loaded.warnings);
   if (needs_model && keeps_views(of_still)) {
     loaded.job.lineage.model = std::make_shared<const Job>(std::move(sequence));
+  }
+  return loaded;
+}
+
+bool sets(const Settings& overrides, std::string_view key) {
+  return std::ranges::find(overrides, key, &Setting::key) != overrides.end();
+}
+
+/// A crop must not take the place of the whole picture.
+void rename_for_crop(LoadedJob& loaded) {
+  loaded.name += "-crop";
+  for (std::string& file : loaded.job.output.files) {
+    file.insert(file.size() - Path(file).extension().string().size(), "-crop");
+  }
+}
+
+}  // namespace
+
+LoadedJob open_job(const Path& path, const std::string& entry, const Settings& overrides) {
+  LoadedJob loaded = load_job_or_frame(path, entry, overrides);
+  if (!loaded.job.image.crop) return loaded;
+  if (sets(overrides, "image.crop")) {
+    if (!sets(overrides, "output.files")) rename_for_crop(loaded);
+  } else if (sets(overrides, "image.width") || sets(overrides, "image.height")) {
+    loaded.warnings.push_back(
+        fmt::format("{} keeps its crop, which is another part of the view at another size; --set "
+                    "image.crop=auto gives the whole frame",
+                    loaded.source));
   }
   return loaded;
 }
