@@ -1,6 +1,7 @@
 #include "flame/filters.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <numbers>
 #include <numeric>

@@ -55,9 +55,9 @@ FlameCut::FlameCut(const Job& job)
   // into more shares, and then into larger ones as well, until that cost is about 2%.
   const double per_cell =
       static_cast<double>(points) / static_cast<double>(cell_columns * cell_rows(slab_rows));
-  const double most_shares = per_cell / 24;
-  const auto worthwhile = static_cast<std::uint64_t>(
-      std::clamp(4 * std::sqrt(most_shares), most_shares / 8, most_shares));
+  const double affordable = per_cell / 24;
+  const auto worthwhile =
+      static_cast<std::uint64_t>(std::clamp(4 * std::sqrt(affordable), affordable / 8, affordable));
   shares = std::bit_floor(std::clamp<std::uint64_t>(std::min(worthwhile, batches / 2), 1, 8192));
 }
 
