@@ -31,6 +31,10 @@ set_source_files_properties(escape/growing_orbit.cpp PROPERTIES
   COMPILE_DEFINITIONS FRACTALFARM_ORBIT_CODE="${orbit_sum}")
 # Packing a lane's scalars into vectors makes each read wait for the separate writes before it.
 set_source_files_properties(escape/minibrot.cpp PROPERTIES COMPILE_OPTIONS -fno-tree-slp-vectorize)
+if(FRACTALFARM_SANITIZE MATCHES undefined)
+  # With these checks in every inlined variation, Clang needs over ten minutes for this file.
+  set_property(SOURCE flame/variations.cpp APPEND PROPERTY COMPILE_OPTIONS -fno-sanitize=undefined)
+endif()
 if(FRACTALFARM_FUZZ)
   # Kernels parse nothing, and tracing their every branch would make the tests crawl.
   file(GLOB kernels escape/*.cpp raster/*.cpp ifs/chaos.cpp flame/*.cpp color/count_curve.cpp color/relief.cpp image/video_rows.cpp color/shader.cpp
