@@ -63,10 +63,11 @@ void write_proposals(const Job& still, const Options& options, Console& console)
   check_writable(sheet);
   const std::vector<Proposal> proposals =
       propose_places(still, !options.no_cache, progress_on(console));
-  if (proposals.empty())
+  if (proposals.empty()) {
     fail(
         "the view shows no edge of the set, so there is nothing to propose; zoom out, or pick a "
         "pixel on the edge");
+  }
   const Thumbnail picture = draw_proposals(proposals, progress_on(console));
   for (std::size_t k = 0; k < proposals.size(); ++k) {
     const Path path = folder / fmt::format("{:02}.toml", k + 1);

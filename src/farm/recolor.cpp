@@ -60,8 +60,9 @@ Job job_for(const ExrReader& reader, const Path& path, const Settings& overrides
   }
   std::vector<std::string> warnings;
   Job job = read_job(read_settings(text, path.string()), overrides, path.string(), warnings);
-  if (!job.sequence.sheet.empty())
+  if (!job.sequence.sheet.empty()) {
     refuse("{} is a contact sheet, which has no raw channels", path.string());
+  }
   if (job.image.kept().width != reader.width() || job.image.kept().height != reader.height()) {
     refuse("{} is not the size of the job that it carries: it has been changed since",
            path.string());

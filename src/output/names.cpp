@@ -28,8 +28,9 @@ void check_name(const Job& job, const Path& file, std::uint64_t frame_count) {
     if (!job.sequence.frames) {
       refuse("{}: a video needs a sequence; {}", file.string(), how_to_animate);
     }
-    if (!job.writes_frames())
+    if (!job.writes_frames()) {
       refuse("{}: a contact sheet cannot be a video; {}", file.string(), how_to_leave_sheet);
+    }
     if (is_numbered) refuse("{}: a video is one file, so its name takes no #", file.string());
     if ((job.is_escape_time() ? job.color.inside : job.color.background).transparent) {
       refuse("{}: a video cannot be transparent; write PNG frames", file.string());
@@ -77,9 +78,10 @@ RangeSet select_frames(const Job& job, std::string_view list) {
         how_to_animate);
   }
   if (!job.sequence.sheet.empty()) {
-    if (!list.empty())
+    if (!list.empty()) {
       refuse("--frames does not apply, since sequence.sheet names the frames; {}",
              how_to_leave_sheet);
+    }
     return RangeSet(Range::single(1));
   }
   if (!list.empty()) return parse_frame_list(list, job.frame_count());

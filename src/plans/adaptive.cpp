@@ -84,8 +84,9 @@ class AdaptivePainter {
       const std::size_t wanted = std::max<std::size_t>(2 * taken, 4);
       const std::size_t end = 5 * wanted > 4 * places_.size() ? places_.size() : wanted;
       take_samples(std::span(places_).subspan(taken, end - taken));
-      if (taken == 0)
+      if (taken == 0) {
         unresolved = (sampler_.tally().unresolved - before.unresolved) * places_.size() / end;
+      }
       taken = end;
       if (taken == places_.size()) break;
       choose_open_pixels(taken);
