@@ -26,8 +26,7 @@ struct VerbHelp {
 constexpr std::array<VerbHelp, 9> verbs{{
     {"render", "JOB...", "Render jobs, alone or under mpirun or srun.",
      "output set size crop draft entry frames threads isa ranks hostfile idle-master shared-folder "
-     "restart "
-     "no-cache task report quiet"},
+     "restart no-cache task report quiet"},
     {"check", "JOB...", "Check a job, print it with all defaults filled in, and estimate its cost.",
      "output set size crop draft entry frames isa no-cache keys quiet"},
     {"recolor", "FILE.exr", "Colour raw channels again without iterating; #### takes a sequence.",
@@ -38,8 +37,7 @@ constexpr std::array<VerbHelp, 9> verbs{{
     {"dimension", "JOB", "Measure the box-counting dimension.", "set entry isa quiet"},
     {"verify", "FILE", "Compare sampled pixels of a job or a raw EXR with plain MPFR iteration.",
      "set size crop entry frames seed pixels threads isa ranks hostfile idle-master no-cache "
-     "report "
-     "quiet"},
+     "report quiet"},
     {"status", "OUTPUT", "Tell how far an output is, while its job runs or after it has stopped.",
      "json preview"},
     {"locate", "JOB", "Print the job centred on a pixel or a minibrot, or propose new places.",

@@ -3,10 +3,11 @@
 #include <algorithm>
 #include <charconv>
 #include <deque>
-#include <future>
+#include <numeric>
 
 #include "color/shader.hpp"
 #include "core/error.hpp"
+#include "core/in_order.hpp"
 #include "core/rounding.hpp"
 #include "core/text.hpp"
 #include "image/exr_reader.hpp"
@@ -129,18 +130,17 @@ class FileRecoloring {
     // Each band under way has a reader of its own.
     const BandLayout layout{format_.height, job_.render.band_rows.value_or(rows_for_task(
                                                 job_, format_.width, format_.height))};
-    std::deque<std::future<std::vector<Bytes>>> under_way;
-    for (std::uint64_t started = 0, done = 0; done < layout.count(); ++done) {
-      for (; started < std::min(layout.count(), done + readers_.size()); ++started) {
-        under_way.push_back(std::async(std::launch::async, [=, this] {
-          return encode(layout.place(started), readers_[started % readers_.size()]);
-        }));
-      }
-      const std::vector<Bytes> parts = under_way.front().get();
-      under_way.pop_front();
+    std::vector<std::uint64_t> bands(layout.count());
+    std::iota(bands.begin(), bands.end(), 0);
+    const auto make = [&](std::uint64_t band) {
+      return encode(layout.place(band), readers_[band % readers_.size()]);
+    };
+    double done = 0;
+    const auto append = [&](const std::vector<Bytes>& parts) {
       for (std::size_t k = 0; k < writers.size(); ++k) writers[k]->append(parts[k]);
-      progress(static_cast<double>(done + 1) / static_cast<double>(layout.count()));
-    }
+      progress(++done / static_cast<double>(bands.size()));
+    };
+    make_in_order(bands, static_cast<int>(readers_.size()), make, append);
     for (const auto& writer : writers) writer->finish();
   }
 

@@ -77,7 +77,6 @@ Job aimed_at(Job still, const Nucleus& nucleus, double share) {
   // Pinned colours would not fit the new counts.
   still.color.origin.reset();
   still.color.scale.reset();
-  still.color.fit.clear();
   return still;
 }
 
