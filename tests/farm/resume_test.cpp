@@ -7,52 +7,10 @@
 #include "support/catch.hpp"
 #include "support/command.hpp"
 #include "support/pictures.hpp"
+#include "support/resuming.hpp"
 #include "support/sampling.hpp"
 
 namespace fractalfarm::test {
-namespace {
-
-/// Asks for a stop once so much is done.
-struct Interrupter : Observer {
-  Progress::Phase phase = Progress::Phase::tasks;
-  std::uint64_t after = UINT64_MAX;
-  bool stops = false;
-
-  void progress(const Progress& progress) override {
-    stops = stops || (progress.phase == phase && progress.done >= after);
-  }
-  [[nodiscard]] bool wants_stop() const override { return stops; }
-};
-
-JobFigures run_job_file(const Path& job, const std::string& output, Interrupter observer,
-                        const Settings& settings = {}) {
-  const CheckedJob checked = CheckedJob::make(load_job(job, "", settings), {{output}}, observer);
-  WorkerPool pool(nullptr, {.threads = 1}, observer);
-  pool.assemble();
-  JobFigures figures;
-  render_job(checked, FileTime::min(), pool, observer, figures);
-  return figures;
-}
-
-Interrupter stop_after(std::uint64_t count, Progress::Phase phase = Progress::Phase::tasks) {
-  Interrupter interrupter;
-  interrupter.phase = phase;
-  interrupter.after = count;
-  return interrupter;
-}
-
-/// Copies the stored files of a stopped run, and returns its job.
-Path copy_stopped_run(const std::string& output, const Scratch& scratch) {
-  const Path stored = source_folder() / "tests/data/format-1";
-  for (const char* suffix : {".journal", ".pieces"}) {
-    if (exists(stored / (output + suffix))) {
-      copy(stored / (output + suffix), scratch / (output + suffix));
-    }
-  }
-  return stored / Path(output).replace_extension(".toml");
-}
-
-}  // namespace
 
 TEST_CASE("a stopped job goes on from its journal to the same bytes, and the journal goes",
           "[threads]") {
@@ -106,7 +64,7 @@ TEST_CASE("what format 1 stored still opens") {
 
 TEST_CASE("a chaos game that format 1 stopped goes on to the bytes of a whole run") {
   const Scratch scratch;
-  const Path job = copy_stopped_run("chaos.exr", scratch);
+  const Path job = copy_stopped_run(1, "chaos.exr", scratch);
   CHECK(run_job_file(job, scratch / "chaos.exr", {}).resumed > 0);
   run_job_file(job, scratch / "whole.exr", {});
   CHECK(read_exr(scratch / "chaos.exr").sum("hits") == 2e8);
@@ -115,7 +73,7 @@ TEST_CASE("a chaos game that format 1 stopped goes on to the bytes of a whole ru
 
 TEST_CASE("a reference orbit that format 1 stopped goes on from its last step") {
   const Scratch scratch;
-  const Path job = copy_stopped_run("orbit.exr", scratch);
+  const Path job = copy_stopped_run(1, "orbit.exr", scratch);
   const Settings raw{parse_assignment("output.raw=true", "")};
   Observer silent;
   const CheckedJob checked =
@@ -136,7 +94,7 @@ TEST_CASE("a reference orbit that format 1 stopped goes on from its last step") 
 
 TEST_CASE("a video that format 1 stopped keeps its piece and its frames, and becomes whole") {
   const Scratch scratch;
-  const Path job = copy_stopped_run("zoom.mp4", scratch);
+  const Path job = copy_stopped_run(1, "zoom.mp4", scratch);
   CHECK(run_job_file(job, scratch / "zoom.mp4", {}).computed == 0);
   CHECK(scratch.names() == std::vector<std::string>{"zoom.mp4"});
   const Ended probe = run(scratch, "ffprobe -v error -count_frames -show_streams zoom.mp4");
