@@ -1,6 +1,7 @@
 #include "cli/options.hpp"
 
 #include <boost/program_options.hpp>
+#include <map>
 #include <sstream>
 
 #include "core/error.hpp"
@@ -51,7 +52,8 @@ std::string overview() {
         fmt::format("  {:<18} {}\n", fmt::format("{} {}", verb.name, verb.operands), verb.summary);
   }
   return text +
-         "\nA JOB is a .toml, .kfr, .f3.toml, .par, .ifs, .l, .flam3 or .flame file, or a picture "
+         "\nA JOB is a .toml, .kfr, .f3.toml, .ini, .txt, .par, .ifs, .l, .flam3 or .flame file, "
+         "or a picture "
          "that fractalfarm "
          "wrote.\n"
          "'fractalfarm COMMAND --help' lists a command's options, and 'fractalfarm check --keys' a "
@@ -75,12 +77,17 @@ auto* whole(T& target, const char* option, std::int64_t least, std::int64_t most
 }
 
 Settings size_settings(const std::string& size) {
-  std::string plain = to_lower(size);
-  if (const std::size_t cross = plain.find("\u00d7"); cross != std::string::npos) {
-    plain.replace(cross, 2, "x");
-  }
+  const std::map<std::string, std::string> named{
+      {"360p", "640x360"},    {"480p", "854x480"},     {"540p", "960x540"},  {"720p", "1280x720"},
+      {"1080p", "1920x1080"}, {"fullhd", "1920x1080"}, {"fhd", "1920x1080"}, {"1440p", "2560x1440"},
+      {"qhd", "2560x1440"},   {"2160p", "3840x2160"},  {"4k", "3840x2160"},  {"uhd", "3840x2160"},
+      {"5k", "5120x2880"},    {"4320p", "7680x4320"},  {"8k", "7680x4320"}};
+  const std::string plain = named.contains(bare_name(size))
+                                ? named.at(bare_name(size))
+                                : replace_all(replace_all(to_lower(size), "\u00d7", "x"), "*", "x");
   const std::vector<std::string_view> sides = split(plain, 'x');
-  if (sides.size() != 2) refuse("--size must be as in 1920x1080, not '{}'", excerpt(size));
+  if (sides.size() != 2)
+    refuse("--size must be as in 1920x1080, 1080p or 4K, not '{}'", excerpt(size));
   return {{"image.width", Value::scalar(std::string(sides[0])), "--size", {}},
           {"image.height", Value::scalar(std::string(sides[1])), "--size", {}}};
 }
@@ -128,7 +135,7 @@ po::options_description all_options(Options& o, KeyOptions& keys) {
       o.verb == Verb::recolor ? "repeatable; any key of [color], as in color.palette=ember"
                               : "repeatable; any job key, as in fractal.iterations=5000; the value "
                                 "auto takes a key out");
-  add("size", text(keys.size, "WxH"), "the image's size in pixels");
+  add("size", text(keys.size, "WxH"), "the image's size in pixels, or a name such as 1080p or 4K");
   add("crop", text(keys.crop, "WxH+X+Y"), "only this rectangle, with the whole frame's pixels");
   add("draft", po::bool_switch(&o.draft),
       "a quick, small look in the final colours; a sequence to one picture is a contact sheet");

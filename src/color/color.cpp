@@ -1,7 +1,9 @@
 #include "color/color.hpp"
 
+#include <algorithm>
 #include <array>
 #include <charconv>
+#include <cmath>
 
 #include "core/decimal.hpp"
 #include "core/error.hpp"
@@ -11,7 +13,7 @@
 namespace fractalfarm {
 namespace {
 
-constexpr std::array<std::pair<std::string_view, Color>, 13> named_colors{{
+constexpr std::array<std::pair<std::string_view, Color>, 19> named_colors{{
     {"black", {0, 0, 0}},
     {"white", {255, 255, 255}},
     {"grey", {128, 128, 128}},
@@ -24,10 +26,39 @@ constexpr std::array<std::pair<std::string_view, Color>, 13> named_colors{{
     {"magenta", {255, 0, 255}},
     {"orange", {255, 165, 0}},
     {"navy", {0, 0, 128}},
+    {"purple", {128, 0, 128}},
+    {"pink", {255, 192, 203}},
+    {"brown", {165, 42, 42}},
+    {"gold", {255, 215, 0}},
+    {"teal", {0, 128, 128}},
+    {"lime", {0, 255, 0}},
     {"transparent", {0, 0, 0, true}},
 }};
 
 float to_linear(std::uint8_t code) { return srgb_to_linear(code / 255.0); }
+
+/// Reads "rgb(255, 136, 0)" as CSS has it, or "255, 136, 0".
+Color parse_triple(std::string_view text) {
+  const std::string_view parts = text.substr(text.starts_with("rgba")  ? 4
+                                             : text.starts_with("rgb") ? 3
+                                                                       : 0);
+  std::vector<double> values;
+  for (const std::string_view word : split_words(parts, "(), \t/")) {
+    const bool is_share = word.ends_with('%');
+    const double number =
+        Decimal::parse(word.substr(0, word.size() - (is_share ? 1 : 0))).to_double();
+    const bool is_alpha = values.size() == 3;
+    values.push_back(is_share ? std::round(number * 255 / 100) : is_alpha ? 255 * number : number);
+  }
+  if (values.size() == 4 && values[3] == 255) values.pop_back();
+  const auto is_code = [](double x) { return x >= 0 && x <= 255 && x == std::floor(x); };
+  if (values.size() != 3 || !std::ranges::all_of(values, is_code)) {
+    refuse("'{}' is not a colour: rgb() takes three whole numbers from 0 to 255, and no opacity",
+           excerpt(text));
+  }
+  return {static_cast<std::uint8_t>(values[0]), static_cast<std::uint8_t>(values[1]),
+          static_cast<std::uint8_t>(values[2])};
+}
 
 Color parse_map_line(std::string_view line) {
   const std::vector<std::string_view> words = split_words(line, " \t,;");
@@ -50,11 +81,17 @@ Color Color::parse(std::string_view text) {
   for (const auto& [name, color] : named_colors) {
     if (lower == name) return color;
   }
-  const bool is_short = lower.size() == 4;
+  if (lower.find(',') != std::string::npos || lower.starts_with("rgb")) return parse_triple(lower);
+  const std::string_view digits = std::string_view(lower).substr(lower.starts_with("0x")  ? 2
+                                                                 : lower.starts_with('#') ? 1
+                                                                                          : 0);
+  // Without a mark, three decimal digits are more likely a number.
+  const bool is_short =
+      digits.size() == 3 && lower.find_first_not_of("0123456789") != std::string::npos;
   unsigned value = 0;
-  if ((!is_short && lower.size() != 7) || lower[0] != '#' ||
-      std::from_chars(&lower[1], lower.data() + lower.size(), value, 16).ptr !=
-          lower.data() + lower.size()) {
+  if ((!is_short && digits.size() != 6) ||
+      std::from_chars(digits.data(), digits.data() + digits.size(), value, 16).ptr !=
+          digits.data() + digits.size()) {
     std::string names;
     for (const auto& [name, color] : named_colors) names += fmt::format(" {}", name);
     refuse(R"('{}' is not a colour: write it as in "#ff8800" or "#f80", or name one of:{})",

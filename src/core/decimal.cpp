@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+#include <array>
 #include <charconv>
 
 #include "core/big_float.hpp"
@@ -97,11 +99,57 @@ std::int64_t scan_exponent(NumberScanner& scanner) {
   return negative ? -std::stoll(digits) : std::stoll(digits);
 }
 
+/// Writes the ways to show a product and a power as * and ^.
+std::string with_plain_operators(std::string text) {
+  text = replace_all(std::move(text), "**", "^");
+  for (const char* times : {"\u00d7", "\u00b7", "\u22c5", "x", "X"})
+    text = replace_all(std::move(text), times, "*");
+  constexpr std::array<std::string_view, 11> raised{"\u2070", "\u00b9", "\u00b2", "\u00b3",
+                                                    "\u2074", "\u2075", "\u2076", "\u2077",
+                                                    "\u2078", "\u2079", "\u207b"};
+  std::size_t first = std::string::npos;
+  for (const std::string_view digit : raised) first = std::min(first, text.find(digit));
+  if (first == std::string::npos) return text;
+  text.insert(first, "^");
+  for (std::size_t k = 0; k < raised.size(); ++k) {
+    text = replace_all(std::move(text), raised[k], std::string_view("0123456789-").substr(k, 1));
+  }
+  return text;
+}
+
+/// Reads "BASE^EXPONENT" or "FACTOR*BASE^EXPONENT", whose only ^ is at `caret`. A whole power of 10
+/// is exact, and so is any result of up to 10,000 digits that has an end.
+Decimal parse_power(std::string_view text, std::size_t caret) {
+  const std::size_t times = text.rfind('*', caret);
+  const bool has_factor = times != std::string_view::npos;
+  const std::size_t start = has_factor ? times + 1 : text.starts_with('-') ? 1 : 0;
+  const Decimal factor = Decimal::parse(has_factor   ? text.substr(0, times)
+                                        : start == 1 ? "-1"
+                                                     : "1");
+  const Decimal base = Decimal::parse(text.substr(start, caret - start));
+  std::string_view raised = trim(text.substr(caret + 1));
+  if (raised.size() > 2 && (raised[0] == '(' || raised[0] == '{'))
+    raised = raised.substr(1, raised.size() - 2);
+  const Decimal exponent = Decimal::parse(raised);
+  const double size = std::abs(exponent.to_double());
+  if (!(base.to_double() >= 1 && base.to_double() <= 1e6 && size <= 1e12)) {
+    refuse("'{}' is out of range: a base may be from 1 to 1e6, and an exponent up to 1e12",
+           excerpt(text));
+  }
+  const double spare = exponent.is_whole() && base != Decimal(10) ? std::min(6 * size, 1e4) : 0;
+  const auto digits = static_cast<std::int64_t>(spare) + std::ssize(text) + 17;
+  const std::int64_t bits = 4 * digits + 128;
+  BigFloat power(base, bits);
+  mpfr_pow(power.get(), power.get(), BigFloat(exponent, bits).get(), MPFR_RNDN);
+  return (BigFloat(factor, bits) * power).to_decimal(digits);
+}
+
 /// Where the sign between the real and the imaginary part stands, or 0 if there is none.
 std::size_t find_parting_sign(std::string_view text) {
   for (std::size_t at = text.size(); at-- > 1;) {
     const bool is_sign = text[at] == '+' || text[at] == '-';
-    if (is_sign && text[at - 1] != 'e' && text[at - 1] != 'E') return at;
+    if (is_sign && std::string_view("eE^({").find(text[at - 1]) == std::string_view::npos)
+      return at;
   }
   return 0;
 }
@@ -121,6 +169,10 @@ Decimal::Decimal(double value) : Decimal(parse(fmt::format("{}", value))) {}
 
 Decimal Decimal::parse(std::string_view text) {
   const std::string plain = plain_punctuation(text);
+  if (plain.size() < 1000 && plain.find_first_not_of("0123456789.+-eE") != std::string::npos) {
+    const std::string marked = with_plain_operators(std::string(trim(plain)));
+    if (std::ranges::count(marked, '^') == 1) return parse_power(marked, marked.find('^'));
+  }
   NumberScanner scanner(plain);
   const bool negative = scanner.accept_sign();
   const std::string whole = scanner.digits();

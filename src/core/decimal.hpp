@@ -20,7 +20,8 @@ class Decimal {
   explicit Decimal(double value);
 
   /// Reads a number as people type and paste it, whatever the locale: with typographic minus
-  /// signs, underscores, line breaks between digits. Throws InputError with the position.
+  /// signs, underscores, line breaks between digits, or as a power such as 1.5*10^8. Throws
+  /// InputError with the position.
   static Decimal parse(std::string_view text);
 
   [[nodiscard]] std::string text() const;

@@ -80,6 +80,39 @@ std::vector<std::string_view> split_words(std::string_view text, std::string_vie
   return words;
 }
 
+std::vector<std::string_view> split_outside_brackets(std::string_view text,
+                                                     std::string_view separators) {
+  std::vector<std::string_view> words;
+  std::size_t start = 0;
+  int depth = 0;
+  for (std::size_t at = 0; at <= text.size(); ++at) {
+    if (at < text.size()) {
+      depth += static_cast<int>(text[at] == '(') - static_cast<int>(text[at] == ')');
+      if (depth > 0 || separators.find(text[at]) == std::string_view::npos) continue;
+    }
+    if (at > start) words.push_back(text.substr(start, at - start));
+    start = at + 1;
+  }
+  return words;
+}
+
+std::string bare_name(std::string_view name) {
+  std::string bare = to_lower(plain_punctuation(name));
+  std::erase_if(
+      bare, [](char c) { return std::string_view(" \t\n-_.").find(c) != std::string_view::npos; });
+  return bare;
+}
+
+std::string replace_all(std::string text, std::string_view from, std::string_view to) {
+  std::string replaced;
+  std::size_t start = 0;
+  for (std::size_t at = 0; (at = text.find(from, start)) != std::string::npos;
+       start = at + from.size()) {
+    replaced.append(text, start, at - start).append(to);
+  }
+  return start == 0 ? std::move(text) : replaced + text.substr(start);
+}
+
 std::string join(const std::vector<std::string>& items, std::string_view separator) {
   std::string joined;
   for (std::size_t i = 0; i < items.size(); ++i) {

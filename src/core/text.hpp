@@ -21,6 +21,13 @@ std::vector<std::string_view> split(std::string_view text, char separator);
 std::vector<std::string_view> split_words(std::string_view text,
                                           std::string_view separators = " \t\n");
 
+/// The same, but what stands within round brackets is never parted.
+std::vector<std::string_view> split_outside_brackets(std::string_view text,
+                                                     std::string_view separators);
+/// A name in lower case and without spaces, hyphens, underscores and points, so that its spellings
+/// compare equal.
+std::string bare_name(std::string_view name);
+std::string replace_all(std::string text, std::string_view from, std::string_view to);
 std::string join(const std::vector<std::string>& items, std::string_view separator);
 
 /// All the bytes of the first UTF-8 character.

@@ -145,9 +145,7 @@ Hybrid Hybrid::parse(const std::vector<std::string>& texts, int power, bool conj
   Hybrid hybrid;
   std::vector<Line>& lines = hybrid.lines;
   for (const std::string& text : texts) {
-    std::string name = to_lower(plain_punctuation(trim(text)));
-    std::ranges::replace_if(
-        name, [](char c) { return c == ' ' || c == '_'; }, '-');
+    const std::optional<std::string> name = formula_named(text);
     const auto* named =
         std::ranges::find_if(named_lines, [&](const auto& entry) { return entry.first == name; });
     lines.push_back(
@@ -186,6 +184,17 @@ std::optional<PowerMap> Hybrid::as_power_map() const {
   };
   if (!conjugate || !std::ranges::all_of(lines, is_alike)) return std::nullopt;
   return PowerMap{lines[0].degree, *conjugate};
+}
+
+std::optional<std::string> formula_named(std::string_view spelling) {
+  std::string bare = bare_name(spelling);
+  if (bare == "tricorn") bare = "mandelbar";
+  if (bare == "celticmandelbar" || bare == "celtictricorn") bare = "mandelbarceltic";
+  if (bare == "perpendicularburningship") bare = "perpendicularship";
+  for (const auto& [name, line] : named_lines) {
+    if (bare_name(name) == bare) return std::string(name);
+  }
+  return std::nullopt;
 }
 
 std::vector<std::string> formula_names() {

@@ -77,6 +77,8 @@ struct Hybrid {
 };
 
 std::vector<std::string> formula_names();
+/// The one of those names that a spelling such as "Burning Ship" or "tricorn" stands for.
+std::optional<std::string> formula_named(std::string_view spelling);
 
 /// The words that raise z to a power of 1 or more.
 std::string power_words(int power);

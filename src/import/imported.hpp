@@ -66,6 +66,9 @@ struct Imported {
 
 /// Each reads decoded text. `folder` is where files that it names are looked for.
 Imported import_kalles_fraktaler(std::string_view text, const std::string& source);
+/// Reads a location of DeepDrill's, or a place as people post them, with lines such as "Re = -0.7".
+/// Gives nothing if the text has no real part.
+std::optional<Imported> import_place(std::string_view text, const std::string& source);
 Imported import_fraktaler3(const Settings& settings, const std::string& source);
 Imported import_parameters(std::string_view text, const std::string& source,
                            const std::string& entry, const Path& folder);
@@ -78,6 +81,9 @@ std::size_t read_ifs_entry(const Entry& entry, Imported& out);
 
 /// Sets the fractal of one entry of a .l file, and returns whether it picks colours by number.
 bool read_lsystem_entry(const Entry& entry, Imported& out);
+
+/// Whether a text has keys that only Kalles Fraktaler writes.
+bool looks_like_kalles_fraktaler(std::string_view text);
 
 /// Whether a TOML file's keys are Fraktaler 3's rather than ours.
 bool looks_like_fraktaler3(const Settings& settings);

@@ -10,6 +10,7 @@
 #include "core/stable_math.hpp"
 #include "core/text.hpp"
 #include "import/kalles_formulas.hpp"
+#include "import/named_lines.hpp"
 
 namespace fractalfarm {
 namespace {
@@ -27,21 +28,10 @@ constexpr std::string_view idle_kalles_keys =
 class KallesFile {
  public:
   KallesFile(std::string_view text, const std::string& source) : out_(source) {
-    for (const std::string_view whole_line : split(text, '\n')) {
-      const std::size_t colon = whole_line.find(':');
-      if (colon != std::string_view::npos) {
-        // The first of a name wins: later lines may belong to a shader or a comment.
-        fields_.try_emplace(to_lower(trim(whole_line.substr(0, colon))),
-                            Field{trim(whole_line.substr(0, colon)),
-                                  trim(whole_line.substr(colon + 1)), out_.line});
-      } else if (const auto rest = trim(whole_line);
-                 rest.size() > 8 && rest.find_first_not_of("0123456789") == std::string::npos) {
-        out_.stop(
-            "this line holds only digits: was a long number wrapped? Join it to the line above");
-      }
-      ++out_.line;
+    // The first of a name wins: later lines may belong to a shader or a comment.
+    for (const auto& [name, value, line] : read_named_lines(text, out_)) {
+      fields_.try_emplace(to_lower(name), Field{name, value, line});
     }
-    out_.line = 1;
   }
 
   Imported read() {
@@ -247,6 +237,14 @@ class KallesFile {
 Imported import_kalles_fraktaler(std::string_view text, const std::string& source) {
   const std::string plain = plain_punctuation(text);
   return KallesFile(plain, source).read();
+}
+
+bool looks_like_kalles_fraktaler(std::string_view text) {
+  const std::string lower = "\n" + to_lower(text);
+  return std::ranges::any_of(split_words("iterdiv fractaltype smoothmethod colormethod colors"),
+                             [&](std::string_view key) {
+                               return lower.find(fmt::format("\n{}:", key)) != std::string::npos;
+                             });
 }
 
 }  // namespace fractalfarm

@@ -16,8 +16,8 @@ namespace fractalfarm {
 namespace {
 
 constexpr std::string_view readable_kinds =
-    "a .toml, .kfr, .f3.toml, .par, .ifs, .l, .flam3 or .flame file, or a PNG, TIFF, JPEG or EXR "
-    "that fractalfarm wrote";
+    "a .toml, .kfr, .f3.toml, .par, .ifs, .l, .flam3 or .flame file, a place in a .ini or .txt, or "
+    "a PNG, TIFF, JPEG or EXR that fractalfarm wrote";
 
 Imported read_picture(FileKind kind, const Path& path) {
   const auto [job, anchors] = read_notes(kind, path);
@@ -60,17 +60,51 @@ void refuse_if_foreign(const Path& path) {
   }
 }
 
+bool has_key(const Settings& settings, std::string_view key) {
+  return std::ranges::find(settings, key, &Setting::key) != settings.end();
+}
+
+std::optional<Imported> read_place(const std::string& text, const std::string& source) {
+  return looks_like_kalles_fraktaler(text) ? import_kalles_fraktaler(text, source)
+                                           : import_place(text, source);
+}
+
 /// Any name will do for TOML, but with another extension a fault more likely means a wrong file.
-Settings read_toml(const Path& path) {
+Imported read_by_content(const Path& path) {
+  const std::string source = path.string();
   const std::string extension = extension_of(path);
+  Imported imported(source);
+  std::string text;
   try {
-    return read_settings(read_text_file(path), path.string(), path.parent_path());
+    text = read_text_file(path);
+    imported.settings = read_settings(text, source, path.parent_path());
   } catch (const InputError& error) {
-    if (extension == ".toml" || extension.empty()) throw;
+    const bool is_toml = extension == ".toml" || extension.empty();
+    if (is_toml && text.find('[') != std::string::npos) throw;
     refuse_if_foreign(path);
-    refuse("{} is not a job, which is {} (as TOML: {})", path.string(), readable_kinds,
-           error.what());
+    if (std::optional<Imported> place = read_place(text, source)) return *place;
+    if (is_toml) throw;
+    refuse("{} is not a job, which is {} (as TOML: {})", source, readable_kinds, error.what());
   }
+  const Settings& settings = imported.settings;
+  if (has_key(settings, "fractal.type")) return imported;
+  // DeepDrill's locations and Fraktaler 3's have the same heading.
+  const bool is_deepdrill =
+      has_key(settings, "location.depth") ||
+      ((extension == ".ini" || extension == ".loc") && !has_key(settings, "program"));
+  if (extension_of(path.stem()) == ".f3" || (!is_deepdrill && looks_like_fraktaler3(settings)))
+    return import_fraktaler3(settings, source);
+  return import_place(text, source).value_or(imported);
+}
+
+/// A file with this extension may also hold a place that was pasted into it.
+Imported read_kfr(const std::string& text, const std::string& source) {
+  const std::string lower = to_lower(text);
+  const bool has_own_form = looks_like_kalles_fraktaler(text) ||
+                            lower.find("re:") != std::string::npos ||
+                            lower.find("power:") != std::string::npos;
+  const std::optional<Imported> place = has_own_form ? std::nullopt : import_place(text, source);
+  return place ? *place : import_kalles_fraktaler(text, source);
 }
 
 void refuse_if_no_job(const Path& path) {
@@ -103,17 +137,11 @@ Imported read_any(const Path& path, const std::string& entry) {
 
   const auto text = [&] { return read_text_file(path); };
   if (is_flame) return import_flame(text(), source, entry);
-  if (extension == ".kfr") return import_kalles_fraktaler(text(), source);
+  if (extension == ".kfr") return read_kfr(text(), source);
   if (extension == ".par") return import_parameters(text(), source, entry, path.parent_path());
   if (extension == ".ifs") return import_ifs(text(), source, entry);
   if (extension == ".l") return import_lsystem(text(), source, entry);
-  Imported imported(source);
-  imported.settings = read_toml(path);
-  const bool is_named_so = extension_of(path.stem()) == ".f3";
-  const bool is_ours = std::ranges::find(imported.settings, "fractal.type", &Setting::key) !=
-                       imported.settings.end();
-  if (is_ours || !(is_named_so || looks_like_fraktaler3(imported.settings))) return imported;
-  return import_fraktaler3(imported.settings, source);
+  return read_by_content(path);
 }
 
 std::string name_of(const Path& path, const std::string& entry) {

@@ -1,6 +1,7 @@
 #include "job/codecs.hpp"
 
 #include <algorithm>
+#include <map>
 
 #include "core/big_float.hpp"
 #include "core/error.hpp"
@@ -20,6 +21,15 @@ auto parse_text(const Value& value, const std::string& wanted, Parse parse) {
   } catch (const InputError& error) {
     refuse("must be {}: {}", wanted, error.what());
   }
+}
+
+/// A number, or one over another, as in the frame rate 30000/1001.
+double parse_ratio(std::string_view text) {
+  const std::size_t stroke = text.find('/');
+  const double top = Decimal::parse(text.substr(0, stroke)).to_double();
+  return stroke == std::string_view::npos
+             ? top
+             : top / Decimal::parse(text.substr(stroke + 1)).to_double();
 }
 
 const std::vector<Value>& as_pair(const Value& value, std::string_view wanted) {
@@ -68,7 +78,7 @@ std::string Real::takes() const {
 }
 
 double Real::read(const Value& value) const {
-  const double number = parse_text(value, "a number", Decimal::parse).to_double();
+  const double number = parse_text(value, "a number", parse_ratio);
   if (number >= least && number <= most) return number;
   refuse("must be between {} and {}, not {}", write(least), write(most), excerpt(value.text));
 }
@@ -81,7 +91,16 @@ std::string list_choices(const std::vector<std::string>& names) {
 
 std::size_t read_choice(const Value& value, const std::vector<std::string>& names) {
   const std::string text = to_lower(trim(plain_punctuation(value.as_text(list_choices(names)))));
-  const auto found = std::ranges::find(names, text);
+  static const std::map<std::string, std::string> other_names{
+      {"hevc", "h265"}, {"x265", "h265"}, {"libx265", "h265"},
+      {"avc", "h264"},  {"x264", "h264"}, {"libx264", "h264"},
+      {"av01", "av1"},  {"vp09", "vp9"},  {"multibrot", "mandelbrot"},
+      {"yes", "true"},  {"on", "true"},   {"no", "false"},
+      {"off", "false"}, {"sqrt", "root"}, {"logarithmic", "log"}};
+  std::string bare =
+      text.find_first_not_of("0123456789.-") == std::string::npos ? text : bare_name(text);
+  if (other_names.contains(bare)) bare = other_names.at(bare);
+  const auto found = std::ranges::find(names, bare, bare_name);
   if (found != names.end()) return found - names.begin();
   refuse("must be {}, not {}{}", list_choices(names), value.describe(),
          text.size() > 2 ? suggestion(text, names) : "");
@@ -128,10 +147,8 @@ std::string TwoReals::write(Point pair) {
 }
 
 Crop Geometry::read(const Value& value) {
-  std::string text = to_lower(plain_punctuation(value.as_text(takes())));
-  if (const std::size_t cross = text.find("\u00d7"); cross != std::string::npos) {
-    text.replace(cross, 2, "x");
-  }
+  const std::string text =
+      replace_all(to_lower(plain_punctuation(value.as_text(takes()))), "\u00d7", "x");
   const std::vector<std::string_view> parts = split(text, '+');
   const std::vector<std::string_view> sides = split(parts[0], 'x');
   if (parts.size() != 3 || sides.size() != 2) {
@@ -211,7 +228,19 @@ PaletteChoice Colors::read(const Value& value) {
     const std::string name =
         to_lower(trim(value.text)) == "gray" ? "grey" : to_lower(trim(value.text));
     if (std::ranges::find(names, name) != names.end()) return name;
-    refuse("must be {}, not {}{}", takes(), value.describe(), suggestion(name, names));
+    const std::vector<std::string_view> words = split_outside_brackets(value.text, ",; \t\n");
+    if (words.size() < 2)
+      refuse("must be {}, not {}{}", takes(), value.describe(), suggestion(name, names));
+    Value list = Value::list({});
+    for (const std::string_view word : words) {
+      // Numbers that are parted like this may be one colour's red, green and blue.
+      if (word.size() <= 3 && word.find_first_not_of("0123456789") == std::string_view::npos) {
+        refuse("must be {}, not {}; write a colour as in rgb(255,136,0)", takes(),
+               value.describe());
+      }
+      list.items.push_back(Value::scalar(std::string(word)));
+    }
+    return read(list);
   }
   std::vector<Color> colors;
   for (const Value& item : value.as_list(takes())) colors.push_back(Paint().read(item));

@@ -59,6 +59,25 @@ std::pair<Point, double> whole_view(const Job& job) {
   return {{job.has<Mandelbrot>() ? -0.75 : 0, 0}, 1.6};
 }
 
+/// A formula's name as the type asks for the Mandelbrot set of that formula.
+Settings with_named_type_spelt_out(Settings settings) {
+  const auto type = std::ranges::find(settings, "fractal.type", &Setting::key);
+  if (type == settings.end() ||
+      formula_named(type->value.text).value_or("mandelbrot") == "mandelbrot")
+    return settings;
+  if (std::ranges::count(settings, "fractal.formula", &Setting::key) > 0) {
+    refuse(
+        "{}: fractal.type names a formula, and so does fractal.formula; make the type mandelbrot "
+        "or julia",
+        type->where);
+  }
+  const Setting formula{
+      "fractal.formula", Value::scalar(*formula_named(type->value.text)), type->where, {}};
+  type->value.text = "mandelbrot";
+  settings.push_back(formula);
+  return settings;
+}
+
 class Reader {
  public:
   Reader(const std::string& source, std::vector<std::string>& warnings)
@@ -268,7 +287,9 @@ Job read_job(const Settings& file, const Settings& overrides, const std::string&
       std::ranges::none_of(changes, is_of_map)) {
     std::erase_if(kept, [](const Setting& old) { return old.key.starts_with("sequence."); });
   }
-  return Reader(source, warnings).read(kept, changes);
+  return Reader(source, warnings)
+      .read(with_named_type_spelt_out(std::move(kept)),
+            with_named_type_spelt_out(std::move(changes)));
 }
 
 Job parse_job(std::string_view text, const std::string& source) {

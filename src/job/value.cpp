@@ -57,8 +57,10 @@ Setting parse_assignment(std::string_view assignment, const std::string& where) 
     } catch (const InputError&) {
       // A shell takes the quotes out of ["a", "b"], and an axiom may start with a bracket.
       if (text.ends_with(']') && text.find(',') != std::string::npos) {
+        if (text.find(",,") != std::string::npos) throw;
         value = Value::list({});
-        for (const auto item : split(std::string_view(text).substr(1, text.size() - 2), ',')) {
+        for (const auto item :
+             split_outside_brackets(std::string_view(text).substr(1, text.size() - 2), ",")) {
           value.items.push_back(Value::scalar(std::string(trim(item))));
         }
       }

@@ -85,6 +85,10 @@ Target choose_target() {
   const std::map<std::string, Target> targets{
       {"toml", [](Text t) { make_job(read_settings(decode_text(t), "fuzz", "/nonexistent")); }},
       {"kfr", [](Text t) { make_job(import_kalles_fraktaler(decode_text(t), "fuzz").settings); }},
+      {"ini",
+       [](Text t) {
+         make_job(import_place(decode_text(t), "fuzz").value_or(Imported("")).settings);
+       }},
       {"f3",
        [](Text t) {
          make_job(import_fraktaler3(read_settings(decode_text(t), "fuzz"), "fuzz").settings);
