@@ -21,7 +21,15 @@ for word in "$@"; do
   fi
 done
 
-"${FRACTALFARM:-fractalfarm}" render "${words[@]}" --ranks "$SLURM_NTASKS" &
+# Slurm 23.02.0 to 23.02.4 set no SLURM_NTASKS unless --ntasks is given. SLURM_TASKS_PER_NODE is as
+# in "2(x3),1", for three nodes of two tasks and one of one.
+count_tasks() {
+  local list=${SLURM_TASKS_PER_NODE:-${SLURM_JOB_NUM_NODES:-${SLURM_NNODES:-1}}}
+  list=${list//(x/*(}
+  echo $((${list//,/+}))
+}
+
+"${FRACTALFARM:-fractalfarm}" render "${words[@]}" --ranks "${SLURM_NTASKS:-$(count_tasks)}" &
 renderer=$!
 out_of_time=false
 trap 'out_of_time=true; kill -USR1 "$renderer"' USR1

@@ -180,7 +180,14 @@ std::vector<std::string> warnings_about(const Job& given, const Tally& tally) {
         "see it whole"};
   }
   const std::optional<std::int64_t> limit = deepest_frame(given).iteration_limit();
-  if (tally.pixels > 0 && tally.drawn == 0 && (!limit || tally.unresolved == 0)) {
+  if (tally.pixels > 0 && tally.drawn == 0 && !limit && tally.unresolved > 0) {
+    return {fmt::format(
+        "no pixel escapes, so the picture has one colour; {:.3g}% of them only reached the "
+        "iteration limit, and "
+        "may escape with a higher fractal.iterations",
+        100.0 * static_cast<double>(tally.unresolved) / static_cast<double>(tally.samples))};
+  }
+  if (tally.pixels > 0 && tally.drawn == 0 && tally.unresolved == 0) {
     return {
         "every pixel is inside the set, so the picture has one colour; move view.center to its "
         "edge, or lower view.zoom"};

@@ -302,4 +302,21 @@ TEST_CASE("a numbered sequence is recoloured with the colours that it would be r
   }
 }
 
+TEST_CASE("pixels that only reached the limit are not said to be inside") {
+  const Scratch scratch;
+  const Ended ended = run(scratch, command("fractalfarm render") +
+                                       Words{source_folder() / "tests/data/faults/neck.toml"});
+  // The middle column, 9 of 153 pixels, lies in the gap between the cardioid and the disc.
+  CHECK_THAT(ended.output, says("5.88% of them only reached") && !says("is inside"));
+}
+
+TEST_CASE("a size may be given by its usual name") {
+  const Scratch scratch;
+  scratch.write("a.toml", "fractal = { type = 'julia', iterations = 9 }");
+  CHECK_THAT(must_run(scratch, "fractalfarm check -q a.toml --size 4K"),
+             says("width = 3840\nheight = 2160"));
+  CHECK_THAT(must_run(scratch, "fractalfarm check -q a.toml --size 1080p"),
+             says("width = 1920\nheight = 1080"));
+}
+
 }  // namespace fractalfarm::test

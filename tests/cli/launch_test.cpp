@@ -109,4 +109,16 @@ TEST_CASE("--ranks works in a shell that another launcher has started") {
              says("have no effect") && says("on 2 ranks"));
 }
 
+TEST_CASE("the batch script counts its tasks also where Slurm sets no SLURM_NTASKS") {
+  const Scratch scratch;
+  for (const auto& [variable, ranks] : {std::pair{"SLURM_NTASKS=5", "5"},
+                                        {"SLURM_TASKS_PER_NODE=2(x3),1", "7"},
+                                        {"SLURM_JOB_NUM_NODES=4", "4"}}) {
+    const Ended ended =
+        run(scratch, Words{"env", "-u", "SLURM_NTASKS", "FRACTALFARM=echo", variable, "bash",
+                           source_folder() / "cluster/render.sbatch", "a.toml"});
+    CHECK(ended.output == std::string("render a.toml --ranks ") + ranks + "\n");
+  }
+}
+
 }  // namespace fractalfarm::test
