@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Measures the figures of docs/speed.md, as ratios within one run. Leave the machine idle.
 # Usage: scripts/benchmark.sh [--jobs FOLDER] [--peer PROGRAM] [--release PROGRAM] [--fraktaler PROGRAM] [PART...]
-# The parts are jobs, orbit, powers, plain, easy, poster, adaptive, draft, chaos, flames, deep, hybrids, zoom, video, journal and scale;
+# The parts are jobs, orbit, powers, plain, easy, poster, adaptive, draft, chaos, flames, deep, hybrids, zoom, video, keys, journal and scale;
 # by default all of them, or only the first if a folder of jobs is given. A peer is run as PROGRAM JOB.
 # A release is another build of fractalfarm.
 set -euo pipefail
@@ -17,7 +17,7 @@ while [[ ${1:-} == --* ]]; do
   shift 2
 done
 [ $# -gt 0 ] || [ -z "$jobs" ] || set -- jobs
-[ $# -gt 0 ] || set -- jobs orbit powers plain easy poster adaptive draft chaos flames deep hybrids zoom video journal scale
+[ $# -gt 0 ] || set -- jobs orbit powers plain easy poster adaptive draft chaos flames deep hybrids zoom video keys journal scale
 
 install_packages time flam3-utils
 build_with_tests build
@@ -382,6 +382,22 @@ part_journal() {
   compare_journal "a still" "$views/shallow-valley.toml" a.png image.width=3840 image.height=2160
   compare_journal "a zoom" "$views/deep-1e50.toml" 'frames/####.png' sequence.frames=400 sequence.start_zoom=1e48
   compare_journal "a chaos game" "$root/jobs/fern.toml" a.png fractal.points=5e9
+}
+
+# A key on every frame, and a second run over the finished frames.
+part_keys() {
+  local count took=()
+  for count in 1000 10000; do
+    {
+      printf '%s\n' 'fractal = { type = "mandelbrot", iterations = 200 }' 'image = { width = 16, height = 8 }' "sequence.frames = $count" 'sequence.keys = ['
+      seq "$count" | sed 's/.*/{ frame = &, zoom = &, rotate = &, center = "-0.74&+0.13i" },/'
+      echo ']'
+    } >keys.toml
+    took+=("$(best_of 3 render keys.toml -o "keys-$count/#.png")")
+  done
+  row "10,000 keys against 1,000, to PNG" "$(times "${took[1]} / ${took[0]}") the time, $(times "$(cat keys-10000/* | wc -c) / $(cat keys-1000/* | wc -c)") the disk"
+  row "A second run over those 10,000 frames" "$(seconds "$(best_of 3 "$program" render keys.toml -o 'keys-10000/#.png')")"
+  rm -r keys-*
 }
 
 part_scale() {

@@ -20,9 +20,10 @@ case ${1:-} in
   ;;
 --cluster)
   build_with_tests build
-  install_packages iproute2 slurmctld slurmd slurm-client munge
+  install_packages iproute2 slurmctld slurmd slurm-client munge bindfs
   as_root "$root/tests/cluster/hosts.sh"
   as_root "$root/tests/cluster/launch.sh"
+  as_root "$root/tests/cluster/shared_folder.sh"
   as_root "$root/tests/cluster/slurm.sh"
   ;;
 --package)

@@ -33,6 +33,8 @@ JobRequest request_of(const RenderOptions& options) {
 RenderSummary render_loaded(LoadedJob loaded, const RenderOptions& options) {
   WarningList observer;
   const CheckedJob checked = CheckedJob::make(std::move(loaded), request_of(options), observer);
+  Guard guard(checked.inputs, options.restart);
+  checked.check_replacing(guard);
   if (options.restart) const OutputLock lock(checked, true);
   WorkerPool pool(nullptr, {.threads = options.threads}, observer);
   pool.assemble();

@@ -25,10 +25,10 @@ struct Farm {
 std::vector<CheckedJob> check_jobs(const Options& options, Observer& observer,
                                    std::vector<JobEnding>& endings);
 
-/// Checks that every job's outputs can be locked; with `drop_journals`, drops unfinished work. In a
-/// batch, a stale journal is left to fail its own job.
-void try_locks(const std::vector<CheckedJob>& jobs, bool drop_journals,
-               std::vector<JobEnding>& endings);
+/// Checks that every job's outputs may be replaced and can be locked; with `drop_journals`, drops
+/// unfinished work. In a batch, a stale journal is left to fail its own job.
+void claim_outputs(const std::vector<CheckedJob>& jobs, const Options& options, bool drop_journals,
+                   const Observer& observer, std::vector<JobEnding>& endings);
 
 /// Reads the job or the file to verify, and chooses its pixels.
 Verification load_verification(const Options& options, Observer& observer);
@@ -41,7 +41,7 @@ void run_single_task(const Options& options, Console& console);
 void run_check(const Options& options, Console& console);
 void run_recolor(const Options& options, Console& console);
 void run_locate(const Options& options, Console& console);
-void run_status(const Options& options);
+void run_status(const Options& options, Console& console);
 void run_orbit(const Options& options);
 void run_dimension(const Options& options, Console& console);
 

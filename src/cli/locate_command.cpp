@@ -60,6 +60,9 @@ void write_proposals(const Job& still, const Options& options, Console& console)
   if (options.outputs.size() > 1) refuse("locate writes into one folder, so it takes one -o");
   const Path folder = options.outputs.empty() ? "places" : options.outputs[0];
   const Path sheet = folder / "contact-sheet.png";
+  Guard guard(options.inputs);
+  for (const auto& [number, path] : numbered_files(folder / "##.toml")) guard.check_no_input(path);
+  guard.check_picture(sheet, Naming::by_default);
   check_writable(sheet);
   const std::vector<Proposal> proposals =
       propose_places(still, !options.no_cache, progress_on(console));
@@ -68,14 +71,23 @@ void write_proposals(const Job& still, const Options& options, Console& console)
         "the view shows no edge of the set, so there is nothing to propose; zoom out, or pick a "
         "pixel on the edge");
   }
+  std::vector<std::pair<Path, std::string>> files;
+  for (const Proposal& proposal : proposals) {
+    files.emplace_back(
+        numbered_path(folder / "##.toml", std::ssize(files) + 1),
+        sealed_text(fmt::format("# This is {}.\n\n{}", proposal.what, write_job(proposal.job))));
+    guard.check_text(files.back().first, files.back().second);
+  }
   const Thumbnail picture = draw_proposals(proposals, progress_on(console));
+  guard.replacements.tell([&](const std::string& text) { console.note(text); });
   for (std::size_t k = 0; k < proposals.size(); ++k) {
-    const Path path = folder / fmt::format("{:02}.toml", k + 1);
-    PendingFile file(path);
-    file.append(view_bytes(
-        fmt::format("# This is {}.\n\n{}", proposals[k].what, write_job(proposals[k].job))));
-    file.commit();
-    console.conclude(fmt::format("{}: {}", path.string(), proposals[k].what));
+    write_file(files[k].first, view_bytes(files[k].second));
+    console.conclude(fmt::format("{}: {}", files[k].first.string(), proposals[k].what));
+  }
+  if (const Path next = numbered_path(folder / "##.toml", std::ssize(files) + 1); exists(next)) {
+    console.warn(
+        fmt::format("{} and any after it are from an earlier run, and are not on the new sheet",
+                    next.string()));
   }
   picture.write_png(sheet);
   console.conclude(

@@ -84,6 +84,8 @@ class Head {
       _exit(code == exit_code::whole ? exit_code::stopped : code);
     }
     if (transport_) MpiTransport::finalize();
+    // A stop may have left a thread behind, which must not see the statics destroyed.
+    if (code == exit_code::stopped) _exit(code);
     return code;
   }
 
@@ -129,7 +131,7 @@ class Head {
     } else if (options_.verb == Verb::locate) {
       run_locate(options_, console);
     } else if (options_.verb == Verb::status) {
-      run_status(options_);
+      run_status(options_, console);
     } else if (options_.verb == Verb::orbit) {
       run_orbit(options_);
     } else {
@@ -143,7 +145,7 @@ class Head {
     console.show_times();
     if (options_.restart) console.expect_restart();
     for (const std::string& input : options_.inputs) endings_.push_back({input});
-    if (!options_.report.empty()) check_writable(options_.report);
+    if (!options_.report.empty()) check_report(console);
     wants_report_ = !options_.report.empty();
     pool_.emplace(transport_.get(),
                   PoolOptions{options_.threads, options_.isa, place_.is_launched && !launched_,
@@ -163,9 +165,19 @@ class Head {
     return exit_code::whole;
   }
 
+  void check_report(Console& console) const {
+    std::vector<std::string> inputs = options_.inputs;
+    inputs.push_back(options_.hostfile);
+    Guard guard(inputs);
+    guard.check_report(options_.report);
+    check_writable(options_.report);
+    if (!launched_) guard.replacements.tell([&](const std::string& text) { console.note(text); });
+  }
+
   int launch_checked(Console& console) {
     if (options_.verb == Verb::render) {
-      try_locks(check_jobs(options_, silent_, endings_), options_.restart, endings_);
+      claim_outputs(check_jobs(options_, silent_, endings_), options_, options_.restart, silent_,
+                    endings_);
     }
     if (options_.verb == Verb::verify) load_verification(options_, silent_);
     const int code = launch(options_, words_, console);
@@ -183,10 +195,8 @@ class Head {
       };
       if (code == exit_code::bad_input && std::ranges::any_of(files, is_report)) return code;
     }
-    PendingFile file(options_.report);
-    file.append(
-        view_bytes(report_json(pool_.value(), figures_, endings_, now_seconds() - started_, code)));
-    file.commit();
+    write_file(options_.report, view_bytes(report_json(pool_.value(), figures_, endings_,
+                                                       now_seconds() - started_, code)));
     return exit_code::whole;
   }
 

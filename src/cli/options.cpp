@@ -160,7 +160,7 @@ po::options_description all_options(Options& o, KeyOptions& keys) {
   add("restart", po::bool_switch(&o.restart),
       "drop earlier work on these outputs, finished or not");
   add("no-cache", po::bool_switch(&o.no_cache),
-      "neither read nor write the cache of reference orbits");
+      "neither read nor write the cache of reference orbits and of checked outputs");
   add("task", whole(o.task, "--task", 0, INT64_MAX),
       "run only this task, in this process, and write nothing");
   add("report", text(o.report, "FILE"), "write the run's figures as JSON");

@@ -1,5 +1,9 @@
+#include <future>
+#include <thread>
+
 #include "cli/commands.hpp"
 #include "cli/report.hpp"
+#include "cli/signals.hpp"
 #include "core/error.hpp"
 #include "core/quantity.hpp"
 #include "core/text.hpp"
@@ -52,6 +56,40 @@ void render_one(const CheckedJob& checked, FileTime valid_from, const Farm& farm
                   job.writes_frames() ? plural(checked.frames.size(), "frame") + " of " : "",
                   format_of(job).width, format_of(job).height, format_duration(seconds),
                   format_count(rate), unit, describe_pool(farm.pool)));
+}
+
+/// Keeps what it hears for another observer.
+struct Remarks : Observer {
+  std::vector<std::pair<void (Observer::*)(const std::string&), std::string>> heard;
+
+  void note(const std::string& text) override { heard.emplace_back(&Observer::note, text); }
+  void warn(const std::string& text) override { heard.emplace_back(&Observer::warn, text); }
+  [[nodiscard]] bool wants_stop() const override { return stop_was_requested(); }
+};
+
+/// Reading a large job takes long, and cannot be broken off. But it writes nothing, so on a stop
+/// its thread is left behind, with all that it uses.
+CheckedJob check_job(const Options& options, const std::string& file, Observer& observer) {
+  const auto remarks = std::make_shared<Remarks>();
+  std::packaged_task task([options, file, remarks] {
+    return CheckedJob::make(
+        open_job(file, options.entry, options.settings),
+        {options.outputs, options.frames, options.restart || options.verb != Verb::render,
+         options.shared_folder, !options.no_cache, options.draft},
+        *remarks);
+  });
+  std::future<CheckedJob> checked = task.get_future();
+  std::thread thread(std::move(task));
+  while (checked.wait_for(std::chrono::milliseconds(200)) != std::future_status::ready) {
+    if (!observer.wants_stop() ||
+        checked.wait_for(std::chrono::milliseconds(100)) == std::future_status::ready)
+      continue;
+    thread.detach();
+    throw Stopped();
+  }
+  thread.join();
+  for (const auto& [say, text] : remarks->heard) (observer.*say)(text);
+  return checked.get();
 }
 
 /// Ends a batch in which not all went well with a line for each job.
@@ -111,11 +149,7 @@ std::vector<CheckedJob> check_jobs(const Options& options, Observer& observer,
   for (const std::string& input : options.inputs) endings.push_back({input});
   for (JobEnding& ending : endings) {
     try {
-      jobs.push_back(CheckedJob::make(
-          open_job(ending.file, options.entry, options.settings),
-          {options.outputs, options.frames, options.restart || options.verb != Verb::render,
-           options.shared_folder, !options.no_cache, options.draft},
-          observer));
+      jobs.push_back(check_job(options, ending.file, observer));
       ending.outputs = jobs.back().job.output.files;
       files.insert(files.end(), ending.outputs.begin(), ending.outputs.end());
     } catch (const InputError& error) {
@@ -128,13 +162,18 @@ std::vector<CheckedJob> check_jobs(const Options& options, Observer& observer,
   return jobs;
 }
 
-void try_locks(const std::vector<CheckedJob>& jobs, bool drop_journals,
-               std::vector<JobEnding>& endings) {
+void claim_outputs(const std::vector<CheckedJob>& jobs, const Options& options, bool drop_journals,
+                   const Observer& observer, std::vector<JobEnding>& endings) {
+  std::vector<std::string> inputs{options.hostfile};
+  for (const CheckedJob& checked : jobs)
+    inputs.insert(inputs.end(), checked.inputs.begin(), checked.inputs.end());
+  Guard guard(inputs, options.restart, watch_of(observer));
   // No work is dropped until it is sure that the command will run.
   for (std::size_t k = 0; k < jobs.size(); ++k) {
     std::string fault;
     try {
-      const OutputLock lock(jobs[k], false);
+      jobs[k].check_replacing(guard);
+      const OutputLock lock(jobs[k], false, watch_of(observer));
     } catch (const StaleWork& error) {
       if (jobs.size() == 1 && !drop_journals) {
         fault = std::string(error.what()) + ", as --restart does";
@@ -153,7 +192,7 @@ void try_locks(const std::vector<CheckedJob>& jobs, bool drop_journals,
 
 void run_render(const Options& options, const Farm& farm) {
   const std::vector<CheckedJob> jobs = check_jobs(options, farm.console, farm.endings);
-  try_locks(jobs, options.restart && !farm.restarted_at, farm.endings);
+  claim_outputs(jobs, options, options.restart && !farm.restarted_at, farm.console, farm.endings);
   farm.pool.assemble();
   const FileTime valid_from =
       options.restart ? farm.restarted_at.value_or(FileTime::max()) : FileTime::min();

@@ -9,6 +9,11 @@ namespace fractalfarm {
 void run_search(const Options& options, const Farm& farm) {
   if (options.outputs.size() > 1) refuse("search writes into one folder, so it takes one -o");
   const Path folder = options.outputs.empty() ? "finds" : options.outputs[0];
+  Guard guard({});
+  guard.check_picture(SearchSink::sheet_path(folder), Naming::by_default);
+  if (exists(SearchSink::sheet_path(folder)))
+    farm.console.note(SearchSink::sheet_path(folder).string() +
+                      " is replaced; the earlier finds are kept");
   check_writable(SearchSink::sheet_path(folder));
   farm.pool.assemble();
   farm.console.begin("search", static_cast<double>(options.tries), "maps");
@@ -17,7 +22,7 @@ void run_search(const Options& options, const Farm& farm) {
     const Search search{options.seed, options.tries};
     const std::shared_ptr<const Plan> plan = make_search_plan(search);
     return Work{plan, spec_writer(search),
-                std::make_unique<SearchSink>(*plan, folder, context.isa, finds)};
+                std::make_unique<SearchSink>(*plan, folder, context, finds)};
   };
   run_job(nullptr, prepare_search, farm.pool, farm.console, farm.figures);
   const double one_in = static_cast<double>(options.tries) / static_cast<double>(finds);

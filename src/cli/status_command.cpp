@@ -96,23 +96,24 @@ std::string status_text(const Status& status) {
 
 }  // namespace
 
-void run_status(const Options& options) {
+void run_status(const Options& options, Console& console) {
   const std::string& output = options.inputs.at(0);
   if (!options.preview.empty()) {
     if (picture_kind(options.preview) != FileKind::png) {
       refuse("--preview writes a PNG, so its name must end in .png, not '{}'", options.preview);
     }
     check_distinct({output, options.preview});
+    Guard::check_no_work(options.preview);
     check_writable(options.preview);
   }
   const Status status = Status::find(output);
   print(options.json ? status_json(status) : status_text(status));
   if (options.preview.empty()) return;
-  for (const Status::Part& part : status.parts) {
-    if (part.path.filename() == Path(options.preview).filename()) {
-      check_distinct({part.path, options.preview});
-    }
-  }
+  std::vector<std::string> inputs{output};
+  for (const Status::Part& part : status.parts) inputs.push_back(part.path);
+  Guard guard(inputs);
+  guard.check_picture(options.preview, Naming::on_command_line);
+  guard.replacements.tell([&](const std::string& text) { console.note(text); });
   make_preview(status).write_png(options.preview);
 }
 

@@ -13,7 +13,7 @@
 namespace fractalfarm {
 namespace {
 
-constexpr std::array<std::pair<std::string_view, Color>, 19> named_colors{{
+constexpr std::array<std::pair<std::string_view, Color>, 13> named_colors{{
     {"black", {0, 0, 0}},
     {"white", {255, 255, 255}},
     {"grey", {128, 128, 128}},
@@ -26,12 +26,6 @@ constexpr std::array<std::pair<std::string_view, Color>, 19> named_colors{{
     {"magenta", {255, 0, 255}},
     {"orange", {255, 165, 0}},
     {"navy", {0, 0, 128}},
-    {"purple", {128, 0, 128}},
-    {"pink", {255, 192, 203}},
-    {"brown", {165, 42, 42}},
-    {"gold", {255, 215, 0}},
-    {"teal", {0, 128, 128}},
-    {"lime", {0, 255, 0}},
     {"transparent", {0, 0, 0, true}},
 }};
 

@@ -8,6 +8,17 @@ namespace fractalfarm {
 
 std::uint64_t checksum(ByteView bytes) { return XXH3_64bits(bytes.data(), bytes.size()); }
 
+RunningChecksum::RunningChecksum() : state_(XXH3_createState(), XXH3_freeState) {
+  if (!state_) throw std::bad_alloc();
+  XXH3_64bits_reset(state_.get());
+}
+
+void RunningChecksum::add(ByteView bytes) {
+  XXH3_64bits_update(state_.get(), bytes.data(), bytes.size());
+}
+
+std::uint64_t RunningChecksum::value() const { return XXH3_64bits_digest(state_.get()); }
+
 ByteView ByteReader::take(std::uint64_t size) {
   if (size > rest_.size()) fail("damaged data: {} bytes are missing", size - rest_.size());
   const ByteView taken = rest_.first(size);

@@ -3,11 +3,14 @@
 #include <bit>
 #include <cstdint>
 #include <cstring>
+#include <memory>
 #include <span>
 #include <string>
 #include <string_view>
 #include <type_traits>
 #include <vector>
+
+struct XXH3_state_s;
 
 namespace fractalfarm {
 
@@ -31,6 +34,17 @@ inline void append(Bytes& bytes, ByteView more) {
 
 /// XXH3: fast, and fixed for good, so journals can rely on it.
 std::uint64_t checksum(ByteView bytes);
+
+/// The same sum, of bytes that come in parts.
+class RunningChecksum {
+ public:
+  RunningChecksum();
+  void add(ByteView bytes);
+  [[nodiscard]] std::uint64_t value() const;
+
+ private:
+  std::shared_ptr<XXH3_state_s> state_;
+};
 
 template <class T>
 concept Scalar = std::is_arithmetic_v<T> || std::is_enum_v<T>;

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <exception>
+#include <functional>
 #include <stop_token>
 #include <utility>
 
@@ -29,6 +30,9 @@ struct MemoryError : RunError {
 struct Cancelled : std::exception {
   [[nodiscard]] const char* what() const noexcept override { return "cancelled"; }
 };
+
+/// Slow work calls this many times a second. It throws to give the work up.
+using Watch = std::function<void()>;
 
 inline void throw_if_stopped(const std::stop_token& stop) {
   if (stop.stop_requested()) throw Cancelled();

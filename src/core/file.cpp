@@ -23,7 +23,8 @@ bool is_still_named(const Descriptor& descriptor, const Path& path) {
          opened.st_ino == named.st_ino && opened.st_dev == named.st_dev;
 }
 
-File open_pending(const Path& target) {
+File open_pending(const FileTarget& destination) {
+  const Path& target = destination.path;
   make_parent_folders(target);
   std::error_code ignored;
   const auto status = std::filesystem::status(target, ignored);
@@ -32,6 +33,10 @@ File open_pending(const Path& target) {
          is_directory(status) ? "a directory" : "not a regular file");
   }
   std::optional<File> file = File::open_locked(PendingFile::temporary_name(target), target);
+  for (int turn = 2; !file && destination.is_shared; ++turn) {
+    file = File::open_locked(
+        PendingFile::temporary_name(fmt::format("{}.{}", target.string(), turn)), target);
+  }
   if (!file) fail("cannot write {}: another run is writing it", target.string());
   file->truncate(0);
   return std::move(*file);
@@ -132,6 +137,16 @@ Bytes File::read_at(std::uint64_t offset, std::uint64_t size) const {
   return bytes;
 }
 
+std::uint64_t File::checksum(std::uint64_t size, const Watch& watch) const {
+  constexpr std::uint64_t block = 1 << 18;
+  RunningChecksum sum;
+  for (std::uint64_t at = 0; at < size; at += block) {
+    watch();
+    sum.add(read_at(at, std::min(block, size - at)));
+  }
+  return sum.value();
+}
+
 void File::write_at(std::uint64_t offset, ByteView bytes) const {
   for (std::size_t done = 0; done < bytes.size();) {
     const ssize_t count = pwrite(descriptor_.get(), bytes.data() + done, bytes.size() - done,
@@ -164,7 +179,8 @@ void File::fail_to(const char* verb) const {
   fail("cannot {} {}: {}", verb, shown_.string(), error_text(errno));
 }
 
-PendingFile::PendingFile(Path target) : target_(std::move(target)), file_(open_pending(target_)) {}
+PendingFile::PendingFile(const FileTarget& target)
+    : target_(target.path), file_(open_pending(target)) {}
 
 PendingFile::~PendingFile() {
   if (!committed_) file_.remove();
@@ -178,6 +194,22 @@ void PendingFile::append(ByteView bytes) {
 void PendingFile::commit() {
   file_.commit_as(target_);
   committed_ = true;
+}
+
+void write_file(const Path& path, ByteView bytes) {
+  PendingFile file(path);
+  file.append(bytes);
+  file.commit();
+}
+
+std::vector<Path> list_folder(const Path& folder) {
+  std::vector<Path> paths;
+  std::error_code error;
+  for (std::filesystem::directory_iterator entry(folder.empty() ? "." : folder, error), end;
+       !error && entry != end; entry.increment(error)) {
+    paths.push_back(folder / entry->path().filename());
+  }
+  return paths;
 }
 
 }  // namespace fractalfarm

@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "core/bytes.hpp"
+#include "core/error.hpp"
 
 namespace fractalfarm {
 
@@ -62,6 +63,9 @@ class File {
 
   /// Returns fewer bytes than asked for at the end of the file.
   [[nodiscard]] Bytes read_at(std::uint64_t offset, std::uint64_t size) const;
+  /// What checksum() gives for its first `size` bytes.
+  [[nodiscard]] std::uint64_t checksum(
+      std::uint64_t size, const Watch& watch = [] {}) const;
   void write_at(std::uint64_t offset, ByteView bytes) const;
   void truncate(std::uint64_t size) const;
 
@@ -83,12 +87,20 @@ class File {
   Path shown_;
 };
 
+/// Where a PendingFile goes.
+struct FileTarget {
+  Path path;
+  /// Whether another run may be writing the same bytes there just now, as a frame of both.
+  bool is_shared = false;
+};
+
 /// A file that takes its name only once it is whole. Until then it is `NAME.part`, locked against
 /// other runs, and it is deleted if it is given up.
 class PendingFile {
  public:
   /// Makes missing folders.
-  explicit PendingFile(Path target);
+  explicit PendingFile(const FileTarget& target);
+  explicit PendingFile(Path target) : PendingFile(FileTarget{std::move(target)}) {}
   PendingFile(const PendingFile&) = delete;
   PendingFile& operator=(const PendingFile&) = delete;
   ~PendingFile();
@@ -97,6 +109,7 @@ class PendingFile {
 
   void write_at(std::uint64_t offset, ByteView bytes) const { file_.write_at(offset, bytes); }
   void append(ByteView bytes);
+  [[nodiscard]] const File& file() const { return file_; }
   void commit();
 
  private:
@@ -105,6 +118,12 @@ class PendingFile {
   std::uint64_t size_ = 0;
   bool committed_ = false;
 };
+
+/// Writes a whole file as a PendingFile.
+void write_file(const Path& path, ByteView bytes);
+
+/// The paths in a folder, or none if it cannot be read. Files may come and go meanwhile.
+std::vector<Path> list_folder(const Path& folder);
 
 /// Makes the folders above `path`. Throws RunError.
 void make_parent_folders(const Path& path);

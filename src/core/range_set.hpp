@@ -35,6 +35,12 @@ class RangeSet {
   RangeSet() = default;
   explicit RangeSet(Range range) { insert(range); }
 
+  static RangeSet of(const std::vector<std::int64_t>& numbers) {
+    RangeSet set;
+    for (const std::int64_t number : numbers) set.insert(Range::single(number));
+    return set;
+  }
+
   void insert(Range range);
   void insert(const RangeSet& other);
   void erase(Range range);
@@ -60,6 +66,23 @@ class RangeSet {
   /// Its members that lie in `range`, and their number.
   [[nodiscard]] std::uint64_t count_in(Range range) const;
   [[nodiscard]] RangeSet within(Range range) const;
+  /// Its members that are also in `other`, and those that are not.
+  [[nodiscard]] RangeSet common_with(const RangeSet& other) const {
+    return without(without(other));
+  }
+  [[nodiscard]] RangeSet without(const RangeSet& other) const {
+    RangeSet rest = *this;
+    rest.erase(other);
+    return rest;
+  }
+
+  template <class Visit>
+  void for_each(Visit visit) const {
+    for (const auto& [end, begin] : begin_by_end_) {
+      for (std::uint64_t number = begin; number < end; ++number)
+        visit(static_cast<std::int64_t>(number));
+    }
+  }
 
  private:
   std::map<std::uint64_t, std::uint64_t> begin_by_end_;

@@ -13,13 +13,15 @@ Range span_of(const std::vector<Input>& inputs) {
 
 }  // namespace
 
-RangeSet tasks_needed_for(const TaskGraph& graph, RangeSet outputs, const RangeSet& done) {
+RangeSet tasks_needed_for(const TaskGraph& graph, RangeSet outputs, const RangeSet& done,
+                          const Watch& watch) {
   RangeSet needed = std::move(outputs);
   const std::vector<Range> stages = graph.stages();
   for (std::size_t stage = stages.size(); stage-- > 1;) {
     needed.erase(done);
     const StageTraits traits = graph.traits(stage);
     for (const Range range : needed.within(stages[stage]).ranges()) {
+      watch();
       if (!traits.is_wide() && !traits.skips_inputs) {
         needed.insert(
             span_of(graph.inputs(range.begin)).joined_with(span_of(graph.inputs(range.end - 1))));
@@ -27,6 +29,7 @@ RangeSet tasks_needed_for(const TaskGraph& graph, RangeSet outputs, const RangeS
       }
       // Wide tasks are few, and their inputs have gaps if only some frames are wanted.
       for (TaskId task = range.begin; task < range.end; ++task) {
+        watch();
         for (const Input& input : graph.inputs(task)) needed.insert(input.tasks);
       }
     }

@@ -3,12 +3,14 @@
 #include <optional>
 #include <vector>
 
+#include "core/error.hpp"
 #include "task/plan.hpp"
 
 namespace fractalfarm {
 
 /// `outputs` and all that they need, short of what is `done` already.
-RangeSet tasks_needed_for(const TaskGraph& graph, RangeSet outputs, const RangeSet& done);
+RangeSet tasks_needed_for(
+    const TaskGraph& graph, RangeSet outputs, const RangeSet& done, const Watch& watch = [] {});
 
 /// The unfinished tasks of a job, and which of them can start. The tasks of the first stage have no
 /// inputs, and are called *free*. Those of later stages are *dependent*, unless they are wide.

@@ -12,12 +12,15 @@ Delivery::Delivery(std::unique_ptr<Sink> sink, RangeSet wanted, std::vector<Back
                on_end = std::move(on_end)]() mutable {
         std::exception_ptr error;
         try {
-          serve(std::move(sink), count);
+          serve(*sink, count);
         } catch (...) {
           error = std::current_exception();
         }
         std::unique_lock lock(mutex_);
         error_ = error;
+        lock.unlock();
+        sink.reset();  // only now, since that may make workers fail
+        lock.lock();
         ended_ = true;
         lock.unlock();
         on_end();
@@ -57,13 +60,18 @@ RangeSet Delivery::unsafe() {
   return unsafe_;
 }
 
+void Delivery::rethrow_error() {
+  const std::lock_guard lock(mutex_);
+  if (error_) std::rethrow_exception(error_);
+}
+
 bool Delivery::is_finished() {
   const std::lock_guard lock(mutex_);
   if (error_) std::rethrow_exception(error_);
   return ended_;
 }
 
-void Delivery::serve(std::unique_ptr<Sink> sink, std::uint64_t count) {
+void Delivery::serve(Sink& sink, std::uint64_t count) {
   for (; count > 0; --count) {
     std::unique_lock lock(mutex_);
     changed_.wait(lock, [this] { return closing_ || !queue_.empty(); });
@@ -71,7 +79,7 @@ void Delivery::serve(std::unique_ptr<Sink> sink, std::uint64_t count) {
     const TaskId task = queue_.front();
     queue_.pop_front();
     lock.unlock();
-    const bool is_safe = sink->deliver(task, store_.parts(task));
+    const bool is_safe = sink.deliver(task, store_.parts(task));
     queued_bytes_ -= store_.size_of(task);
     if (!is_safe) continue;
     const Backlog::Stage& stage = *std::ranges::find_if(
@@ -79,7 +87,7 @@ void Delivery::serve(std::unique_ptr<Sink> sink, std::uint64_t count) {
     lock.lock();
     unsafe_.erase({stage.traits.is_wide() ? task : stage.tasks.begin, task + 1});
   }
-  sink->finish();
+  sink.finish();
 }
 
 }  // namespace fractalfarm

@@ -34,12 +34,13 @@ class Delivery {
   /// Whether so much is waiting that no new task should start.
   [[nodiscard]] bool is_behind() const { return queued_bytes_ > (std::uint64_t{256} << 20); }
 
-  /// Throws what the sink threw.
+  /// Both throw what the sink threw.
   [[nodiscard]] bool is_finished();
+  void rethrow_error();
 
  private:
   void queue(TaskId task);
-  void serve(std::unique_ptr<Sink> sink, std::uint64_t count);
+  void serve(Sink& sink, std::uint64_t count);
 
   RangeSet unoffered_;
   RangeSet unsafe_;

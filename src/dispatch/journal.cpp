@@ -35,14 +35,14 @@ File lock_journal(const Path& path, const Path& shown) {
 
 }  // namespace
 
-Journal::Journal(Path path, Path shown, std::string job, bool restart)
+Journal::Journal(Path path, Path shown, std::string job, bool restart, const Watch& watch)
     : path_(std::move(path)),
       shown_(std::move(shown)),
       job_(std::move(job)),
       fingerprint_(checksum(view_bytes(job_))),
       file_(lock_journal(path_, shown_)) {
   if (restart) file_.truncate(0);
-  load();
+  load(watch);
 }
 
 Journal::~Journal() {
@@ -50,10 +50,11 @@ Journal::~Journal() {
   if (!foreign_ && records_.empty() && !has_status_) file_.remove();
 }
 
-void Journal::load() {
+void Journal::load(const Watch& watch) {
   Foreign foreign;
   bool has_foreign_work = false;
   for (std::uint64_t at = 0; at < file_.size();) {
+    if (at > 0) watch();
     const std::optional<RecordHeader> header = RecordHeader::read(file_, at);
     const std::optional<Bytes> sound = header ? header->read_payload(file_, at) : std::nullopt;
     if (!sound) {
@@ -108,7 +109,7 @@ std::string Journal::peek_job(const Path& path) {
   const File file = File::open_to_read(path);
   const std::optional<RecordHeader> header = RecordHeader::read(file, 0);
   if (!header || header->kind != Kind::job) return "";
-  return std::string(view_text(file.read_at(RecordHeader::size, header->payload_size)));
+  return std::string(view_text(header->read_payload(file, 0).value_or(Bytes())));
 }
 
 bool Journal::has_results() const {

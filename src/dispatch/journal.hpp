@@ -33,7 +33,8 @@ class Journal {
 
   /// Opens or creates the journal at `path`, for the output `shown`, locks it, and reads the sound
   /// records of `job`; with `restart` it drops all. Throws InputError if another run holds it.
-  Journal(Path path, Path shown, std::string job, bool restart = false);
+  Journal(
+      Path path, Path shown, std::string job, bool restart = false, const Watch& watch = [] {});
   Journal(const Journal&) = delete;
   Journal& operator=(const Journal&) = delete;
 
@@ -79,7 +80,7 @@ class Journal {
   void sync();
 
  private:
-  void load();
+  void load(const Watch& watch);
   void compact();
   void wait_for_sync();
 

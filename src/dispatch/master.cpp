@@ -37,19 +37,27 @@ class JobRun {
       throw;
     }
     delivery_.reset();
+    pass_remarks_on();
     pool_.end_job();
     if (journal_ != nullptr) journal_->clear();
   }
 
  private:
+  using Say = void (Observer::*)(const std::string&);
+
+  /// The preparing and the sink have threads of their own, and only this one may call the observer.
+  void queue_remark(Say say, const std::string& text) {
+    const std::lock_guard lock(remarks_mutex_);
+    remarks_.emplace_back(say, text);
+  }
+
+  void pass_remarks_on() {
+    const std::lock_guard lock(remarks_mutex_);
+    for (const auto& [say, text] : std::exchange(remarks_, {})) (observer_.*say)(text);
+  }
+
   /// Prepares the job on another thread, because this one must go on hearing the workers.
   void prepare() {
-    std::mutex mutex;
-    std::vector<std::string> warnings;
-    const auto pass_warnings_on = [&] {
-      const std::lock_guard lock(mutex);
-      for (const std::string& text : std::exchange(warnings, {})) observer_.warn(text);
-    };
     std::atomic<bool> is_prepared = false;
     std::atomic<std::uint64_t> steps = 0;
     std::atomic<std::uint64_t> limit = 0;
@@ -62,10 +70,8 @@ class JobRun {
                         },
                         [&](const Bytes& checkpoint) { store_.add_checkpoint(checkpoint); },
                         store_.checkpoints(),
-                        [&](const std::string& text) {
-                          const std::lock_guard lock(mutex);
-                          warnings.push_back(text);
-                        }});
+                        [this](const std::string& text) { queue_remark(&Observer::warn, text); },
+                        [this](const std::string& text) { queue_remark(&Observer::note, text); }});
     });
     std::future<void> prepared = task.get_future();
     const std::jthread thread([&](const std::stop_token& unwinding) {
@@ -78,25 +84,28 @@ class JobRun {
     while (prepared.wait_for(std::chrono::seconds(0)) != std::future_status::ready) {
       if (observer_.wants_stop()) throw Stopped();
       pool_.listen();
-      pass_warnings_on();
+      pass_remarks_on();
       if (store_.is_flush_due()) store_.flush();
       observer_.progress(
           {limit > 0 ? Progress::Phase::orbit : Progress::Phase::preparing, steps, limit});
     }
     is_prepared = true;
-    pass_warnings_on();
+    pass_remarks_on();
     prepared.get();
   }
 
   void start() {
     if (journal_ != nullptr) journal_->adopt_cut(work_.plan->cut());
     RangeSet wanted = work_.sink->wanted();
-    RangeSet tasks = tasks_needed_for(*work_.plan, wanted, store_.tasks());
-    all_tasks_ = tasks_needed_for(*work_.plan, work_.sink->selected(), {});
+    RangeSet tasks = tasks_needed_for(*work_.plan, wanted, store_.tasks(), watch_of(observer_));
+    all_tasks_ = tasks_needed_for(*work_.plan, work_.sink->selected(), {}, watch_of(observer_));
     never_done_ = tasks;
-    figures_.tally = store_.tally();
-    figures_.total = all_tasks_.size();
-    figures_.resumed = figures_.total - std::min(figures_.total, tasks.size());
+    // The figures may be those of an earlier round, which made some of the outputs.
+    if (figures_.computed == 0 || !tasks.empty()) {
+      figures_.tally = store_.tally();
+      figures_.resumed = all_tasks_.size() - std::min(all_tasks_.size(), tasks.size());
+      figures_.total = figures_.computed + all_tasks_.size();
+    }
     const Progress begun = progress_of(*work_.plan, all_tasks_, tasks);
     if (figures_.resumed > 0 && !wanted.empty()) {
       observer_.note(fmt::format("resuming at {}: {} of {} tasks are done already",
@@ -118,7 +127,13 @@ class JobRun {
     if (store_.is_flush_due()) store_.flush();
     observer_.progress(progress());
 
-    for (Outcome& outcome : pool_.listen()) take(std::move(outcome));
+    try {
+      for (Outcome& outcome : pool_.listen()) take(std::move(outcome));
+    } catch (const RunError&) {
+      // A sink that fails takes away what the workers write into, so its error is the first.
+      delivery_->rethrow_error();
+      throw;
+    }
     figures_.reissued = scheduler.reissued() + repeated_;
     if (const std::optional<TaskId> task = scheduler.deadly_task()) {
       fail(
@@ -162,14 +177,26 @@ class JobRun {
     return progress_of(*work_.plan, all_tasks_, scheduler.backlog().unfinished());
   }
 
+  /// The results that ranks hold are lost with them, so the job falls back a little. For millions
+  /// of frames that takes long to work out, and the last progress then stands.
+  void report_what_is_kept() {
+    const auto watch = [deadline = now_seconds() + 0.2] {
+      if (now_seconds() > deadline) throw Cancelled();
+    };
+    try {
+      const RangeSet left =
+          tasks_needed_for(*work_.plan, delivery_->unsafe(), store_.tasks(), watch);
+      observer_.progress(progress_of(*work_.plan, all_tasks_, left));
+    } catch (const Cancelled&) {
+    }
+  }
+
   /// Returns whether there is work to go on from.
   bool save_work() {
     stop_.request_stop();
     if (delivery_) {
       forget_used_results();
-      // The results that ranks hold are lost with them, so the job falls back a little.
-      const RangeSet left = tasks_needed_for(*work_.plan, delivery_->unsafe(), store_.tasks());
-      observer_.progress(progress_of(*work_.plan, all_tasks_, left));
+      report_what_is_kept();
     }
     delivery_.reset();  // first, since deleting the unfinished files may make room on a full disk
     pool_.end_job();
@@ -186,6 +213,8 @@ class JobRun {
   WorkerPool& pool_;
   Observer& observer_;
   JobFigures& figures_;
+  std::mutex remarks_mutex_;
+  std::vector<std::pair<Say, std::string>> remarks_;
   std::stop_source stop_;
   RangeSet all_tasks_;
   RangeSet never_done_;

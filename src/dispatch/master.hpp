@@ -19,6 +19,13 @@ struct Stopped : std::exception {
   [[nodiscard]] const char* what() const noexcept override { return "stopped"; }
 };
 
+/// Throws Stopped once the observer wants that. The observer must outlive it.
+inline Watch watch_of(const Observer& observer) {
+  return [&observer] {
+    if (observer.wants_stop()) throw Stopped();
+  };
+}
+
 /// How far a job of `all` tasks is when those in `left` are still to do.
 Progress progress_of(const TaskGraph& graph, const RangeSet& all, const RangeSet& left);
 

@@ -187,14 +187,12 @@ std::optional<PowerMap> Hybrid::as_power_map() const {
 }
 
 std::optional<std::string> formula_named(std::string_view spelling) {
-  std::string bare = bare_name(spelling);
-  if (bare == "tricorn") bare = "mandelbar";
-  if (bare == "celticmandelbar" || bare == "celtictricorn") bare = "mandelbarceltic";
-  if (bare == "perpendicularburningship") bare = "perpendicularship";
-  for (const auto& [name, line] : named_lines) {
-    if (bare_name(name) == bare) return std::string(name);
-  }
-  return std::nullopt;
+  std::string name = to_lower(plain_punctuation(trim(spelling)));
+  std::ranges::replace_if(
+      name, [](char c) { return c == ' ' || c == '_'; }, '-');
+  name = replace_all(replace_all(name, "tricorn", "mandelbar"), "-burning-ship", "-ship");
+  if (name == "celtic-mandelbar") name = "mandelbar-celtic";
+  return std::ranges::count(formula_names(), name) > 0 ? std::optional(name) : std::nullopt;
 }
 
 std::vector<std::string> formula_names() {

@@ -4,8 +4,10 @@
 
 #include "core/error.hpp"
 #include "core/quantity.hpp"
+#include "core/text.hpp"
 #include "farm/draft.hpp"
 #include "farm/run_record.hpp"
+#include "farm/unfinished_work.hpp"
 #include "farm/version_1.hpp"
 #include "job/writer.hpp"
 #include "plans/adaptive.hpp"
@@ -23,17 +25,25 @@ std::string run_suffix(const JobRequest& request, const RangeSet& frames) {
 }
 
 /// Tries ffmpeg before any work is done.
-void probe_videos(CheckedJob& checked, const Observer& observer) {
-  const double deadline = now_seconds() + 60;
+void probe_videos(CheckedJob& checked, Observer& observer) {
   const Job& job = checked.job;
   for (const std::string& file : job.output.files) {
     if (!is_video_name(file)) continue;
-    const auto watch = [&] {
+    const auto watch = [&, deadline = now_seconds() + 120] {
       if (observer.wants_stop()) throw Stopped();
       if (now_seconds() > deadline) fail("cannot write {}: ffmpeg does not answer", file);
     };
-    checked.assembly.encoder_sums[file] = probe_encoder(video_format_of(job, file), file, watch);
-    if (job.video.audio) probe_audio(*job.video.audio, file, watch);
+    const VideoFormat format = video_format_of(job, file);
+    checked.assembly.encoder_sums[file] = probe_encoder(format, file, watch);
+    probe_size(format, file, watch_of(observer));
+    if (!job.video.audio) continue;
+    const Sound sound(*job.video.audio, checked.frames, format.fps);
+    if (const std::string flaws = sound.probe(file, watch_of(observer)); !flaws.empty()) {
+      observer.warn(fmt::format("video.audio: {} has flaws, which ffmpeg passes over: {}",
+                                *job.video.audio, excerpt(flaws)));
+    }
+    if (!sound.follows_frames())
+      observer.note("the frames have gaps, so the sound only starts at the first one's time");
   }
 }
 
@@ -91,12 +101,16 @@ std::string explain(const Journal::Foreign& foreign, const std::string& identity
 CheckedJob CheckedJob::make(LoadedJob loaded, JobRequest request, Observer& observer) {
   for (const std::string& warning : loaded.warnings) observer.warn(warning);
   Job& job = loaded.job;
+  const Naming naming = !request.outputs.empty() ? Naming::on_command_line
+                        : request.draft || job.output.files.empty() || loaded.is_renamed
+                            ? Naming::by_default
+                            : Naming::in_job;
+  if (job.output.files.empty()) job.output.files = {default_output(job, loaded.name)};
+  std::vector<std::string> relatives = job.output.files;
+  relatives.push_back(loaded.source);
   // A draft must not take the place of the job's own outputs.
-  if (!request.outputs.empty() || request.draft) job.output.files = request.outputs;
-  if (job.output.files.empty()) {
-    job.output.files = {request.draft ? loaded.name + "-draft.png"
-                                      : default_output(job, loaded.name)};
-  }
+  if (request.draft) job.output.files = {loaded.name + "-draft.png"};
+  if (!request.outputs.empty()) job.output.files = request.outputs;
   try {
     std::vector<std::string> notes;
     const bool asks_for_raw = job.output.raw && needs_kind(job, FileKind::exr);
@@ -105,7 +119,10 @@ CheckedJob CheckedJob::make(LoadedJob loaded, JobRequest request, Observer& obse
     CheckedJob checked{resolve(job, [&](const std::string& text) { notes.push_back(text); }),
                        {},
                        {request.shared_folder},
-                       request.caches};
+                       request.caches,
+                       naming,
+                       {loaded.source, job.video.audio.value_or("")},
+                       relatives};
     // A list of frames may name those of the job as version 1 had it, so that is looked for first.
     checked.assembly.run_suffix = run_suffix(request, select_frames(job, request.frame_list));
     if (const std::optional<Job> old =
@@ -125,6 +142,35 @@ CheckedJob CheckedJob::make(LoadedJob loaded, JobRequest request, Observer& obse
   }
 }
 
+void CheckedJob::check_replacing(Guard& guard) const {
+  const FrameLabels labels(job);
+  for (const std::string& output : job.output.files) {
+    const std::optional<FileKind> kind = picture_kind(output);
+    if (!kind) {
+      guard.check_video(output, naming, frames.size(),
+                        frames.size() < static_cast<std::uint64_t>(job.frame_count()));
+      continue;
+    }
+    frames_on_disk(job, output, frames).common_with(frames).for_each([&](std::int64_t frame) {
+      guard.check_picture(frame_path(job, output, frame), naming, [&](const std::string& carried) {
+        return labels.match(carried, *kind, frame) >= FrameLabels::Match::pixels;
+      });
+    });
+  }
+}
+
+OutputSpec CheckedJob::output_spec(const Job& whole, FileTime valid_from,
+                                   const PrepareContext& context) const {
+  return {.job = whole,
+          .frames = frames,
+          .valid_from = valid_from,
+          .stop = context.stop,
+          .note = context.note,
+          .warn = context.warn,
+          .cache = caches ? DiskCache::of_user([](const auto&) {}) : std::nullopt,
+          .relatives = relatives};
+}
+
 std::vector<std::string> CheckedJob::outputs_by_journal() const {
   std::vector<std::string> outputs = job.output.files;
   std::ranges::sort(outputs, {}, [](const Path& file) { return file.filename(); });
@@ -142,11 +188,14 @@ double CheckedJob::amount() const {
   return per_frame * static_cast<double>(frames.size());
 }
 
-OutputLock::OutputLock(const CheckedJob& checked, bool drop_journals) {
-  const std::string identity = write_task_job(checked.job);
+OutputLock::OutputLock(const CheckedJob& checked, bool drop_journals, const Watch& watch) {
+  check_earlier_runs(checked, drop_journals);
   for (const std::string& output : checked.outputs_by_journal()) {
+    const std::string identity = drop_journals
+                                     ? write_task_job(checked.job)
+                                     : identity_in(checked.journal_path(output), checked.job);
     try {
-      journals_.emplace_back(checked.journal_path(output), output, identity, drop_journals);
+      journals_.emplace_back(checked.journal_path(output), output, identity, drop_journals, watch);
     } catch (const RunError& error) {
       refuse("{}", error.what());
     }
@@ -155,13 +204,14 @@ OutputLock::OutputLock(const CheckedJob& checked, bool drop_journals) {
           fmt::format("{} has unfinished work of another job: {}. Run that job to finish it, or {}",
                       output, explain(*foreign, identity), journals_.back().how_to_drop()));
     }
+    if (drop_journals && is_video_name(output)) PieceFolder::drop_all(output);
     check_writable(
         frame_path(checked.job, output, static_cast<std::int64_t>(checked.frames.first().value())));
   }
 }
 
 std::shared_ptr<const Plan> CheckedJob::plan_of_all_tasks(const PreparedJob& prepared) const {
-  Assembler assembler({prepared.job, {}, format_of(prepared.job), frames, FileTime::max()},
+  Assembler assembler(output_spec(prepared.job, FileTime::max(), {}),
                       {.encoder_sums = assembly.encoder_sums});
   const std::shared_ptr<const PicturePlan> pictures = make_picture_plan(prepared);
   return add_frame_tasks(pictures, prepared.anchors, assembler.follow(*pictures, prepared.anchors));
@@ -181,8 +231,7 @@ Work CheckedJob::prepare(const PrepareContext& context, FileTime valid_from, con
   }
   const Job& whole = prepared ? prepared->job : job;
   if (chosen != nullptr) *chosen = whole;
-  auto assembler = std::make_unique<Assembler>(
-      OutputSpec{whole, {}, format_of(whole), frames, valid_from, context.stop}, options);
+  auto assembler = std::make_unique<Assembler>(output_spec(whole, valid_from, context), options);
   check_disk(job, assembler->typical_missing_bytes(), context);
   if (!prepared) {
     prepared = assembler->is_whole() ? PreparedJob{begun, {}, nullptr}
@@ -198,9 +247,11 @@ Work CheckedJob::prepare(const PrepareContext& context, FileTime valid_from, con
           std::move(assembler)};
 }
 
-void render_job(const CheckedJob& checked, FileTime valid_from, WorkerPool& pool,
-                Observer& observer, JobFigures& figures) {
-  OutputLock lock(checked, false);
+namespace {
+
+void render_outputs(const CheckedJob& checked, FileTime valid_from, WorkerPool& pool,
+                    Observer& observer, JobFigures& figures) {
+  OutputLock lock(checked, false, watch_of(observer));
   RunRecorder recorder(checked, pool, observer);
   const auto prepare = [&](const PrepareContext& context) {
     return checked.prepare(context, valid_from, &lock.journal(), &recorder.prepared_job());
@@ -215,6 +266,16 @@ void render_job(const CheckedJob& checked, FileTime valid_from, WorkerPool& pool
     throw;
   }
   for (Journal& journal : lock.journals()) journal.clear();
+}
+
+}  // namespace
+
+void render_job(const CheckedJob& checked, FileTime valid_from, WorkerPool& pool,
+                Observer& observer, JobFigures& figures) {
+  for (const CheckedJob& part : parts_begun_earlier(checked))
+    render_outputs(part, valid_from, pool, observer, figures);
+  render_outputs(checked, valid_from, pool, observer, figures);
+  forget_overtaken_runs(checked);
   for (const std::string& warning : warnings_about(checked.job, figures.tally)) {
     observer.warn(warning);
   }

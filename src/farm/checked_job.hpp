@@ -6,6 +6,7 @@
 #include "farm/plan_spec.hpp"
 #include "import/load.hpp"
 #include "output/assembler.hpp"
+#include "output/guard.hpp"
 #include "output/names.hpp"
 
 namespace fractalfarm {
@@ -26,13 +27,23 @@ struct CheckedJob {
   RangeSet frames;
   AssemblyOptions assembly;
   bool caches = false;
+  Naming naming = Naming::on_command_line;
+  std::vector<std::string> inputs{};     ///< the job's file and its sound
+  std::vector<std::string> relatives{};  ///< see OutputSpec
 
   static CheckedJob make(LoadedJob loaded, JobRequest request, Observer& observer);
+
+  /// Throws InputError if the outputs would destroy something that the user has not given up.
+  void check_replacing(Guard& guard) const;
+
+  /// For outputs of a job with all its choices made.
+  [[nodiscard]] OutputSpec output_spec(const Job& whole, FileTime valid_from,
+                                       const PrepareContext& context) const;
 
   /// The outputs in the order of their journals. The first one's holds the work.
   [[nodiscard]] std::vector<std::string> outputs_by_journal() const;
   [[nodiscard]] Path journal_path(const std::string& output) const {
-    return output + (numbered_path(output, 1) == output ? "" : assembly.run_suffix) + ".journal";
+    return output + (is_pattern(output) ? assembly.run_suffix : "") + ".journal";
   }
 
   /// How many pixels, or points of a chaos game, the job has.
@@ -60,7 +71,8 @@ class OutputLock {
  public:
   /// Throws InputError if an output cannot be written or is locked, and StaleWork unless
   /// `drop_journals`.
-  OutputLock(const CheckedJob& checked, bool drop_journals);
+  OutputLock(
+      const CheckedJob& checked, bool drop_journals, const Watch& watch = [] {});
 
   [[nodiscard]] Journal& journal() { return journals_.front(); }
   [[nodiscard]] std::list<Journal>& journals() { return journals_; }

@@ -88,12 +88,6 @@ void drop_refinements(Job& job) {
   job.output.raw = job.output.raw && needs_kind(job, FileKind::exr) && job.sequence.sheet.empty();
 }
 
-RangeSet set_of(const std::vector<std::int64_t>& frames) {
-  RangeSet set;
-  for (const std::int64_t frame : frames) set.insert(Range::single(frame));
-  return set;
-}
-
 bool could_reuse(const Job& job) {
   return job.sequence.frames && job.sequence.reuse && job.is_escape_time() &&
          !job.sequence.exponential_map && !obstacle_to_reuse(job);
@@ -125,9 +119,8 @@ std::string turn_into_draft(Job& job, const std::string& frame_list) {
 
   std::string list = frame_list;
   const RangeSet asked = select_frames(job, list);
-  const bool has_one_name = std::ranges::any_of(job.output.files, [](const Path& file) {
-    return !is_video_name(file) && numbered_path(file, 1) == file;
-  });
+  const bool has_one_name = std::ranges::any_of(
+      job.output.files, [](const Path& file) { return !is_video_name(file) && !is_pattern(file); });
   if (asked.size() > 1 && has_one_name) {
     const bool takes_all = !list.empty() && asked.size() <= codec::most_sheet_frames;
     job.sequence.sheet = spread_frames(asked, takes_all ? asked.size() : frames_on_sheet);
@@ -143,7 +136,7 @@ std::string turn_into_draft(Job& job, const std::string& frame_list) {
   }
 
   const RangeSet frames =
-      job.sequence.sheet.empty() ? select_frames(job, list) : set_of(job.sequence.sheet);
+      job.sequence.sheet.empty() ? select_frames(job, list) : RangeSet::of(job.sequence.sheet);
   const auto count = static_cast<double>(frames.size());
   const double cost = could_reuse(trial) ? cost_of_reuse(trial, frames) : 1;
   job.sequence.reuse = cost < 1;

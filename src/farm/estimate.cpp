@@ -6,7 +6,7 @@
 #include "dispatch/backlog.hpp"
 #include "dispatch/journal_reader.hpp"
 #include "escape/reference.hpp"
-#include "job/writer.hpp"
+#include "farm/unfinished_work.hpp"
 
 namespace fractalfarm {
 namespace {
@@ -140,13 +140,14 @@ Estimate estimate(const CheckedJob& checked, const PreparedJob& prepared,
   const auto plan = make_picture_plan(prepared);
   const RangeSet needed = tasks_needed_for(*plan, bands_of(*plan, checked.frames), {});
   const RangeSet frames_left =
-      Assembler({job, {}, format_of(job), checked.frames, FileTime::min(), context.stop},
+      Assembler(checked.output_spec(job, FileTime::min(), {.stop = context.stop}),
                 {.encoder_sums = checked.assembly.encoder_sums})
           .unfinished_frames();
-  const JournalReader journal(checked.journal_path(checked.outputs_by_journal()[0]));
-  const RangeSet left =
-      tasks_needed_for(*plan, bands_of(*plan, frames_left),
-                       journal.job() == write_task_job(checked.job) ? journal.tasks() : RangeSet());
+  const Path journal_path = checked.journal_path(checked.outputs_by_journal()[0]);
+  const JournalReader journal(journal_path);
+  const RangeSet left = tasks_needed_for(
+      *plan, bands_of(*plan, frames_left),
+      journal.job() == identity_in(journal_path, checked.job) ? journal.tasks() : RangeSet());
   const bool has_pictures = !std::ranges::all_of(job.output.files, is_video_name);
   Estimate sum{.share_done = progress_of(*plan, needed, left).share()};
   if (frames_left.empty()) return sum;

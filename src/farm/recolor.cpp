@@ -1,7 +1,6 @@
 #include "farm/recolor.hpp"
 
 #include <algorithm>
-#include <charconv>
 #include <deque>
 #include <numeric>
 
@@ -14,7 +13,8 @@
 #include "image/writer.hpp"
 #include "job/reader.hpp"
 #include "job/timeline.hpp"
-#include "output/frame_output.hpp"
+#include "output/frame_labels.hpp"
+#include "output/guard.hpp"
 #include "output/names.hpp"
 #include "plans/picture_plan.hpp"
 
@@ -24,21 +24,8 @@ namespace {
 using NumberedFiles = std::map<std::int64_t, Path>;
 
 NumberedFiles find_inputs(const Path& pattern, const std::string& frame_list) {
-  if (numbered_path(pattern, 1) == pattern) return {{1, pattern}};
-  const std::string name = pattern.filename().string();
-  const std::size_t first_digit = name.find_last_not_of('#', name.rfind('#')) + 1;
-  NumberedFiles files;
-  std::error_code ignored;
-  for (const auto& entry :
-       std::filesystem::directory_iterator(pattern.parent_path() / ".", ignored)) {
-    const std::string found = entry.path().filename().string();
-    std::int64_t number = 0;
-    std::from_chars(found.data() + std::min(first_digit, found.size()), found.data() + found.size(),
-                    number);
-    if (numbered_path(pattern, number).filename() == found) {
-      files[number] = numbered_path(pattern, number);
-    }
-  }
+  if (!is_pattern(pattern)) return {{1, pattern}};
+  NumberedFiles files = numbered_files(pattern);
   if (files.empty()) refuse("no file matches {}", pattern.string());
   if (frame_list.empty()) return files;
   NumberedFiles chosen;
@@ -79,6 +66,7 @@ Job job_for(const ExrReader& reader, const Path& path, const Settings& overrides
            job.is_escape_time() ? "render it to an .exr file with --set output.raw=true"
                                 : "only escape time has it, so use 'render' in place of 'recolor'");
   }
+  if (text.starts_with(excerpt_heading)) job.sequence.excerpt_for = job.sequence.frame;
   job.image.samples = 1;
   job.output.raw = false;
   return job;
@@ -115,7 +103,8 @@ class FileRecoloring {
       anchors = notes.anchors.empty() ? fitted : anchors_from_text(notes.anchors);
     }
     if (!notes.job.empty()) {
-      carried_ = carried_notes(job_, anchors, FileKind::png, job_.sequence.frame.value_or(1));
+      carried_ = FrameLabels(job_).notes(FileKind::png, job_.sequence.frame.value_or(1),
+                                         anchors_to_text(anchors));
     }
     shader_.emplace(job_.color, anchors, job_.image.height);
     offset_ = frame_job(job_, job_.sequence.frame.value_or(1)).color.offset;
@@ -125,7 +114,7 @@ class FileRecoloring {
     std::vector<std::unique_ptr<PictureWriter>> writers;
     for (const Path& output : outputs) {
       kinds_.push_back(picture_kind(output).value());
-      writers.push_back(PictureWriter::open(kinds_.back(), output, format_, carried_));
+      writers.push_back(open_picture(kinds_.back(), {output}, format_, carried_));
     }
     // Each band under way has a reader of its own.
     const BandLayout layout{format_.height, job_.render.band_rows.value_or(rows_for_task(
@@ -167,19 +156,26 @@ class FileRecoloring {
 std::vector<std::string> checked_outputs(const Recoloring& task, const NumberedFiles& files) {
   std::vector<std::string> outputs = task.outputs;
   if (outputs.empty()) outputs = {task.input.stem().string() + "-recolored.png"};
-  std::vector<std::string> last_names{files.rbegin()->second.string()};
+  std::vector<std::string> last_names;
   for (const std::string& output : outputs) {
     if (!picture_kind(output)) {
       refuse("cannot write '{}': recolor writes .png, .tif, .jpg and .exr", output);
     }
     check_picture_name(output, files.size());
     last_names.push_back(numbered_path(output, files.rbegin()->first));
-    if (std::error_code ignored;
-        equivalent(Path(last_names.back()), files.rbegin()->second, ignored)) {
-      refuse("{} is the input, whose raw channels would be lost; give another name", output);
-    }
   }
   check_distinct(last_names);
+
+  std::vector<std::string> inputs;
+  for (const auto& [number, path] : find_inputs(task.input, "")) inputs.push_back(path);
+  Guard guard(inputs, false, [&] { task.progress(0, 1); });
+  for (const std::string& output : outputs) {
+    Guard::check_no_work(output);
+    for (const auto& [number, path] : files)
+      guard.check_picture(numbered_path(output, number),
+                          task.outputs.empty() ? Naming::by_default : Naming::on_command_line);
+  }
+  guard.replacements.tell(task.note);
   return outputs;
 }
 
@@ -204,6 +200,7 @@ std::vector<Path> recolor(const Recoloring& task) {
   const NumberedFiles files = find_inputs(task.input, task.frame_list);
   bool all_carry_anchors = true;
   for (const auto& [number, path] : files) {
+    task.progress(0, 1);
     const ExrReader reader(path);
     const PictureFormat format = format_of(job_for(reader, path, task.settings));
     for (const std::string& output : task.outputs) check_picture_format(output, format);

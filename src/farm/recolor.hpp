@@ -19,6 +19,7 @@ struct Recoloring {
 
   /// Hears how much is done, and of how much. It may throw.
   std::function<void(std::uint64_t, std::uint64_t)> progress = [](auto, auto) {};
+  std::function<void(const std::string&)> note = [](const auto&) {};
 };
 
 /// Colours raw channels again, a band at a time. Returns the files that it wrote.

@@ -38,7 +38,7 @@ RunRecorder::RunRecorder(const CheckedJob& checked, const WorkerPool& pool, Obse
   for (const std::string& output : checked.outputs_by_journal()) {
     journals_.push_back(checked.journal_path(output));
   }
-  record_.job = write_job(checked.job);
+  record_.job = write_job(Excerpts(checked.job).for_frame(1));
   record_.frames = checked.frames.ranges();
   // Until this run has counted the finished work, the last one's word stands.
   if (const auto last = decode_record(JournalReader::read_status(journals_[0]).value_or(Bytes()));
@@ -62,7 +62,7 @@ void RunRecorder::progress(const Progress& progress) {
   next_.progress(progress);
   if (progress.phase >= Progress::Phase::tasks && !has_begun_) {
     has_begun_ = true;
-    record_.job = write_job(prepared_job_);
+    record_.job = write_job(Excerpts(prepared_job_).for_frame(1));
     record_.progress = progress;
     pace_ = {};
     host_paces_.clear();

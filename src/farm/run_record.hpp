@@ -26,7 +26,7 @@ struct RunRecord {
     }
   };
 
-  std::string job;  ///< with its iteration limit, once that is chosen
+  std::string job;  ///< an excerpt, with its iteration limit once that is chosen
   std::vector<Range> frames;
   std::string work_journal;  ///< the path of the one with the results, from this output's folder
   Progress progress;

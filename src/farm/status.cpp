@@ -16,25 +16,16 @@ std::optional<std::int64_t> number_of(std::string_view digits) {
   return is_whole ? std::optional(number) : std::nullopt;
 }
 
-/// Files may come and go while a folder is read.
-template <class Visit>
-void for_each_file(const Path& folder, Visit visit) {
-  std::error_code error;
-  for (std::filesystem::directory_iterator entry(folder.empty() ? "." : folder, error), end;
-       !error && entry != end; entry.increment(error)) {
-    visit(folder / entry->path().filename());
-  }
-}
-
 class Survey {
  public:
-  explicit Survey(const Path& output)
-      : status_{output}, is_pattern_(numbered_path(output, 1) != output) {}
+  explicit Survey(const Path& output) : status_{output}, is_pattern_(is_pattern(output)) {}
 
   Status run() {
     is_pattern_ ? find_frames() : find_files();
     std::ranges::sort(status_.parts, {}, &Status::Part::number);
-    for (const Path& journal : journals_) read_journal(journal);
+    for (const Path& journal : journals_beside(status_.output)) {
+      if (count_bytes(journal)) read_journal(journal);
+    }
     if (!status_.runs.empty()) {
       follow_records();
     } else {
@@ -53,41 +44,23 @@ class Survey {
     return !error;
   }
 
-  void add_journal(const Path& journal) {
-    if (count_bytes(journal)) journals_.push_back(journal);
-  }
-
   void find_files() {
     const Path& output = status_.output;
     has_output_ = count_bytes(output);
     count_bytes(PendingFile::temporary_name(output));
-    add_journal(output.string() + ".journal");
+
     if (!is_video_name(output)) return;
-    for_each_file(VideoFiles::folder_of(output), [&](const Path& file) {
+    for (const Path& file : list_folder(pieces_folder(output))) {
       const std::string stem = file.stem();
       const auto number = number_of(std::string_view(stem).substr(stem.rfind('-') + 1));
       if (count_bytes(file) && number) status_.parts.push_back({*number, file});
-    });
+    }
   }
 
   void find_frames() {
-    const std::string pattern = status_.output.filename();
-    const std::size_t end = pattern.rfind('#') + 1;
-    const std::size_t begin = pattern.find_last_not_of('#', end - 1) + 1;
-    const std::size_t after = pattern.size() - end;
-    for_each_file(status_.output.parent_path(), [&](const Path& file) {
-      const std::string name = file.filename();
-      if (name.starts_with(pattern + ".") && name.ends_with(".journal")) return add_journal(file);
-      if (name.size() < pattern.size() || name.compare(0, begin, pattern, 0, begin) != 0 ||
-          !name.ends_with(pattern.substr(end))) {
-        return;
-      }
-      const std::string_view digits =
-          std::string_view(name).substr(begin, name.size() - begin - after);
-      const std::optional<std::int64_t> number = number_of(digits);
-      const bool fits = number && (digits.size() == end - begin || digits[0] != '0');
-      if (fits && count_bytes(file)) status_.parts.push_back({*number, file});
-    });
+    for (const auto& [number, file] : numbered_files(status_.output)) {
+      if (count_bytes(file)) status_.parts.push_back({number, file});
+    }
   }
 
   void read_journal(const Path& journal) {
@@ -172,7 +145,6 @@ class Survey {
   bool is_pattern_;
   bool has_output_ = false;
   bool is_locked_ = false;
-  std::vector<Path> journals_;
 };
 
 }  // namespace

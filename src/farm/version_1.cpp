@@ -9,10 +9,9 @@ namespace {
 bool has_old_pieces(const Path& video, FileTime valid_from) {
   std::error_code ignored;
   return std::ranges::any_of(
-      std::filesystem::directory_iterator(VideoFiles::folder_of(video), ignored),
-      [&](const auto& entry) {
+      std::filesystem::directory_iterator(pieces_folder(video), ignored), [&](const auto& entry) {
         return entry.path().extension() == ".mp4" && entry.last_write_time(ignored) >= valid_from &&
-               !entry.path().filename().string().starts_with(VideoFiles::worker_prefix);
+               !entry.path().filename().string().starts_with(PieceFolder::worker_prefix);
       });
 }
 
@@ -21,7 +20,9 @@ bool is_old_frame(Job job, const Path& pattern, std::int64_t frame, FileTime val
   const std::optional<FileKind> kind = picture_kind(pattern);
   const Path path = frame_path(job, pattern, frame);
   std::error_code ignored;
-  if (!kind || !exists(path, ignored) || last_write_time(path, ignored) < valid_from) return false;
+  if (!kind || !frames_on_disk(job, pattern, RangeSet(Range::single(frame))).contains(frame) ||
+      last_write_time(path, ignored) < valid_from)
+    return false;
   try {
     const PictureNotes notes = read_notes(*kind, path);
     if (!notes.anchors.empty()) return false;
@@ -29,7 +30,7 @@ bool is_old_frame(Job job, const Path& pattern, std::int64_t frame, FileTime val
         carried.is_escape_time() && !job.iteration_limit()) {
       job.get<EscapeKeys>().iterations = carried.iteration_limit();
     }
-    return notes.job == carried_job(job, *kind, frame);
+    return notes.job == FrameLabels(job).whole_job(*kind, frame);
   } catch (const InputError&) {
     return false;
   }

@@ -252,6 +252,13 @@ Bytes zlib_trailer(std::uint32_t adler) {
   return trailer;
 }
 
+bool is_own_zlib_stream(ByteView stream) {
+  const Bytes trailer = zlib_trailer(0);
+  return stream.size() >= 2 + trailer.size() &&
+         std::ranges::equal(stream.first(2), zlib_header()) &&
+         std::ranges::equal(stream.last(trailer.size()).first(2), ByteView(trailer).first(2));
+}
+
 std::uint32_t adler_sum(ByteView data) {
   return static_cast<std::uint32_t>(adler32_z(1, data.data(), data.size()));
 }

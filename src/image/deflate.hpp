@@ -16,6 +16,9 @@ void deflate_piece(ByteView data, Bytes& out);
 Bytes zlib_header();
 Bytes zlib_trailer(std::uint32_t adler);
 
+/// Whether a whole zlib stream begins and ends as those do, which other encoders' do not.
+bool is_own_zlib_stream(ByteView stream);
+
 std::uint32_t adler_sum(ByteView data);
 void append_big_endian(Bytes& out, std::uint32_t value);
 

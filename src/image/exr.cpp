@@ -10,6 +10,8 @@
 
 #include "core/error.hpp"
 #include "image/deflate.hpp"
+#include "image/exr_reader.hpp"
+#include "image/seal.hpp"
 
 namespace fractalfarm {
 namespace {
@@ -117,13 +119,13 @@ std::size_t pixel_size_of(const std::vector<Channel>& channels) {
 
 class ExrWriter : public PictureWriter {
  public:
-  ExrWriter(const Path& path, const PictureFormat& format, const PictureNotes& notes)
-      : path_(path), file_(path) {
+  ExrWriter(const FileTarget& target, const PictureFormat& format, const PictureNotes& notes)
+      : path_(target.path), file_(target) {
     exr_context_initializer_t hooks = EXR_DEFAULT_CONTEXT_INITIALIZER;
     hooks.user_data = this;
     hooks.write_fn = write;
     hooks.error_handler_fn = [](exr_const_context_t, exr_result_t, const char*) {};
-    check(exr_start_write(&context_.handle, path.c_str(), EXR_WRITE_FILE_DIRECTLY, &hooks));
+    check(exr_start_write(&context_.handle, path_.c_str(), EXR_WRITE_FILE_DIRECTLY, &hooks));
     write_header(format, notes);
   }
 
@@ -139,6 +141,7 @@ class ExrWriter : public PictureWriter {
 
   void finish() override {
     check(exr_finish(&context_.handle));
+    add_seal(file_.file(), SealWrapping::bare);
     file_.commit();
   }
 
@@ -251,9 +254,29 @@ Buffer<Rgba> decode_exr_band(const PictureFormat& format, ByteView encoded, int 
   return colors;
 }
 
-std::unique_ptr<PictureWriter> open_exr(const Path& path, const PictureFormat& format,
+std::unique_ptr<PictureWriter> open_exr(const FileTarget& target, const PictureFormat& format,
                                         const PictureNotes& notes) {
-  return std::make_unique<ExrWriter>(path, format, notes);
+  return std::make_unique<ExrWriter>(target, format, notes);
+}
+
+bool is_own_exr(const Path& path) {
+  ExrReader reader(path);
+  if (!reader.has_row_chunks()) return false;
+  // A row that would not shrink is plain, and so tells nothing.
+  for (int row = 0; row < reader.height(); ++row) {
+    const ByteView packed = reader.read_packed_row(row);
+    if (packed.size() != reader.row_size()) return is_own_zlib_stream(packed);
+  }
+  return true;
+}
+
+void read_exr_bands(const Path& path, const PictureFormat& /*format*/, const TakePart& take) {
+  ExrReader reader(path);
+  for (int row = 0; row < reader.height(); ++row) {
+    const ByteView packed = reader.read_packed_row(row);
+    unpack_row(packed, reader.row_size());
+    take(to_bytes(Bytes(packed.begin(), packed.end())));
+  }
 }
 
 }  // namespace fractalfarm

@@ -13,6 +13,7 @@
 
 #include "core/error.hpp"
 #include "image/exr.hpp"
+#include "image/seal.hpp"
 
 namespace fractalfarm {
 namespace {
@@ -39,6 +40,8 @@ ExrReader::ExrReader(Path path) : path_(std::move(path)) {
   try {
     source_ = std::make_unique<Source>(path_);
     if (!source_->file.isComplete()) throw std::runtime_error("it is cut short");
+    if (state_of_seal(File::open_to_read(path_), SealWrapping::bare) == SealState::cut)
+      throw std::runtime_error("it is cut short");
     const char* data = nullptr;
     int size = 0;
     if (!source_->file.header().hasTileDescription()) {
@@ -76,6 +79,30 @@ std::int64_t ExrReader::whole_attribute(const char* name, std::int64_t otherwise
   const std::string text = text_attribute(name);
   std::from_chars(text.data(), text.data() + text.size(), otherwise);
   return otherwise;
+}
+
+bool ExrReader::has_row_chunks() const {
+  const Imf::Header& header = source_->file.header();
+  return !header.hasTileDescription() && header.compression() == Imf::ZIPS_COMPRESSION;
+}
+
+std::size_t ExrReader::row_size() const {
+  const Imf::ChannelList& channels = source_->file.header().channels();
+  std::size_t size = 0;
+  for (auto channel = channels.begin(); channel != channels.end(); ++channel)
+    size += channel.channel().type == Imf::HALF ? 2 : 4;
+  return size * width();
+}
+
+ByteView ExrReader::read_packed_row(int row) {
+  const char* data = nullptr;
+  int size = 0;
+  try {
+    source_->file.rawPixelData(source_->window.min.y + row, data, size);
+  } catch (const std::exception& error) {
+    refuse("{} is damaged: {}", path_.string(), error.what());
+  }
+  return view_bytes({data, static_cast<std::size_t>(size)});
 }
 
 Buffer<Rgba> ExrReader::read_colors(int row) {

@@ -24,6 +24,13 @@ class ExrReader {
   /// The file's Iterations attribute, or 0.
   [[nodiscard]] std::int64_t iterations() const;
 
+  /// Whether each row is compressed by itself, as ours are.
+  [[nodiscard]] bool has_row_chunks() const;
+  /// The bytes of all channels of a row.
+  [[nodiscard]] std::size_t row_size() const;
+  /// A row of such a file as it lies there. The view lasts until the next read.
+  [[nodiscard]] ByteView read_packed_row(int row);
+
   /// One row of R, G and B.
   [[nodiscard]] Buffer<Rgba> read_colors(int row);
 

@@ -41,8 +41,9 @@ Path MemoryFile::name() const { return fmt::format("/proc/{}/fd/{}", getpid(), d
 
 Bytes MemoryFile::read() const { return File::open_to_read(name()).read_at(0, UINT64_MAX); }
 
-Ffmpeg::Ffmpeg(std::string subject, const Arguments& arguments, Watch watch, const Path& folder)
-    : subject_(std::move(subject)), watch_(std::move(watch)) {
+Ffmpeg::Ffmpeg(std::string subject, const Arguments& arguments, Watch watch, const Path& folder,
+               Manner manner)
+    : subject_(std::move(subject)), watch_(std::move(watch)), manner_(manner) {
   // A socket rather than a pipe, because sending to one can be told not to raise SIGPIPE.
   std::array<int, 2> ends{};
   if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends.data()) != 0) {
@@ -51,7 +52,8 @@ Ffmpeg::Ffmpeg(std::string subject, const Arguments& arguments, Watch watch, con
   input_ = Descriptor(ends[0]);
   const Descriptor far_end(ends[1]);
   Arguments command;
-  add_words(command, "ffmpeg -nostdin -v error -xerror -y");
+  add_words(command, "ffmpeg -nostdin -v error -y");
+  if (manner == Manner::strict) command.emplace_back("-xerror");
   command.insert(command.end(), arguments.begin(), arguments.end());
   process_ = std::make_unique<Process>(
       command, Process::Options{far_end.get(), log_.descriptor(), {}, folder});
@@ -90,7 +92,8 @@ std::string Ffmpeg::finish() {
   const Bytes bytes = log_.read();
   std::string log = without_noise(view_text(bytes));
   // It can exit 0 after failing to write the end of its file, but it prints only errors.
-  if (process_->wait() != 0 || log.find("Error") != std::string::npos) {
+  if (process_->wait() != 0 ||
+      (manner_ == Manner::strict && log.find("Error") != std::string::npos)) {
     fail("cannot write {}: ffmpeg failed with code {}: {}", subject_, process_->wait(),
          log.substr(log.size() - std::min(log.size(), longest_message)));
   }

@@ -35,11 +35,12 @@ class MemoryFile {
 /// words.
 class Ffmpeg {
  public:
-  /// Called many times a second while ffmpeg is awaited. It throws to give up.
-  using Watch = std::function<void()>;
+  /// With `lenient`, it passes over damage in its input, as it does by default.
+  enum class Manner { strict, lenient };
 
   /// `subject` names the video in messages. ffmpeg runs in `folder`, or else in ours.
-  Ffmpeg(std::string subject, const Arguments& arguments, Watch watch, const Path& folder = {});
+  Ffmpeg(std::string subject, const Arguments& arguments, Watch watch, const Path& folder = {},
+         Manner manner = Manner::strict);
 
   void feed(ByteView bytes);
 
@@ -52,6 +53,7 @@ class Ffmpeg {
  private:
   std::string subject_;
   Watch watch_;
+  Manner manner_;
   Descriptor input_;
   MemoryFile log_;
   std::unique_ptr<Process> process_;

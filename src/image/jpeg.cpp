@@ -4,6 +4,7 @@
 #include "image/jpeg_codec.hpp"
 #include "image/png_reader.hpp"
 #include "image/png_rows.hpp"
+#include "image/seal.hpp"
 
 namespace fractalfarm {
 namespace {
@@ -45,10 +46,33 @@ void append_rgb_as_light(ByteView samples, Buffer<Rgba>& colors) {
   decode_srgb({}, samples.first(samples.size() / 3 * 3), colors.data() + before);
 }
 
+/// Where it can, this rounds the very samples that the job's PNG has, so that a JPEG which is made
+/// from that file later has the same bytes.
+Buffer<std::uint8_t> eight_bit_rows(Isa isa, PictureFormat format, const Band& band) {
+  if (format.dither) format.bits = 8;
+  Buffer<std::uint8_t> samples = make_srgb_rows(isa, format, band);
+  if (format.bits == 8) return samples;
+  for (std::size_t k = 0; 2 * k < samples.size(); ++k)
+    samples[k] = ((samples[2 * k] << 8 | samples[2 * k + 1]) + 128) / 257;
+  samples.resize(samples.size() / 2);
+  return samples;
+}
+
+/// The offset of the coded rows, which follow the segment that starts the scan.
+std::uint64_t find_jpeg_scan(const File& file) {
+  constexpr std::uint8_t start_of_scan = 0xda;
+  for (std::uint64_t at = 2;;) {
+    const Bytes head = file.read_at(at, 4);
+    if (head.size() < 4) fail("it is cut short");
+    at += 2 + (head[2] << 8 | head[3]);
+    if (head[1] == start_of_scan) return at;
+  }
+}
+
 class JpegWriter : public PictureWriter {
  public:
-  JpegWriter(const Path& path, const PictureFormat& format, const PictureNotes& notes)
-      : file_(path), encoder_(format), height_(format.height) {
+  JpegWriter(const FileTarget& target, const PictureFormat& format, const PictureNotes& notes)
+      : file_(target), encoder_(format), height_(format.height) {
     file_.append(encoder_.header(height_, srgb_icc_profile(), job_segments(notes.joined())));
   }
 
@@ -66,13 +90,18 @@ class JpegWriter : public PictureWriter {
     }
   }
 
-  void finish() override { file_.commit(); }
+  void finish() override {
+    add_seal(file_.file(), SealWrapping::jpeg);
+    file_.commit();
+  }
 
  private:
   /// The eight restart markers are taken in turn.
   void end_interval(Bytes coded) {
-    coded.push_back(0xff);
-    coded.push_back(rows_ == height_ ? JPEG_EOI : JPEG_RST0 + (rows_ / jpeg_block_rows - 1) % 8);
+    if (rows_ < height_) {
+      coded.push_back(0xff);
+      coded.push_back(JPEG_RST0 + (rows_ / jpeg_block_rows - 1) % 8);
+    }
     file_.append(coded);
   }
 
@@ -86,9 +115,7 @@ class JpegWriter : public PictureWriter {
 }  // namespace
 
 Bytes encode_jpeg_band(const PictureFormat& format, const Band& band, Isa isa) {
-  PictureFormat plain = format;
-  plain.bits = 8;
-  const Buffer<std::uint8_t> samples = make_srgb_rows(isa, plain, band);
+  const Buffer<std::uint8_t> samples = eight_bit_rows(isa, format, band);
   const std::size_t row_size = std::size_t{3} * format.width;
   JpegEncoder encoder(format);
   std::vector<JpegPiece> pieces;
@@ -132,9 +159,9 @@ double jpeg_bytes_in_file(ByteView encoded) {
   return bytes;
 }
 
-std::unique_ptr<PictureWriter> open_jpeg(const Path& path, const PictureFormat& format,
+std::unique_ptr<PictureWriter> open_jpeg(const FileTarget& target, const PictureFormat& format,
                                          const PictureNotes& notes) {
-  return std::make_unique<JpegWriter>(path, format, notes);
+  return std::make_unique<JpegWriter>(target, format, notes);
 }
 
 PictureNotes read_jpeg_notes(const Path& path) {
@@ -155,6 +182,41 @@ PictureNotes read_jpeg_notes(const Path& path) {
     fail("it is cut short, or something has been added to its end");
   }
   return PictureNotes::from_joined(text);
+}
+
+bool is_own_jpeg(const Path& path) { return JpegDecoder(path).restarts_every_row(); }
+
+bool decodes_as_jpeg(const Path& path, const Watch& watch) {
+  JpegDecoder decoder(path);
+  for (int row = 0; row < decoder.height(); ++row) {
+    watch();
+    decoder.read_row(row);
+  }
+  return !decoder.has_met_damage();
+}
+
+void read_jpeg_bands(const Path& path, const PictureFormat& format, const TakePart& take) {
+  const File file = File::open_to_read(path);
+  Bytes coded;
+  int rows_left = format.height;
+  for (std::uint64_t at = find_jpeg_scan(file); rows_left > 0;) {
+    const Bytes block = file.read_at(at, 1 << 16);
+    if (block.empty()) fail("{} is cut short", path.string());
+    at += block.size();
+    for (const std::uint8_t byte : block) {
+      // Within coded data, 0xff is followed by 0. Any other pair is a marker, and ends the
+      // interval.
+      if (byte == 0 || coded.empty() || coded.back() != 0xff) {
+        coded.push_back(byte);
+        continue;
+      }
+      coded.pop_back();
+      take(to_bytes(std::vector<JpegPiece>{
+          {std::min(rows_left, jpeg_block_rows), true, std::exchange(coded, {})}}));
+      rows_left -= jpeg_block_rows;
+      if (rows_left <= 0) break;
+    }
+  }
 }
 
 Thumbnail shrink_jpeg(const Path& path, int box_width, int box_height) {

@@ -22,7 +22,8 @@ JpegErrors::JpegErrors() {
   jpeg_std_error(&manager_);
   manager_.error_exit = give_up;
   // Left to itself, libjpeg makes up the rest of a file that is cut short.
-  manager_.emit_message = [](j_common_ptr codec, int /*level*/) {
+  manager_.emit_message = [](j_common_ptr codec, int level) {
+    if (level < 0) ++codec->err->num_warnings;
     if (codec->err->msg_code == JWRN_JPEG_EOF) give_up(codec);
   };
 }

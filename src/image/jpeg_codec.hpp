@@ -82,6 +82,12 @@ class JpegDecoder {
   [[nodiscard]] int width() const { return static_cast<int>(codec_.image_width); }
   [[nodiscard]] int height() const { return static_cast<int>(codec_.image_height); }
 
+  [[nodiscard]] bool restarts_every_row() const {
+    return codec_.restart_interval == (codec_.image_width + DCTSIZE - 1) / DCTSIZE;
+  }
+  /// Whether libjpeg has had to make something up so far.
+  [[nodiscard]] bool has_met_damage() const { return codec_.err->num_warnings > 0; }
+
   /// The segments that have JpegEncoder::notes_marker. They last until a row is read.
   [[nodiscard]] std::vector<ByteView> notes() const;
 

@@ -2,6 +2,7 @@
 
 #include <zlib.h>
 
+#include <algorithm>
 #include <cmath>
 
 #include "core/error.hpp"
@@ -35,15 +36,59 @@ Bytes big_endian_words(std::initializer_list<std::uint32_t> words) {
   return bytes;
 }
 
+/// Ours end with a chunk that holds only zlib's trailer.
+bool has_own_ending(const File& file) {
+  Bytes ending;
+  append_chunk(ending, "IDAT", zlib_trailer(0));
+  append_chunk(ending, "IEND", {});
+  const Bytes found = file.read_at(
+      file.size() - std::min<std::uint64_t>(file.size(), ending.size()), ending.size());
+  return found.size() == ending.size() &&
+         std::ranges::equal(ByteView(found).first(10), ByteView(ending).first(10)) &&
+         std::ranges::equal(ByteView(found).last(12), ByteView(ending).last(12));
+}
+
+/// Whether the chunks before the pixels are ours, and no others.
+bool has_own_beginning(const File& file) {
+  std::string types;
+  for (std::uint64_t at = signature.size(); types.size() < 32 && !types.ends_with("IDAT");) {
+    const Bytes head = file.read_at(at, 8 + job_label.size());
+    if (head.size() < 8) return false;
+    const std::string_view type = view_text(head).substr(4, 4);
+    if (type != "pHYs" && view_text(head).substr(4) != "iTXt" + std::string(job_label))
+      types += type;
+    at += read_big_endian(head) + std::uint64_t{12};
+  }
+  return types == "IHDRsRGBgAMAcHRMIDAT";
+}
+
+class PngFileWriter : public PictureWriter {
+ public:
+  PngFileWriter(const FileTarget& target, const PictureFormat& format, const PictureNotes& notes)
+      : file_(target) {
+    file_.append(PngStream::start(format, notes));
+  }
+  void append(ByteView encoded_band) override { file_.append(stream_.add(encoded_band)); }
+  void finish() override {
+    file_.append(stream_.end());
+    file_.commit();
+  }
+
+ private:
+  PendingFile file_;
+  PngStream stream_;
+};
+
 PictureNotes find_notes(const File& file) {
   if (view_text(file.read_at(0, signature.size())) != signature) fail("it is not a PNG file");
   PictureNotes notes;
+  const bool is_uncut = has_own_ending(file);
   for (std::uint64_t at = signature.size();;) {
     const Bytes head = file.read_at(at, 12);
     if (head.size() < 12) fail("it is cut short");
     const std::uint64_t size = read_big_endian(head);
     const std::string_view type = view_text(head).substr(4, 4);
-    if (type == "IEND") return notes;
+    if (type == "IEND" || (type == "IDAT" && is_uncut)) return notes;
     if (type == "iTXt" && size <= max_text_file_bytes) {
       const Bytes chunk = file.read_at(at + 4, size + 8);
       if (chunk.size() < size + 8) fail("it is cut short");
@@ -111,12 +156,42 @@ Bytes PngStream::end() const {
   return out;
 }
 
-PictureNotes read_png_notes(const Path& path) {
-  try {
-    return find_notes(File::open_to_read(path));
-  } catch (const RunError& error) {
-    refuse("{}: {}", path.string(), error.what());
+std::unique_ptr<PictureWriter> open_png(const FileTarget& target, const PictureFormat& format,
+                                        const PictureNotes& notes) {
+  return std::make_unique<PngFileWriter>(target, format, notes);
+}
+
+PictureNotes read_png_notes(const Path& path) { return find_notes(File::open_to_read(path)); }
+
+bool has_sound_chunks(const Path& path, const Watch& watch) {
+  constexpr std::uint64_t block = 1 << 18;
+  const File file = File::open_to_read(path);
+  if (view_text(file.read_at(0, signature.size())) != signature) return false;
+  for (std::uint64_t at = signature.size(); at + 12 <= file.size();) {
+    const Bytes head = file.read_at(at, 8);
+    const std::uint64_t end = at + 8 + read_big_endian(head);
+    if (end + 4 > file.size()) return false;
+    uLong crc = 0;
+    for (at += 4; at < end; at += block) {
+      watch();
+      const Bytes part = file.read_at(at, std::min(block, end - at));
+      crc = crc32_z(crc, part.data(), part.size());
+    }
+    if (crc != read_big_endian(file.read_at(end, 4))) return false;
+    at = end + 4;
+    if (view_text(head).ends_with("IEND")) return at == file.size();
   }
+  return false;
+}
+
+std::optional<Origin> origin_by_chunks(const Path& path) {
+  const File file = File::open_to_read(path);
+  const bool begins_so = has_own_beginning(file);
+  const bool ends_so = has_own_ending(file);
+  if (!begins_so && !ends_so) return std::nullopt;
+  // A program that adds a chunk leaves all of them sound, and damage does not.
+  if ((begins_so && ends_so) || !has_sound_chunks(path, [] {})) return Origin::own;
+  return std::nullopt;
 }
 
 }  // namespace fractalfarm

@@ -2,9 +2,8 @@
 
 // libpng cannot take rows that were deflated elsewhere, so the chunks are put together here.
 
-#include "core/bytes.hpp"
-#include "core/file.hpp"
-#include "image/picture.hpp"
+#include "image/picture_writer.hpp"
+#include "image/seal.hpp"
 #include "simd/isa.hpp"
 
 namespace fractalfarm {
@@ -23,6 +22,16 @@ class PngStream {
   std::uint32_t adler_ = 1;
 };
 
+std::unique_ptr<PictureWriter> open_png(const FileTarget& target, const PictureFormat& format,
+                                        const PictureNotes& notes);
+
+/// Throws RunError if the file is cut short or is no PNG.
 PictureNotes read_png_notes(const Path& path);
+
+/// Whether every chunk has its right CRC. Those cover the whole file, so a PNG needs no seal.
+bool has_sound_chunks(const Path& path, const Watch& watch);
+
+/// Says so if the chunks are laid out as ours are, or were before some damage.
+std::optional<Origin> origin_by_chunks(const Path& path);
 
 }  // namespace fractalfarm

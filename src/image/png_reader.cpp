@@ -24,7 +24,8 @@ void unfilter(Bytes& row, const Bytes& above, std::size_t pixel_size) {
   }
 }
 
-Buffer<Rgba> inflate_png_rows(const PictureFormat& format, ByteView deflated, int rows) {
+void inflate_samples(const PictureFormat& format, ByteView deflated, int rows,
+                     const TakePart& take) {
   z_stream stream{};
   if (inflateInit2(&stream, -MAX_WBITS) != Z_OK) throw std::bad_alloc();
   const std::unique_ptr<z_stream, decltype(&inflateEnd)> ending(&stream, inflateEnd);
@@ -33,7 +34,6 @@ Buffer<Rgba> inflate_png_rows(const PictureFormat& format, ByteView deflated, in
   const std::size_t pixel_size = format.pixel_size();
   Bytes row(pixel_size * (format.width + 1));
   Bytes above = row;
-  Buffer<Rgba> colors;
   for (; rows > 0; --rows, std::swap(row, above)) {
     stream.next_out = &row[pixel_size - 1];  // for the filter's number
     stream.avail_out = row.size() - pixel_size + 1;
@@ -42,27 +42,40 @@ Buffer<Rgba> inflate_png_rows(const PictureFormat& format, ByteView deflated, in
     if (stream.avail_out != 0) break;
     row[pixel_size - 1] = 0;
     unfilter(row, above, pixel_size);
-    colors.resize(colors.size() + format.width);
-    decode_srgb(format, ByteView(row).subspan(pixel_size), &colors[colors.size() - format.width]);
+    take(ByteView(row).subspan(pixel_size));
   }
+}
+
+Buffer<Rgba> inflate_png_rows(const PictureFormat& format, ByteView deflated, int rows) {
+  Buffer<Rgba> colors;
+  inflate_samples(format, deflated, rows, [&](ByteView samples) {
+    colors.resize(colors.size() + format.width);
+    decode_srgb(format, samples, &colors[colors.size() - format.width]);
+  });
   return colors;
+}
+
+template <int Bits>
+void decode_samples(const PictureFormat& format, ByteView samples, Rgba* colors) {
+  constexpr int top = (1 << Bits) - 1;
+  static const auto light = [] {
+    std::vector<float> table(top + 1);
+    for (int code = 0; code <= top; ++code) table[code] = srgb_to_linear(1.0 * code / top);
+    return table;
+  }();
+  for (const std::uint8_t* at = samples.data(); at < samples.data() + samples.size();
+       at += format.pixel_size()) {
+    const auto code = [at](int k) { return Bits == 8 ? at[k] : at[2 * k] << 8 | at[2 * k + 1]; };
+    // A quarter of a step still rounds to no opacity, but keeps the pixel's colour.
+    const float alpha = format.alpha ? std::max(static_cast<float>(code(3)), 0.25F) / top : 1;
+    *colors++ = Rgba{light[code(0)], light[code(1)], light[code(2)], 1} * alpha;
+  }
 }
 
 }  // namespace
 
 void decode_srgb(const PictureFormat& format, ByteView samples, Rgba* colors) {
-  static const auto light = [] {
-    std::array<float, 256> table{};
-    for (int code = 0; code < 256; ++code) table[code] = srgb_to_linear(code / 255.0);
-    return table;
-  }();
-  // Of 16 bits, the upper 8 are read.
-  const std::size_t step = format.bits / 8;
-  for (const std::uint8_t* at = samples.data(); at < samples.data() + samples.size();
-       at += format.pixel_size()) {
-    const float alpha = format.alpha ? static_cast<float>(at[3 * step]) / 255 : 1;
-    *colors++ = Rgba{light[at[0]], light[at[step]], light[at[2 * step]], 1} * alpha;
-  }
+  (format.bits == 8 ? decode_samples<8> : decode_samples<16>)(format, samples, colors);
 }
 
 Buffer<Rgba> decode_png_band(const PictureFormat& format, ByteView encoded, int rows) {
@@ -93,6 +106,11 @@ PngReader::PngReader(const Path& path) : file_(File::open_to_read(path)) {
 Buffer<Rgba> PngReader::read_band(std::size_t band, int rows) const {
   if (band >= bands_.size()) return {};
   return inflate_png_rows(format_, file_.read_at(bands_[band].begin, bands_[band].size()), rows);
+}
+
+void PngReader::read_rows(const TakePart& take) const {
+  for (const Range band : bands_)
+    inflate_samples(format_, file_.read_at(band.begin, band.size()), format_.height, take);
 }
 
 }  // namespace fractalfarm

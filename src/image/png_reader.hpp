@@ -6,11 +6,12 @@
 
 #include "core/file.hpp"
 #include "core/range_set.hpp"
-#include "image/picture.hpp"
+#include "image/picture_writer.hpp"
 
 namespace fractalfarm {
 
-/// Turns samples, as a PNG of this format has them, into light.
+/// Turns samples, as a PNG of this format has them, into light. Without dither, that
+/// light gives the very same samples again.
 void decode_srgb(const PictureFormat& format, ByteView samples, Rgba* colors);
 
 /// The first rows of what encode_png_band() made, or as many as it has.
@@ -25,6 +26,8 @@ class PngReader {
 
   /// The first rows of a band, or as many as it has.
   [[nodiscard]] Buffer<Rgba> read_band(std::size_t band, int rows) const;
+  /// Gives the samples of each row.
+  void read_rows(const TakePart& take) const;
 
  private:
   File file_;

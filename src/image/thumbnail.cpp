@@ -82,7 +82,7 @@ void Thumbnail::stamp_number(std::size_t number, int dot) {
 
 void Thumbnail::write_png(const Path& path) const {
   const PictureFormat format{.width = width, .height = height};
-  const auto writer = PictureWriter::open(FileKind::png, path, format, {});
+  const auto writer = open_picture(FileKind::png, {path}, format, {});
   writer->append(
       encode_band(FileKind::png, format, {0, height, colors, {}, {}}, supported_isas()[0]));
   writer->finish();

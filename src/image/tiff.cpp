@@ -7,6 +7,7 @@
 #include "image/icc_profile.hpp"
 #include "image/png_reader.hpp"
 #include "image/png_rows.hpp"
+#include "image/seal.hpp"
 #include "image/tiff_file.hpp"
 
 namespace fractalfarm {
@@ -15,6 +16,9 @@ namespace {
 /// The job is the picture's description, after this line. A tag of our own would make every reader
 /// warn.
 constexpr std::string_view tiff_job_label = "# fractalfarm job\n";
+
+/// Files from before there were seals name no software.
+constexpr std::string_view tiff_software = "fractalfarm";
 
 /// TIFF's horizontal predictor stores each sample less the one to its left. `Sign` is -1 to apply
 /// it, with `left` as the plain samples, and 1 to undo it, with `left` as `out`.
@@ -36,6 +40,30 @@ void add_left_samples(const PictureFormat& format, const std::uint8_t* row,
   }
 }
 
+Bytes unpack_strip(const PictureFormat& format, ByteView strip) {
+  Bytes predicted(format.pixel_size() * format.width);
+  uLongf size = predicted.size();
+  if (uncompress(predicted.data(), &size, strip.data(), strip.size()) != Z_OK)
+    fail("a row of a TIFF is damaged");
+  Bytes row(predicted.size());
+  add_left_samples<1>(format, predicted.data(), row.data(), row.data());
+  return row;
+}
+
+Bytes read_strip(const File& file, const TiffFile& tiff, std::uint32_t strip) {
+  return file.read_at(TIFFGetStrileOffset(tiff.get(), strip),
+                      TIFFGetStrileByteCount(tiff.get(), strip));
+}
+
+/// Our rows have our own deflate, and the directory follows the last at once.
+bool has_own_layout(const File& file, const TiffFile& tiff) {
+  const std::uint32_t last = TIFFNumberOfStrips(tiff.get()) - 1;
+  const std::uint64_t end =
+      TIFFGetStrileOffset(tiff.get(), last) + TIFFGetStrileByteCount(tiff.get(), last);
+  return TIFFCurrentDirOffset(tiff.get()) - end <= 1 &&
+         is_own_zlib_stream(read_strip(file, tiff, last));
+}
+
 /// Noise takes under 9 bits a byte, and each row has a Huffman code and a place in the directory.
 bool may_need_big_tiff(const PictureFormat& format, const PictureNotes& notes) {
   const std::uint64_t row = format.pixel_size() * format.width * 9 / 8 + 256;
@@ -44,8 +72,8 @@ bool may_need_big_tiff(const PictureFormat& format, const PictureNotes& notes) {
 
 class TiffWriter : public PictureWriter {
  public:
-  TiffWriter(const Path& path, const PictureFormat& format, const PictureNotes& notes)
-      : file_(path), tiff_(file_, path, may_need_big_tiff(format, notes)) {
+  TiffWriter(const FileTarget& target, const PictureFormat& format, const PictureNotes& notes)
+      : file_(target), tiff_(file_, target.path, may_need_big_tiff(format, notes)) {
     set(TIFFTAG_IMAGEWIDTH, format.width);
     set(TIFFTAG_IMAGELENGTH, format.height);
     set(TIFFTAG_BITSPERSAMPLE, format.bits);
@@ -63,6 +91,7 @@ class TiffWriter : public PictureWriter {
     set(TIFFTAG_RESOLUTIONUNIT, RESUNIT_INCH);
     set(TIFFTAG_XRESOLUTION, dpi);
     set(TIFFTAG_YRESOLUTION, dpi);
+    set(TIFFTAG_SOFTWARE, tiff_software.data());
     const Bytes& profile = srgb_icc_profile();
     set(TIFFTAG_ICCPROFILE, static_cast<std::uint32_t>(profile.size()), profile.data());
     if (!notes.job.empty()) {
@@ -81,6 +110,7 @@ class TiffWriter : public PictureWriter {
 
   void finish() override {
     tiff_.check(TIFFWriteDirectory(tiff_.get()) == 1);
+    add_seal(file_.file(), SealWrapping::bare);
     file_.commit();
   }
 
@@ -113,29 +143,23 @@ Bytes encode_tiff_band(const PictureFormat& format, const Band& band, Isa isa) {
 }
 
 Buffer<Rgba> decode_tiff_band(const PictureFormat& format, ByteView encoded, int rows) {
-  Bytes predicted(format.pixel_size() * format.width);
-  Bytes row(predicted.size());
   Buffer<Rgba> colors;
   for (ByteReader reader(encoded); rows > 0 && !reader.at_end(); --rows) {
     Bytes strip;
     reader(strip);
-    uLongf size = predicted.size();
-    if (uncompress(predicted.data(), &size, strip.data(), strip.size()) != Z_OK) {
-      fail("a row of a TIFF band is damaged");
-    }
-    add_left_samples<1>(format, predicted.data(), row.data(), row.data());
     colors.resize(colors.size() + format.width);
-    decode_srgb(format, row, &colors[colors.size() - format.width]);
+    decode_srgb(format, unpack_strip(format, strip), &colors[colors.size() - format.width]);
   }
   return colors;
 }
 
-std::unique_ptr<PictureWriter> open_tiff(const Path& path, const PictureFormat& format,
+std::unique_ptr<PictureWriter> open_tiff(const FileTarget& target, const PictureFormat& format,
                                          const PictureNotes& notes) {
-  return std::make_unique<TiffWriter>(path, format, notes);
+  return std::make_unique<TiffWriter>(target, format, notes);
 }
 
-PictureNotes read_tiff_notes(const File& file) {
+PictureNotes read_tiff_notes(const Path& path) {
+  const File file = File::open_to_read(path);
   const TiffFile tiff(file);
   const char* description = "";
   TIFFGetField(tiff.get(), TIFFTAG_IMAGEDESCRIPTION, &description);
@@ -151,7 +175,24 @@ PictureNotes read_tiff_notes(const File& file) {
       fail("it is cut short");
     }
   }
+  const char* software = "";
+  TIFFGetField(tiff.get(), TIFFTAG_SOFTWARE, &software);
+  if (software == tiff_software && state_of_seal(file, SealWrapping::bare) != SealState::in_place &&
+      has_own_layout(file, tiff))
+    fail("it is cut short");
   return PictureNotes::from_joined(text.substr(tiff_job_label.size()));
+}
+
+bool is_own_tiff(const Path& path) {
+  const File file = File::open_to_read(path);
+  return has_own_layout(file, TiffFile(file));
+}
+
+void read_tiff_rows(const Path& path, const PictureFormat& format, const TakePart& take) {
+  const File file = File::open_to_read(path);
+  const TiffFile tiff(file);
+  for (int row = 0; row < format.height; ++row)
+    take(unpack_strip(format, read_strip(file, tiff, row)));
 }
 
 Thumbnail shrink_tiff(const Path& path, int box_width, int box_height) {

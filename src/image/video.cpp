@@ -49,22 +49,52 @@ bool takes(const Codec& codec, const std::string& extension) {
   return std::ranges::count(split_words(codec.containers), extension) > 0;
 }
 
-Arguments encoder_arguments(const VideoFormat& format, const Path& piece) {
+/// `filters` may turn the frames into others.
+Arguments encoder_arguments(const VideoFormat& format, const Path& piece,
+                            const std::string& filters) {
   const Codec& codec = codec_named(format.codec);
   Arguments arguments;
+  // From version 7 on, ffmpeg converts the pixels unless the input has the output's colours too.
   add_words(arguments,
-            fmt::format("-f rawvideo -pix_fmt yuv{}p{} -s {}x{} -framerate {} -i pipe:0",
+            fmt::format("-f rawvideo -pix_fmt yuv{}p{} -s {}x{} -framerate {} {} -i pipe:0 {}",
                         format.halves_chroma_rows() ? 420 : 422, format.bits == 8 ? "" : "10le",
-                        format.width, format.height, format.fps));
-  add_words(
-      arguments,
-      fmt::format(
-          "-colorspace bt709 -color_primaries bt709 -color_trc iec61966-2-1 -color_range tv "
-          "-chroma_sample_location left -threads {} -fflags +bitexact -flags:v +bitexact -f {}",
-          PieceEncoder::threads, codec.piece_container));
+                        format.width, format.height, format.fps, color_options, filters));
+  add_words(arguments, fmt::format("{} -threads {} -fflags +bitexact -flags:v +bitexact -f {}",
+                                   color_options, PieceEncoder::threads, codec.piece_container));
   add_words(arguments, fmt::format(fmt::runtime(codec.options), format.quality));
   arguments.push_back(file_argument(piece));
   return arguments;
+}
+
+constexpr int trial_side = 64;
+
+/// Encodes small frames of noise that moves, so that the encoder's searches have work.
+Bytes encode_trial(VideoFormat format, std::size_t frames, const std::string& filters,
+                   const std::string& subject, const Watch& watch) {
+  format.width = format.height = trial_side;
+  PieceEncoder encoder(format, subject, watch, filters);
+  Bytes frame(std::size_t{trial_side} * trial_side * (format.halves_chroma_rows() ? 3 : 4) /
+              (format.bits == 8 ? 2 : 1));
+  for (std::size_t shift = 0; shift < frames; ++shift) {
+    // It is dark enough for 10 bits.
+    for (std::size_t k = 0; k < frame.size(); ++k) {
+      frame[k] = format.bits > 8 && k % 2 == 1 ? 1 : Random::mix(k / 6 + shift) % 200;
+    }
+    encoder.add(frame);
+  }
+  return encoder.finish();
+}
+
+/// The frames of ProRes that format version 2 encoded have no colour tags, but can be joined with
+/// ours. So the tags do not count towards an encoder's sum.
+void blank_prores_tags(Bytes& piece) {
+  constexpr std::size_t first_tag = 18;
+  constexpr std::uint8_t unspecified = 2;
+  for (std::size_t at = 0; (at = view_text(piece).find("icpf", at)) != std::string_view::npos &&
+                           at + first_tag + 3 <= piece.size();
+       ++at) {
+    std::fill_n(&piece[at + first_tag], 3, unspecified);
+  }
 }
 
 }  // namespace
@@ -128,9 +158,9 @@ double VideoFormat::typical_bytes_per_frame() const {
   return codec_named(codec).bytes_per_pixel * width * height;
 }
 
-PieceEncoder::PieceEncoder(const VideoFormat& format, const std::string& subject,
-                           Ffmpeg::Watch watch)
-    : ffmpeg_(subject, encoder_arguments(format, piece_.name()), std::move(watch)) {}
+PieceEncoder::PieceEncoder(const VideoFormat& format, const std::string& subject, Watch watch,
+                           const std::string& filters)
+    : ffmpeg_(subject, encoder_arguments(format, piece_.name(), filters), std::move(watch)) {}
 
 Bytes PieceEncoder::finish() {
   ffmpeg_.finish();
@@ -138,25 +168,15 @@ Bytes PieceEncoder::finish() {
 }
 
 std::uint64_t probe_encoder(const VideoFormat& format, const std::string& subject,
-                            const Ffmpeg::Watch& watch) {
+                            const Watch& watch) {
   if (!find_program("ffmpeg")) {
     refuse("{}: a video needs ffmpeg, which is not on the PATH; install it, or write PNG frames",
            subject);
   }
-  VideoFormat small = format;
-  small.width = small.height = 64;
   try {
-    PieceEncoder encoder(small, subject, watch);
-    Bytes frame(std::size_t{64} * (format.halves_chroma_rows() ? 96 : 128) *
-                (format.bits == 8 ? 1 : 2));
-    for (std::size_t shift = 0; shift < 6; ++shift) {
-      // Noise that moves, so that the encoder's searches have work. It is dark enough for 10 bits.
-      for (std::size_t k = 0; k < frame.size(); ++k) {
-        frame[k] = format.bits > 8 && k % 2 == 1 ? 1 : Random::mix(k / 6 + shift) % 200;
-      }
-      encoder.add(frame);
-    }
-    return checksum(encoder.finish());
+    Bytes piece = encode_trial(format, 6, "", subject, watch);
+    if (format.codec == "prores") blank_prores_tags(piece);
+    return checksum(piece);
   } catch (const RunError& error) {
     if (std::string_view(error.what()).find("Unknown encoder") == std::string_view::npos &&
         std::string_view(error.what()).find("Unrecognized option") == std::string_view::npos) {
@@ -164,6 +184,19 @@ std::uint64_t probe_encoder(const VideoFormat& format, const std::string& subjec
     }
     refuse("{}: this ffmpeg has no encoder for {} ({}); install one that has, or set video.codec",
            subject, format.codec, split_words(codec_named(format.codec).options)[1]);
+  }
+}
+
+void probe_size(const VideoFormat& format, const std::string& subject, const Watch& watch) {
+  try {
+    // A few pixels are blown up to a plain frame, which even a slow encoder takes quickly.
+    encode_trial(
+        format, 1,
+        fmt::format("-vf crop=2:2,scale={}:{}:flags=neighbor", format.width, format.height),
+        subject, watch);
+  } catch (const RunError& error) {
+    refuse("{} cannot encode {}x{} pixels; choose another size or video.codec ({})", format.codec,
+           format.width, format.height, error.what());
   }
 }
 

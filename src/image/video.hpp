@@ -11,6 +11,11 @@ namespace fractalfarm {
 
 bool is_video_name(const Path& path);
 
+/// How ffmpeg is told that the samples are BT.709's Y'CbCr of sRGB values.
+inline constexpr std::string_view color_options =
+    "-colorspace bt709 -color_primaries bt709 -color_trc iec61966-2-1 -color_range tv "
+    "-chroma_sample_location left";
+
 /// All that decides the bytes of a piece, apart from its frames and the build of the encoder.
 struct VideoFormat {
   std::string codec;
@@ -48,7 +53,8 @@ class PieceEncoder {
   /// The threads of the encoder. Its bytes depend on their number, so that is the same everywhere.
   static constexpr int threads = 8;
 
-  PieceEncoder(const VideoFormat& format, const std::string& subject, Ffmpeg::Watch watch);
+  PieceEncoder(const VideoFormat& format, const std::string& subject, Watch watch,
+               const std::string& filters = "");
 
   /// Takes the planes Y, Cb and Cr of the next frame.
   void add(ByteView frame) { ffmpeg_.feed(frame); }
@@ -63,31 +69,9 @@ class PieceEncoder {
 /// ranks that get the same sum. Throws InputError if ffmpeg or its encoder is missing, and RunError
 /// if it fails otherwise.
 std::uint64_t probe_encoder(const VideoFormat& format, const std::string& subject,
-                            const Ffmpeg::Watch& watch);
+                            const Watch& watch);
 
-/// Throws InputError unless the file has sound that ffmpeg can put into this video.
-void probe_audio(const Path& audio, const Path& video, const Ffmpeg::Watch& watch);
-
-struct VideoPiece {
-  Path path;
-  std::uint64_t frames = 0;
-};
-
-/// What join_pieces() makes a video of. The pieces must be in one folder.
-struct Joining {
-  std::vector<VideoPiece> pieces;
-  VideoFormat format;
-  std::optional<Path> audio;
-  std::string comment;
-};
-
-/// Joining may begin while pieces are still being made, so that little of it is left after the
-/// last. `has_piece` says whether a piece is there yet.
-void join_pieces(const Joining& joining, const Path& video, const Ffmpeg::Watch& watch,
-                 const std::function<bool(std::size_t piece)>& has_piece);
-
-/// The comment that join_pieces() put into a video; empty if there is none, or the file is not
-/// whole.
-std::string read_video_comment(const Path& video, const Ffmpeg::Watch& watch);
+/// Encodes one frame of the real size. Throws InputError if the encoder cannot.
+void probe_size(const VideoFormat& format, const std::string& subject, const Watch& watch);
 
 }  // namespace fractalfarm

@@ -26,7 +26,17 @@ struct Planes {
   Buffer<float> red;
 };
 
-void split_row(const Rgba* colors, Planes& planes) {
+/// `top` is the highest code of the samples to round to first, or 0 for no rounding.
+HWY_INLINE FloatVector rounded_srgb(const float* light, float top) {
+  const Floats d;
+  const FloatVector value = to_srgb(hn::LoadU(d, light));
+  if (top == 0) return value;
+  const auto code =
+      hn::ConvertTo(hn::RebindToSigned<Floats>(), fused(value, hn::Set(d, top), hn::Set(d, 0.5F)));
+  return hn::ConvertTo(d, code) * hn::Set(d, 1 / top);
+}
+
+void split_row(const Rgba* colors, float top, Planes& planes) {
   const Floats d;
   const std::size_t width = planes.luma.size();
   for (std::size_t x = 0; x < width; ++x) {
@@ -35,9 +45,9 @@ void split_row(const Rgba* colors, Planes& planes) {
     planes.blue[x + 1] = colors[x][2];
   }
   for (std::size_t x = 0; x < width; x += hn::Lanes(d)) {
-    const FloatVector red = to_srgb(hn::LoadU(d, &planes.red[x + 1]));
-    const FloatVector green = to_srgb(hn::LoadU(d, &planes.luma[x]));
-    const FloatVector blue = to_srgb(hn::LoadU(d, &planes.blue[x + 1]));
+    const FloatVector red = rounded_srgb(&planes.red[x + 1], top);
+    const FloatVector green = rounded_srgb(&planes.luma[x], top);
+    const FloatVector blue = rounded_srgb(&planes.blue[x + 1], top);
     const FloatVector luma =
         fused(red, hn::Set(d, red_share),
               fused(blue, hn::Set(d, blue_share), green * hn::Set(d, green_share)));
@@ -74,12 +84,14 @@ void store_row(const Planes& planes, float unit, Code* __restrict row) {
 
 }  // namespace
 
-Bytes make_rows_for_video(std::size_t width, int bits, const Band& band) {
+Bytes make_rows_for_video(const PictureFormat& format, int bits, const Band& band) {
+  const std::size_t width = format.width;
+  const int top = follows_samples(format, bits) ? (1 << format.bits) - 1 : 0;
   const std::size_t row_size = 2 * width * (bits == 8 ? 1 : 2);
   Bytes rows(row_size * band.rows);
   Planes planes(width);
   for (int y = 0; y < band.rows; ++y) {
-    split_row(&band.colors[y * width], planes);
+    split_row(&band.colors[y * width], static_cast<float>(top), planes);
     if (bits == 8) {
       store_row(planes, 1, &rows[y * row_size]);
     } else {
@@ -117,8 +129,8 @@ Bytes join_rows(const VideoFormat& format, const std::vector<const std::uint8_t*
 
 }  // namespace
 
-Bytes make_video_rows(Isa isa, int width, int bits, const Band& band) {
-  return FRACTALFARM_FOR_ISA(isa, make_rows_for_video)(width, bits, band);
+Bytes make_video_rows(Isa isa, const PictureFormat& format, int bits, const Band& band) {
+  return FRACTALFARM_FOR_ISA(isa, make_rows_for_video)(format, bits, band);
 }
 
 Bytes make_video_frame(const VideoFormat& format, std::span<const ByteView> bands) {

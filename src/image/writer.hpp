@@ -2,9 +2,8 @@
 
 #include <memory>
 
-#include "core/bytes.hpp"
-#include "core/file.hpp"
-#include "image/picture.hpp"
+#include "image/picture_writer.hpp"
+#include "image/seal.hpp"
 #include "simd/isa.hpp"
 
 namespace fractalfarm {
@@ -29,19 +28,31 @@ double bytes_in_file(FileKind kind, ByteView encoded);
 /// A rough size for the file of a detailed picture.
 double typical_bytes(FileKind kind, const PictureFormat& format);
 
-/// Streams encoded bands, from the top, into a file that takes its name when it is finished.
-class PictureWriter {
- public:
-  static std::unique_ptr<PictureWriter> open(FileKind kind, const Path& path,
-                                             const PictureFormat& format,
-                                             const PictureNotes& notes);
-  virtual ~PictureWriter() = default;
-
-  virtual void append(ByteView encoded_band) = 0;
-  virtual void finish() = 0;
-};
+std::unique_ptr<PictureWriter> open_picture(FileKind kind, const FileTarget& target,
+                                            const PictureFormat& format, const PictureNotes& notes);
 
 /// The notes of a whole picture. Throws InputError if the file is cut short or is no picture.
 PictureNotes read_notes(FileKind kind, const Path& path);
+
+struct FoundPicture {
+  Origin origin = Origin::absent;
+  PictureNotes notes{};  ///< empty if it has none, or they cannot be read
+};
+
+/// Tells whose a file is, from its two ends.
+FoundPicture identify_picture(FileKind kind, const Path& path);
+
+/// Reads all of a picture of ours, and tells whether it is undamaged. One from before there were
+/// seals has only the checks of its format.
+bool is_sound_picture(FileKind kind, const Path& path, const PictureFormat& format,
+                      const Watch& watch);
+
+/// Whether its files hold sRGB samples without loss.
+bool holds_samples(FileKind kind);
+
+/// Reads a sound picture of ours that has this format. It gives the samples of each row if the kind
+/// holds them, and otherwise bands as encode_band() made them.
+void read_picture_parts(FileKind kind, const Path& path, const PictureFormat& format,
+                        const TakePart& take);
 
 }  // namespace fractalfarm

@@ -183,8 +183,8 @@ class FlameImport {
       cameras.emplace_back(camera_of(entries_[k])).frame = at[k];
       if (k > 0) looks.emplace_back(look_of(entries_[k])).frame = at[k];
     }
-    set_written("fractal.keyframes", codec::Keyframes::write(looks));
-    set_written("sequence.keys", codec::FrameKeys::write(cameras));
+    set_written("fractal.keyframes", codec::Keyframes::write(KeyList(looks)));
+    set_written("sequence.keys", codec::FrameKeys::write(KeyList(cameras)));
     imported_.set("sequence.frames", std::to_string(at.back()));
     if (number("temporal_samples", 1000) > 1) {
       imported_.set("sequence.shutter", std::min(number("temporal_filter_width", 1), 1.0));

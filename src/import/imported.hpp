@@ -22,6 +22,7 @@ struct Imported {
   std::vector<std::string> warnings;
   std::string entry;
   Lineage lineage;
+  std::optional<std::int64_t> excerpt_for;
 
   /// Later settings and errors name this line.
   int line = 1;

@@ -10,6 +10,7 @@
 #include "image/video.hpp"
 #include "image/writer.hpp"
 #include "import/imported.hpp"
+#include "job/excerpt.hpp"
 #include "job/reader.hpp"
 
 namespace fractalfarm {
@@ -35,6 +36,7 @@ Imported read_picture(FileKind kind, const Path& path) {
            is_palette_file(setting.value.text);
   });
   const Job carried = read_job(imported.settings, {}, path.string(), imported.warnings);
+  if (job.starts_with(excerpt_heading)) imported.excerpt_for = carried.sequence.frame;
   if (carried.sequence.frames && carried.is_escape_time()) {
     imported.lineage.carried_fit = anchors_from_text(anchors);
     imported.lineage.fits_as_version_1 = anchors.empty();
@@ -168,6 +170,7 @@ LoadedJob load_job(const Path& path, const std::string& entry, const Settings& o
   }
   loaded.job = read_job(imported.settings, overrides, path.string(), loaded.warnings);
   if (keeps_views(overrides) && loaded.job.sequence.frames) loaded.job.lineage = imported.lineage;
+  if (loaded.job.sequence.frames) loaded.job.sequence.excerpt_for = imported.excerpt_for;
   // The default output would be the picture itself, or the PNG that was made along with it.
   if (picture_kind(path).value_or(FileKind::exr) != FileKind::exr) loaded.name += "-again";
   return loaded;

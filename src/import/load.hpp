@@ -13,6 +13,7 @@ struct LoadedJob {
   std::string source;  ///< for errors
   std::string name;    ///< for a default output
   std::vector<std::string> warnings;
+  bool is_renamed = false;  ///< whether its outputs have other names than the job gave them
 };
 
 /// Reads a job file, a picture that carries its job, or another program's file, by its extension.

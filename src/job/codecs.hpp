@@ -198,7 +198,7 @@ struct Rules {
 struct FrameKeys {
   static std::string takes() { return "a list of tables, as in [{ frame = 1, rotate = 0 }]"; }
   static std::vector<FrameKey> read(const Value& value);
-  static std::string write(const std::vector<FrameKey>& keys);
+  static std::string write(const KeyList<FrameKey>& keys);
 };
 
 struct OneTransform {
@@ -218,7 +218,7 @@ struct Transforms {
 struct Keyframes {
   static std::string takes() { return "a list of tables, as in [{ frame = 60, gamma = 3 }]"; }
   static std::vector<Keyframe> read(const Value& value);
-  static std::string write(const std::vector<Keyframe>& keyframes);
+  static std::string write(const KeyList<Keyframe>& keyframes);
 };
 
 inline Choice<Easing> easings() { return {{"linear", "smooth", "in", "out"}}; }

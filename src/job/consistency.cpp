@@ -82,7 +82,7 @@ std::optional<Conflict> in_sequence(const Job& job) {
   if (!sequence.sheet.empty() && (sequence.frame || job.output.raw)) {
     return Conflict{"sequence.sheet", "cannot stand beside sequence.frame or output.raw"};
   }
-  for (const FrameKey& key : sequence.keys) {
+  for (const FrameKey& key : sequence.keys.all()) {
     if (auto conflict = in_frame_key(job, key)) return conflict;
   }
   return std::nullopt;

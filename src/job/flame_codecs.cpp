@@ -151,8 +151,8 @@ std::vector<Keyframe> Keyframes::read(const Value& value) {
   return read_frame_tables(value, keyframe_fields(), takes());
 }
 
-std::string Keyframes::write(const std::vector<Keyframe>& keyframes) {
-  return write_tables(keyframes, keyframe_fields());
+std::string Keyframes::write(const KeyList<Keyframe>& keyframes) {
+  return write_tables(keyframes.all(), keyframe_fields());
 }
 
 }  // namespace fractalfarm::codec

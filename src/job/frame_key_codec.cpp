@@ -23,8 +23,8 @@ std::vector<FrameKey> FrameKeys::read(const Value& value) {
   return read_frame_tables(value, fields(), takes());
 }
 
-std::string FrameKeys::write(const std::vector<FrameKey>& keys) {
-  return write_tables(keys, fields());
+std::string FrameKeys::write(const KeyList<FrameKey>& keys) {
+  return write_tables(keys.all(), fields());
 }
 
 }  // namespace fractalfarm::codec

@@ -84,7 +84,7 @@ struct SequenceKeys {
   std::optional<std::int64_t> frames;  ///< absent for a still
   std::optional<std::int64_t> frame;
   std::optional<Decimal> start_zoom;
-  std::vector<FrameKey> keys;
+  KeyList<FrameKey> keys;
   std::optional<Point> cardioid;
   bool loop = false;
   bool reuse = true;
@@ -92,6 +92,8 @@ struct SequenceKeys {
   double fps = 60;
   std::optional<double> shutter;
   std::vector<std::int64_t> sheet;
+  /// Set if the job is an *excerpt*, which has only the keys that this frame needs. It is no key.
+  std::optional<std::int64_t> excerpt_for;
 };
 
 /// What is absent follows from the container and the codec.

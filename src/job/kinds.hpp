@@ -18,6 +18,7 @@
 #include "ifs/attractor.hpp"
 #include "ifs/copies.hpp"
 #include "job/easing.hpp"
+#include "job/key_list.hpp"
 
 namespace fractalfarm {
 
@@ -127,7 +128,7 @@ struct Flame : flame::Genome, flame::Filtering, RandomKeys {
 
   double quality = 200;
   std::optional<double> turns;
-  std::vector<Keyframe> keyframes;
+  KeyList<Keyframe> keyframes;
 };
 
 /// Every kind. The first of a type is that type's default.

@@ -32,16 +32,9 @@ class Timeline {
   /// A value holds before its first key and after its last; in a loop it returns to the first.
   template <class T>
   [[nodiscard]] std::optional<Leg<T>> leg(std::optional<T> FrameKey::*member, double frame) const {
-    const FrameKey* first = nullptr;
-    const FrameKey* before = nullptr;
-    const FrameKey* after = nullptr;
-    for (const FrameKey& key : job_.sequence.keys) {
-      if (!(key.*member)) continue;
-      if (first == nullptr) first = &key;
-      if (moment_of(key) <= frame) before = &key;
-      if (moment_of(key) > frame && after == nullptr) after = &key;
-    }
-    if (first == nullptr) return std::nullopt;
+    const auto [before, after] = job_.sequence.keys.around(member, frame);
+    if (before == nullptr && after == nullptr) return std::nullopt;
+    const FrameKey* first = job_.sequence.keys.track(member).front();
     if (before == nullptr || (after == nullptr && !job_.sequence.loop)) {
       const T& held = *((before != nullptr ? before : first)->*member);
       return Leg<T>{held, held, frame, frame, 0};
@@ -166,7 +159,7 @@ std::vector<double> exposed_moments(const Job& job, std::int64_t frame) {
 
 std::vector<std::int64_t> turning_frames(const Job& job) {
   std::vector<std::int64_t> frames{1};
-  for (const FrameKey& key : job.sequence.keys) {
+  for (const FrameKey& key : job.sequence.keys.all()) {
     if (key.frame > 1 && key.frame < job.frame_count()) frames.push_back(key.frame);
   }
   if (job.frame_count() > 1) frames.push_back(job.frame_count());
@@ -187,7 +180,7 @@ Job deepest_frame(const Job& job) {
 
 std::vector<Job> corners_of_path(const Job& job) {
   std::vector<Job> corners{moment_job(job, last_moment(job)), frame_job(job, 1)};
-  for (const FrameKey& key : job.sequence.keys) corners.push_back(frame_job(job, key.frame));
+  for (const FrameKey& key : job.sequence.keys.all()) corners.push_back(frame_job(job, key.frame));
   return corners;
 }
 

@@ -2,6 +2,7 @@
 
 #include "core/error.hpp"
 #include "core/text.hpp"
+#include "job/excerpt.hpp"
 #include "job/keys.hpp"
 #include "job/reader.hpp"
 
@@ -34,7 +35,7 @@ std::string default_of(const Key& key) {
 }  // namespace
 
 std::string write_job(const Job& job) {
-  std::string text;
+  std::string text(job.sequence.excerpt_for ? excerpt_heading : "");
   std::string table;
   for (const Key& key : job_keys()) {
     const std::optional<std::string> value = text_of(key, job);
@@ -60,6 +61,11 @@ std::string write_task_job(Job job) {
   std::ranges::sort(job.output.files);
   job.video.audio.reset();
   return write_job(job);
+}
+
+std::string without_key(std::string text, std::string_view leaf) {
+  const std::size_t at = text.find(fmt::format("\n{} = ", leaf));
+  return at == std::string::npos ? text : text.erase(at, text.find('\n', at + 1) - at);
 }
 
 std::optional<std::string> first_difference(std::string_view here, std::string_view there) {

@@ -4,6 +4,7 @@
 #include <random>
 
 #include "output/names.hpp"
+#include "output/picture_output.hpp"
 
 namespace fractalfarm {
 namespace {
@@ -22,15 +23,17 @@ void insert_tasks(RangeSet& tasks, TaskId first, const RangeSet& numbers, std::u
 
 Assembler::Assembler(OutputSpec spec, AssemblyOptions options)
     : spec_(std::move(spec)), options_(std::move(options)) {
+  const Originals originals(spec_);
   for (const std::string& file : spec_.job.output.files) {
     if (!is_video_name(file)) {
-      outputs_.push_back(open_picture_output(spec_, file));
+      outputs_.push_back(std::make_unique<PictureOutput>(spec_, file, originals));
     } else if (options_.version_1_videos) {
       outputs_.push_back(open_version_1_video(spec_, file));
     } else {
       videos_.emplace_back(
           spec_, file, cut_into_runs(spec_.frames, most_frames_in_piece(spec_.job)),
-          fmt::format("{}{:016x}-", VideoFiles::worker_prefix, options_.encoder_sums.at(file)));
+          fmt::format("{}{:016x}-", PieceFolder::worker_prefix, options_.encoder_sums.at(file)));
+      videos_.back().use(originals);
     }
   }
 }
@@ -85,9 +88,9 @@ double Assembler::typical_missing_bytes() const {
   return bytes;
 }
 
-FrameTasks Assembler::follow(const PicturePlan& plan, Anchors anchors) {
-  spec_.anchors = std::move(anchors);
-  layout_ = plan.layout();
+FrameTasks Assembler::follow(const PicturePlan& plan, const Anchors& anchors) {
+  spec_.anchors = anchors_to_text(anchors);
+  spec_.layout = plan.layout();
   band_tasks_ = plan.stages().back();
   for (const VideoFiles& video : videos_) {
     frame_tasks_.videos.push_back({video.path(), video_format_of(spec_.job, video.path()),
@@ -114,7 +117,7 @@ void Assembler::share_pictures() {
       missing_runs_.insert(Range::single(k));
     }
   }
-  outputs_.clear();
+
   for (const std::string& file : spec_.job.output.files) {
     if (is_video_name(file)) continue;
     // Its name is new in each run, so a rank that finds it sees this very folder.
@@ -131,10 +134,10 @@ RangeSet Assembler::tasks(bool also_finished) const {
     return also_finished ? RangeSet({0, count}) : missing;
   };
   RangeSet tasks;
-  if (!outputs_.empty()) {
+  if (!outputs_.empty() && frame_tasks_.shared.empty()) {
     // Frames are numbered from 1.
-    insert_tasks(tasks, band_tasks_.begin - layout_.per_frame(),
-                 also_finished ? spec_.frames : missing_frames(), layout_.per_frame());
+    insert_tasks(tasks, band_tasks_.begin - spec_.layout.per_frame(),
+                 also_finished ? spec_.frames : missing_frames(), spec_.layout.per_frame());
   }
   TaskId first = band_tasks_.end;
   for (const VideoFiles& video : videos_) {
@@ -147,7 +150,7 @@ RangeSet Assembler::tasks(bool also_finished) const {
 
 bool Assembler::deliver(TaskId task, const std::vector<SharedBytes>& parts) {
   if (band_tasks_.contains(task)) {
-    return deliver_band(layout_.place(task - band_tasks_.begin), parts);
+    return deliver_band(spec_.layout.place(task - band_tasks_.begin), parts);
   }
   std::uint64_t number = task - band_tasks_.end;
   for (VideoFiles& video : videos_) {
@@ -157,7 +160,7 @@ bool Assembler::deliver(TaskId task, const std::vector<SharedBytes>& parts) {
     }
     number -= video.pieces().size();
   }
-  check_receipt(frame_tasks_.shared_runs.at(number), *parts.at(0));
+  take_drafts(frame_tasks_.shared_runs.at(number), *parts.at(0));
   return true;
 }
 
@@ -166,21 +169,26 @@ bool Assembler::deliver_band(const BandPlace& place, const std::vector<SharedByt
     if (!output->missing().contains(place.frame)) continue;
     if (place.first_row == 0) output->begin_frame(place.frame);
     output->add_band(parts);
-    if (place.first_row + place.rows == layout_.height) output->end_frame();
+    if (place.first_row + place.rows == spec_.layout.height) output->end_frame();
   }
   return std::ranges::all_of(outputs_, [](const auto& output) { return output->is_settled(); });
 }
 
-void Assembler::check_receipt(const FrameTasks::Run& frames, ByteView receipt) const {
-  const auto sizes = from_bytes<std::vector<std::uint64_t>>(receipt);
+// The master gives each frame its name itself, so no cache of its own can be stale about that name.
+void Assembler::take_drafts(const FrameTasks::Run& frames, ByteView receipt) const {
+  const auto drafts = from_bytes<std::vector<FrameTasks::Draft>>(receipt);
   std::size_t next = 0;
   for (const std::int64_t frame : frames) {
     for (const auto& shared : frame_tasks_.shared) {
-      // Opening the file makes a network file system look again, where asking for its size may not.
+      const auto& [name, size] = drafts.at(next++);
+      const Path draft = Path(shared.token).replace_filename(name);
       const Path path = frame_path(spec_.job, shared.pattern, frame);
-      const std::uint64_t size = File::open_to_read(path).size();
-      if (size == sizes.at(next++)) continue;
-      fail("{} has {} bytes here, but its rank wrote {}", path.string(), size, sizes[next - 1]);
+      if (const std::uint64_t seen = File::open_to_read(draft).size(); seen != size) {
+        fail("{} has {} bytes here, but its rank wrote {}", path.string(), seen, size);
+      }
+      std::error_code error;
+      rename(draft, path, error);
+      if (error) fail("cannot write {}: {}", path.string(), error.message());
     }
   }
 }

@@ -17,8 +17,8 @@ struct AssemblyOptions {
   std::string run_suffix{};  ///< tells runs on other frames of the same outputs apart
 };
 
-/// Puts results together into a job's output files. It wants no frame whose files are whole already
-/// and carry the same job, and it never holds more than a band or a piece.
+/// Puts results together into a job's output files. It wants no frame whose files are whole
+/// already, or can be made from others that are, and it never holds more than a band or a piece.
 class Assembler : public Sink {
  public:
   /// Looks at the files that are there. The job must have all its choices made.
@@ -36,7 +36,7 @@ class Assembler : public Sink {
   [[nodiscard]] double typical_missing_bytes() const;
 
   /// Must come before it serves as a sink. Returns the tasks that it needs beyond the plan's own.
-  FrameTasks follow(const PicturePlan& plan, Anchors anchors);
+  FrameTasks follow(const PicturePlan& plan, const Anchors& anchors);
 
   [[nodiscard]] RangeSet selected() const override { return tasks(true); }
   [[nodiscard]] RangeSet wanted() const override { return tasks(false); }
@@ -48,11 +48,11 @@ class Assembler : public Sink {
   [[nodiscard]] RangeSet tasks(bool also_finished) const;
   void share_pictures();
   bool deliver_band(const BandPlace& place, const std::vector<SharedBytes>& parts);
-  void check_receipt(const FrameTasks::Run& frames, ByteView receipt) const;
+  void take_drafts(const FrameTasks::Run& frames, ByteView receipt) const;
 
   OutputSpec spec_;
   AssemblyOptions options_;
-  BandLayout layout_;
+
   Range band_tasks_;
   std::vector<std::unique_ptr<FrameOutput>> outputs_;
   std::list<VideoFiles> videos_;

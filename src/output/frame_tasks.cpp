@@ -2,9 +2,10 @@
 
 #include <unistd.h>
 
+#include <random>
+
 #include "core/error.hpp"
 #include "core/in_order.hpp"
-#include "core/machine.hpp"
 #include "image/video_rows.hpp"
 #include "output/frame_output.hpp"
 #include "output/names.hpp"
@@ -16,9 +17,10 @@ using Run = FrameTasks::Run;
 
 class FramePlan : public Plan {
  public:
-  FramePlan(std::shared_ptr<const PicturePlan> pictures, Anchors anchors, FrameTasks tasks)
+  FramePlan(std::shared_ptr<const PicturePlan> pictures, const Anchors& anchors, FrameTasks tasks)
       : pictures_(std::move(pictures)),
-        anchors_(std::move(anchors)),
+        labels_(pictures_->job()),
+        anchors_(anchors_to_text(anchors)),
         tasks_(std::move(tasks)),
         stages_(pictures_->stages()),
         first_stage_(stages_.size()) {
@@ -47,16 +49,19 @@ class FramePlan : public Plan {
   [[nodiscard]] std::vector<Input> inputs(TaskId task) const override {
     if (task < stages_[first_stage_ - 1].end) return pictures_->inputs(task);
     std::map<std::uint32_t, RangeSet> by_part;
-    for (const std::int64_t frame : run_of(task)) {
-      if (pictures_->is_resampled()) {
-        for (const Input& input : pictures_->inputs(bands_of(frame).begin)) {
-          by_part[input.part].insert(input.tasks);
-        }
-      } else {
-        for (const BandPart part : parts_of(stage_of(task))) {
-          by_part[static_cast<std::uint32_t>(part)].insert(bands_of(frame));
-        }
+    for (const Range frames : RangeSet::of(run_of(task)).ranges()) {
+      const Range first = bands_of(static_cast<std::int64_t>(frames.begin));
+      const Range last = bands_of(static_cast<std::int64_t>(frames.end - 1));
+      if (!pictures_->is_resampled()) {
+        for (const BandPart part : parts_of(stage_of(task)))
+          by_part[static_cast<std::uint32_t>(part)].insert(first.joined_with(last));
+        continue;
       }
+      // A zoom never turns back, so the frames between two read the strips between theirs.
+      const std::vector<Input> from = pictures_->inputs(first.begin);
+      const std::vector<Input> to = pictures_->inputs(last.begin);
+      for (std::size_t k = 0; k < from.size(); ++k)
+        by_part[from[k].part].insert(from[k].tasks.joined_with(to[k].tasks));
     }
     std::vector<Input> inputs;
     for (const auto& [part, tasks] : by_part) {
@@ -163,38 +168,35 @@ class FramePlan : public Plan {
   [[nodiscard]] Bytes write_frames(TaskId task, const TaskContext& context) const {
     const auto write_frame = [&](std::int64_t frame) {
       const auto all = bands(frame, parts_of(stage_of(task)), context);
-      std::vector<std::uint64_t> sizes;
+      std::vector<FrameTasks::Draft> drafts;
       for (std::size_t k = 0; k < all.size(); ++k) {
-        sizes.push_back(write_picture(tasks_.shared[k], frame, all[k]));
+        drafts.push_back(write_picture(tasks_.shared[k], frame, all[k]));
       }
-      return sizes;
+      return drafts;
     };
-    std::vector<std::uint64_t> sizes;
+    std::vector<FrameTasks::Draft> drafts;
     make_in_order(run_of(task), context.threads, write_frame,
-                  [&](const auto& more) { sizes.insert(sizes.end(), more.begin(), more.end()); });
-    return to_bytes(sizes);
+                  [&](const auto& more) { drafts.insert(drafts.end(), more.begin(), more.end()); });
+    return to_bytes(drafts);
   }
 
-  /// Two ranks may write one frame at once, so each has a draft of its own, which it then renames.
-  [[nodiscard]] std::uint64_t write_picture(const FrameTasks::SharedPictures& shared,
-                                            std::int64_t frame,
-                                            const std::vector<SharedBytes>& bands) const {
-    const Job& job = pictures_->job();
-    const Path path = frame_path(job, shared.pattern, frame);
+  /// Two ranks may write one frame at once, so each draft has a name of its own.
+  [[nodiscard]] FrameTasks::Draft write_picture(const FrameTasks::SharedPictures& shared,
+                                                std::int64_t frame,
+                                                const std::vector<SharedBytes>& bands) const {
+    const Path path = frame_path(pictures_->job(), shared.pattern, frame);
+    std::random_device random;
     const Path draft = Path(shared.token)
-                           .replace_filename(fmt::format("{}-{}-{}", host_name(), gettid(),
+                           .replace_filename(fmt::format("{:08x}{:08x}-{}", random(), random(),
                                                          path.filename().string()));
-    if (!exists(Path(shared.token))) {
+    if (!exists(Path(shared.token)))
       fail("cannot write {}: {} has gone", path.string(), shared.token);
-    }
     const FileKind kind = picture_kind(path).value();
-    const auto writer = PictureWriter::open(kind, draft, pictures_->format(),
-                                            carried_notes(job, anchors_, kind, frame));
+    const auto writer =
+        open_picture(kind, {draft}, pictures_->format(), labels_.notes(kind, frame, anchors_));
     for (const SharedBytes& band : bands) writer->append(*band);
     writer->finish();
-    const std::uint64_t size = file_size(draft);
-    rename(draft, path);
-    return size;
+    return {draft.filename(), file_size(draft)};
   }
 
   static std::optional<std::string> obstacle_to_encoding(const FrameTasks::Video& video,
@@ -218,7 +220,8 @@ class FramePlan : public Plan {
   }
 
   std::shared_ptr<const PicturePlan> pictures_;
-  Anchors anchors_;
+  FrameLabels labels_;
+  std::string anchors_;
   FrameTasks tasks_;
   std::vector<Range> stages_;
   std::size_t first_stage_;  ///< of those that are added here
@@ -244,9 +247,9 @@ std::uint64_t most_frames_in_piece(const Job& job) {
 }
 
 std::shared_ptr<const Plan> add_frame_tasks(std::shared_ptr<const PicturePlan> pictures,
-                                            Anchors anchors, FrameTasks tasks) {
+                                            const Anchors& anchors, FrameTasks tasks) {
   if (tasks.videos.empty() && tasks.shared.empty()) return pictures;
-  return std::make_shared<FramePlan>(std::move(pictures), std::move(anchors), std::move(tasks));
+  return std::make_shared<FramePlan>(std::move(pictures), anchors, std::move(tasks));
 }
 
 }  // namespace fractalfarm

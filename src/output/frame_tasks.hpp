@@ -36,6 +36,17 @@ struct FrameTasks {
     }
   };
 
+  /// A frame that a worker has written into the folder for drafts.
+  struct Draft {
+    std::string name;
+    std::uint64_t size = 0;
+
+    template <class Self, class Visit>
+    static void fields(Self& self, Visit& visit) {
+      visit(self.name, self.size);
+    }
+  };
+
   std::vector<Video> videos;
   std::vector<SharedPictures> shared;
   std::vector<Run> shared_runs;
@@ -56,9 +67,9 @@ std::vector<FrameTasks::Run> cut_into_runs(const RangeSet& frames, std::uint64_t
 std::uint64_t most_frames_in_piece(const Job& job);
 
 /// After the stages of `pictures` come one for each video, and one for the shared pictures if there
-/// are any. A video's task returns the encoded piece. A task of pictures returns the sizes of the
-/// files that it wrote, by frame and then by pattern.
+/// are any. A video's task returns the encoded piece. A task of pictures returns the drafts
+/// that it wrote, by frame and then by pattern.
 std::shared_ptr<const Plan> add_frame_tasks(std::shared_ptr<const PicturePlan> pictures,
-                                            Anchors anchors, FrameTasks tasks);
+                                            const Anchors& anchors, FrameTasks tasks);
 
 }  // namespace fractalfarm

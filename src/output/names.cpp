@@ -1,5 +1,7 @@
 #include "output/names.hpp"
 
+#include <algorithm>
+#include <charconv>
 #include <set>
 
 #include "core/error.hpp"
@@ -23,7 +25,6 @@ std::int64_t parse_frame(std::string_view text, std::string_view list) {
 }
 
 void check_name(const Job& job, const Path& file, std::uint64_t frame_count) {
-  const bool is_numbered = numbered_path(file, 1) != file;
   if (is_video_name(file)) {
     if (!job.sequence.frames) {
       refuse("{}: a video needs a sequence; {}", file.string(), how_to_animate);
@@ -31,7 +32,7 @@ void check_name(const Job& job, const Path& file, std::uint64_t frame_count) {
     if (!job.writes_frames()) {
       refuse("{}: a contact sheet cannot be a video; {}", file.string(), how_to_leave_sheet);
     }
-    if (is_numbered) refuse("{}: a video is one file, so its name takes no #", file.string());
+    if (is_pattern(file)) refuse("{}: a video is one file, so its name takes no #", file.string());
     if ((job.is_escape_time() ? job.color.inside : job.color.background).transparent) {
       refuse("{}: a video cannot be transparent; write PNG frames", file.string());
     }
@@ -84,9 +85,17 @@ RangeSet select_frames(const Job& job, std::string_view list) {
     }
     return RangeSet(Range::single(1));
   }
-  if (!list.empty()) return parse_frame_list(list, job.frame_count());
-  if (job.sequence.frame) return RangeSet(Range::single(*job.sequence.frame));
-  return RangeSet({1, static_cast<std::uint64_t>(job.frame_count()) + 1});
+  RangeSet frames({1, static_cast<std::uint64_t>(job.frame_count()) + 1});
+  if (job.sequence.frame) frames = RangeSet(Range::single(*job.sequence.frame));
+  if (!list.empty()) frames = parse_frame_list(list, job.frame_count());
+  if (const std::optional<std::int64_t> own = job.sequence.excerpt_for;
+      own && (frames.size() > 1 || !frames.contains(*own))) {
+    refuse(
+        "this frame of a long animation carries only the keys that frame {} needs; for other "
+        "frames, render the job's own file",
+        *own);
+  }
+  return frames;
 }
 
 std::string default_output(const Job& job, const std::string& job_name) {
@@ -107,8 +116,49 @@ Path frame_path(const Job& job, const Path& pattern, std::int64_t frame) {
   return numbered_path(pattern, job.sequence.exponential_map ? frame - 1 : frame);
 }
 
+std::map<std::int64_t, Path> numbered_files(const Path& pattern) {
+  const std::string name = pattern.filename().string();
+  const std::size_t first_digit = name.find_last_not_of('#', name.rfind('#')) + 1;
+  const std::size_t after = name.size() - name.rfind('#') - 1;
+  std::map<std::int64_t, Path> files;
+  for (Path& path : list_folder(pattern.parent_path())) {
+    const std::string found = path.filename().string();
+    if (found.size() < name.size()) continue;
+    std::int64_t number = -1;
+    std::from_chars(found.data() + first_digit, found.data() + found.size() - after, number);
+    if (number >= 0 && numbered_path(name, number) == found) files[number] = std::move(path);
+  }
+  return files;
+}
+
+RangeSet frames_on_disk(const Job& job, const Path& output, const RangeSet& frames) {
+  RangeSet found;
+  if (std::error_code ignored; !is_pattern(output)) {
+    return is_regular_file(output, ignored) ? RangeSet(Range::single(frames.first().value()))
+                                            : found;
+  }
+  for (const auto& [number, path] : numbered_files(output)) {
+    found.insert(
+        Range::single(static_cast<std::uint64_t>(number) + (job.sequence.exponential_map ? 1 : 0)));
+  }
+  return found;
+}
+
+std::vector<Path> journals_beside(const Path& output) {
+  const std::string name = output.filename().string();
+  std::vector<Path> paths = is_pattern(output) ? list_folder(output.parent_path())
+                                               : std::vector<Path>{output.string() + ".journal"};
+  std::erase_if(paths, [&](const Path& path) {
+    std::error_code ignored;
+    return path.extension() != ".journal" || !path.filename().string().starts_with(name + ".") ||
+           !is_regular_file(path, ignored);
+  });
+  std::ranges::sort(paths);
+  return paths;
+}
+
 void check_picture_name(const Path& pattern, std::uint64_t frame_count) {
-  if (frame_count <= 1 || numbered_path(pattern, 1) != pattern) return;
+  if (frame_count <= 1 || is_pattern(pattern)) return;
   refuse("{} would give {} frames one name; put #### in it for the frame number", pattern.string(),
          frame_count);
 }
@@ -137,7 +187,7 @@ void check_output_names(const Job& job, const RangeSet& frames) {
 
 void check_writable(const Path& file) {
   try {
-    const PendingFile trial(file);
+    const PendingFile trial(FileTarget{file, true});
   } catch (const RunError& error) {
     refuse("{}", error.what());
   }

@@ -1,82 +1,106 @@
-#include "core/error.hpp"
-#include "image/writer.hpp"
+#include "output/picture_output.hpp"
+
+#include "core/quantity.hpp"
+#include "core/text.hpp"
 #include "job/writer.hpp"
-#include "output/frame_output.hpp"
 #include "output/names.hpp"
-#include "plans/picture_plan.hpp"
 
 namespace fractalfarm {
-namespace {
 
-class PictureOutput : public FrameOutput {
- public:
-  PictureOutput(const OutputSpec& spec, Path pattern)
-      : spec_(spec),
-        pattern_(std::move(pattern)),
-        kind_(picture_kind(pattern_).value()),
-        missing_(spec.frames) {
-    for (const Range range : spec.frames.ranges()) {
-      for (std::uint64_t frame = range.begin; frame < range.end; ++frame) {
-        if (is_finished(static_cast<std::int64_t>(frame))) missing_.erase(Range::single(frame));
-      }
+PictureOutput::PictureOutput(const OutputSpec& spec, Path pattern, const Originals& originals)
+    : spec_(spec),
+      pattern_(std::move(pattern)),
+      kind_(picture_kind(pattern_).value()),
+      missing_(spec.frames) {
+  const RangeSet present = frames_on_disk(spec.job, pattern_, spec.frames);
+  Replacements replacements;
+  present.common_with(spec.frames).for_each([&](std::int64_t frame) {
+    look_at(frame, replacements);
+  });
+  replacements.tell(spec.note);
+  warn_of_strays(present.without(spec.frames));
+
+  originals.candidates().common_with(missing_).for_each([&](std::int64_t frame) {
+    throw_if_stopped(spec.stop);
+    if (std::optional<Original> original = originals.for_picture(kind_, frame)) {
+      originals_[frame] = std::move(*original);
+      missing_.erase(Range::single(frame));
     }
-  }
-
-  [[nodiscard]] const RangeSet& missing() const override { return missing_; }
-
-  void begin_frame(std::int64_t frame) override {
-    writer_ = PictureWriter::open(kind_, frame_path(spec_.job, pattern_, frame), spec_.format,
-                                  carried_notes(spec_.job, spec_.anchors, kind_, frame));
-  }
-
-  void add_band(const std::vector<SharedBytes>& parts) override {
-    writer_->append(*parts.at(static_cast<std::size_t>(part_for(kind_))));
-  }
-
-  void end_frame() override {
-    writer_->finish();
-    writer_.reset();
-  }
-
-  [[nodiscard]] bool is_settled() const override { return !writer_; }
-
- private:
-  [[nodiscard]] bool is_finished(std::int64_t frame) const {
-    const Path path = frame_path(spec_.job, pattern_, frame);
-    try {
-      return spec_.may_keep(path) &&
-             read_notes(kind_, path).job == carried_job(spec_.job, kind_, frame);
-    } catch (const InputError&) {
-      return false;
-    }
-  }
-
-  const OutputSpec& spec_;
-  Path pattern_;
-  FileKind kind_;
-  RangeSet missing_;
-  std::unique_ptr<PictureWriter> writer_;
-};
-
-}  // namespace
-
-std::string carried_job(Job job, FileKind kind, std::int64_t frame) {
-  if (job.writes_frames()) job.sequence.frame = frame;
-  // Raw channels change other kinds of file only through what tracing fills in; otherwise their
-  // jobs leave them out.
-  if (kind != FileKind::exr && !job.render.trace) job.output.raw = false;
-  return write_picture_job(job);
+  });
+  if (originals_.empty()) return;
+  spec.note(
+      fmt::format("{} is made from the finished {}{}", pattern_.string(),
+                  originals_.begin()->second.path.string(),
+                  originals_.size() > 1 ? fmt::format(" and {} more", originals_.size() - 1) : ""));
 }
 
-PictureNotes carried_notes(const Job& job, const Anchors& anchors, FileKind kind,
-                           std::int64_t frame) {
-  const bool is_raw = kind == FileKind::exr && job.output.raw;
-  const bool has_anchors = is_raw || (job.sequence.frames && job.color.fit.empty());
-  return {carried_job(job, kind, frame), has_anchors ? anchors_to_text(anchors) : ""};
+void PictureOutput::look_at(std::int64_t frame, Replacements& replacements) {
+  using Match = FrameLabels::Match;
+  throw_if_stopped(spec_.stop);
+  const Path path = frame_path(spec_.job, pattern_, frame);
+  const auto [origin, notes] = identify_picture(kind_, path);
+  const Match match =
+      origin == Origin::own ? spec_.labels.match(notes.job, kind_, frame) : Match::none;
+  if (match == Match::whole && spec_.may_keep_picture(kind_, path))
+    return missing_.erase(Range::single(frame));
+  const bool is_damaged = match == Match::whole ? spec_.may_keep(path) : notes.job.empty();
+  replacements.add(path, origin,
+                   is_damaged              ? "is damaged"
+                   : match == Match::whole ? ""
+                                           : "held the picture of another job");
 }
 
-std::unique_ptr<FrameOutput> open_picture_output(const OutputSpec& spec, const Path& pattern) {
-  return std::make_unique<PictureOutput>(spec, pattern);
+/// A program that makes a video of the pattern would take these for this job's.
+void PictureOutput::warn_of_strays(const RangeSet& others) const {
+  RangeSet strays;
+  others.for_each([&](std::int64_t frame) {
+    throw_if_stopped(spec_.stop);
+    const bool is_ours =
+        frame >= 1 && frame <= spec_.job.frame_count() &&
+        spec_.labels.match(
+            identify_picture(kind_, frame_path(spec_.job, pattern_, frame)).notes.job, kind_,
+            frame) != FrameLabels::Match::none;
+    if (!is_ours) strays.insert(Range::single(frame));
+  });
+  if (strays.empty()) return;
+  const auto name_of = [this](std::uint64_t frame) {
+    return frame_path(spec_.job, pattern_, static_cast<std::int64_t>(frame)).string();
+  };
+  std::vector<std::string> runs;
+  for (const Range run : strays.ranges())
+    runs.push_back(name_of(run.begin) + (run.size() > 1 ? " to " + name_of(run.end - 1) : ""));
+  constexpr std::size_t most_named = 4;
+  if (runs.size() > most_named)
+    runs.erase(runs.begin() + most_named - 1, runs.end() - 1)->insert(0, "and others up to ");
+  spec_.warn(fmt::format("{} also has {} of another job, which this run leaves there: {}",
+                         pattern_.string(), plural(strays.size(), "frame"), join(runs, ", ")));
+}
+
+FileTarget PictureOutput::target_of(std::int64_t frame) const {
+  return {frame_path(spec_.job, pattern_, frame), is_pattern(pattern_)};
+}
+
+void PictureOutput::begin_frame(std::int64_t frame) {
+  frame_ = frame;
+  writer_ = open_picture(kind_, target_of(frame), spec_.format,
+                         spec_.labels.notes(kind_, frame, spec_.anchors));
+}
+
+void PictureOutput::add_band(const std::vector<SharedBytes>& parts) {
+  writer_->append(*parts.at(static_cast<std::size_t>(part_for(kind_))));
+}
+
+void PictureOutput::end_frame() {
+  writer_->finish();
+  writer_.reset();
+  spec_.ledger->note_whole(target_of(frame_).path);
+}
+
+void PictureOutput::finish() {
+  for (const auto& [frame, original] : originals_) {
+    convert_picture(spec_, original, target_of(frame), frame);
+    spec_.ledger->note_whole(target_of(frame).path);
+  }
 }
 
 }  // namespace fractalfarm

@@ -2,6 +2,7 @@
 
 #include "core/stable_math.hpp"
 #include "flame/blend.hpp"
+#include "job/excerpt.hpp"
 #include "job/timeline.hpp"
 #include "plans/scene.hpp"
 
@@ -70,28 +71,33 @@ FlameState blend_states(FlameState from, const FlameState& to, double t) {
 
 }  // namespace
 
-FlameScene::FlameScene(Job job)
-    : job_(std::move(job)), stops_{{1, Easing::linear, first_state(job_)}} {
-  auto& keys = job_.get<Flame>();
-  for (const Keyframe& key : std::exchange(keys.keyframes, {})) {
-    stops_.push_back({static_cast<double>(key.frame), key.easing,
-                      changed_by(key, stops_.back().state, job_.color)});
+FlameScene::FlameScene(Job job) : job_(std::move(job)), first_(first_state(job_)) {
+  job_.get<Flame>().transforms.clear();
+}
+
+FlameState FlameScene::between_keyframes(double moment) const {
+  const KeyList<Keyframe> keys =
+      keyframes_around(job_.get<Flame>().keyframes, static_cast<std::int64_t>(moment));
+  FlameState state = first_;
+  double from = 1;
+  for (const Keyframe& key : keys.all()) {
+    const auto to = static_cast<double>(key.frame);
+    FlameState next = changed_by(key, state, job_.color);
+    if (to > moment)
+      return blend_states(state, next, eased(key.easing, (moment - from) / (to - from)));
+    state = std::move(next);
+    from = to;
   }
   const auto end = static_cast<double>(job_.frame_count() + 1);
-  if (job_.sequence.loop && stops_.size() > 1 && stops_.back().frame < end) {
-    stops_.push_back({end, stops_.back().easing, stops_.front().state});
-  }
-  keys.transforms.clear();
+  if (!job_.sequence.loop || keys.empty() || from >= end) return state;
+  return moment >= end
+             ? first_
+             : blend_states(state, first_,
+                            eased(keys.all().back().easing, (moment - from) / (end - from)));
 }
 
 FlameState FlameScene::at(double moment) const {
-  const auto next = std::ranges::upper_bound(stops_, moment, {}, &Stop::frame);
-  const Stop& last = *std::prev(next);
-  FlameState state = last.state;
-  if (next != stops_.end()) {
-    const double t = (moment - last.frame) / (next->frame - last.frame);
-    state = blend_states(state, next->state, eased(next->easing, t));
-  }
+  FlameState state = between_keyframes(moment);
   const double turns =
       job_.get<Flame>().turns.value_or(0) * (moment - 1) / static_cast<double>(job_.frame_count());
   state.genome = flame::turned(std::move(state.genome), turns);
@@ -120,7 +126,7 @@ Job flame_still(const Job& job, std::int64_t frame) {
   auto& keys = still.get<Flame>();
   static_cast<flame::Genome&>(keys) = state.genome;
   keys.turns.reset();
-  keys.keyframes.clear();
+  keys.keyframes = {};
   if (job.get<Flame>().keyframes.empty()) return still;
   Style& style = still.color;
   std::vector<Color> colors(state.gradient.size());

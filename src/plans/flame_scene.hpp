@@ -25,14 +25,10 @@ class FlameScene {
   [[nodiscard]] flame::Camera camera_at(double moment, int margin) const;
 
  private:
-  struct Stop {
-    double frame;
-    Easing easing;
-    FlameState state;
-  };
+  [[nodiscard]] FlameState between_keyframes(double moment) const;
 
-  Job job_;  ///< without its transforms and keyframes, which would be slow to copy
-  std::vector<Stop> stops_;
+  Job job_;  ///< without its transforms, which would be slow to copy
+  FlameState first_;
 };
 
 /// The still job of one frame of a flame's sequence. Blended colours are rounded to 8 bits.

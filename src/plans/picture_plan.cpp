@@ -131,7 +131,7 @@ std::vector<bool> PicturePlan::needed_parts() const {
 
 Bytes PicturePlan::encode(BandPart part, const Band& band, Isa isa) const {
   if (const auto kind = kind_in(part)) return encode_band(*kind, format_, band, isa);
-  return make_video_rows(isa, format_.width, part == BandPart::video_8_bits ? 8 : 10, band);
+  return make_video_rows(isa, format_, part == BandPart::video_8_bits ? 8 : 10, band);
 }
 
 StageTraits PicturePlan::traits(std::size_t stage) const {

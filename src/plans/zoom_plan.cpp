@@ -36,8 +36,7 @@ bool zoom_turns_back(const Job& job) {
 
 template <class T>
 bool is_animated(const Job& job, std::optional<T> FrameKey::*member) {
-  return std::ranges::any_of(job.sequence.keys,
-                             [&](const FrameKey& key) { return (key.*member).has_value(); });
+  return !job.sequence.keys.track(member).empty();
 }
 
 /// The samples of the map over those of all the frames.

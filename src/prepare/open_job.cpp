@@ -33,6 +33,11 @@ LoadedJob load_job_or_frame(const Path& path, const std::string& entry, const Se
   if (!loaded.job.sequence.frame || loaded.job.sequence.exponential_map) {
     return load_job(path, entry, overrides);
   }
+  if (loaded.job.sequence.excerpt_for.value_or(*loaded.job.sequence.frame) !=
+      loaded.job.sequence.frame) {
+    refuse("{} carries only the keys of its own frame; for others, use the job's own file",
+           loaded.source);
+  }
   Job sequence;
   try {
     sequence = resolve(loaded.job);
@@ -58,6 +63,7 @@ bool sets(const Settings& overrides, std::string_view key) {
 /// A crop must not take the place of the whole picture.
 void rename_for_crop(LoadedJob& loaded) {
   loaded.name += "-crop";
+  loaded.is_renamed = true;
   for (std::string& file : loaded.job.output.files) {
     file.insert(file.size() - Path(file).extension().string().size(), "-crop");
   }

@@ -9,6 +9,7 @@
 #include "image/writer.hpp"
 #include "job/codecs.hpp"
 #include "job/reader.hpp"
+#include "output/guard.hpp"
 #include "plans/picture_plan.hpp"
 #include "prepare/prepare.hpp"
 #include "prepare/resolve.hpp"
@@ -88,10 +89,12 @@ std::shared_ptr<const Plan> make_search_plan(const Search& search) {
   return std::make_shared<SearchPlan>(search);
 }
 
-SearchSink::SearchSink(const Plan& plan, Path folder, Isa isa, std::uint64_t& find_count)
+SearchSink::SearchSink(const Plan& plan, Path folder, const PrepareContext& context,
+                       std::uint64_t& find_count)
     : tasks_(plan.stages().back()),
       folder_(std::move(folder)),
-      isa_(isa),
+      isa_(context.isa),
+      stop_(context.stop),
       find_count_(find_count) {}
 
 bool SearchSink::deliver(TaskId /*task*/, const std::vector<SharedBytes>& parts) {
@@ -99,9 +102,9 @@ bool SearchSink::deliver(TaskId /*task*/, const std::vector<SharedBytes>& parts)
        codes.remove_prefix(code_length)) {
     const std::string_view code = codes.substr(0, code_length);
     const std::string text = job_text(code);
-    PendingFile file(folder_ / fmt::format("{:04}-{}.toml", ++find_count_, code));
-    file.append(view_bytes(text));
-    file.commit();
+    const Path path = folder_ / fmt::format("{:04}-{}.toml", ++find_count_, code);
+    Guard({}).check_text(path, text);
+    write_file(path, view_bytes(text));
     if (shown_.size() < most_on_sheet) shown_.push_back(parse_job(text));
   }
   return false;  // a later run numbers the finds from the first again
@@ -112,11 +115,12 @@ void SearchSink::finish() {
   const std::size_t rows = std::max<std::size_t>(divide_rounding_up(shown_.size(), columns), 1);
   const PictureFormat format{.width = static_cast<int>(columns) * tile_side,
                              .height = static_cast<int>(rows) * tile_side};
-  const auto writer = PictureWriter::open(FileKind::png, sheet_path(folder_), format, {});
+  const auto writer = open_picture(FileKind::png, {sheet_path(folder_)}, format, {});
   for (std::size_t row = 0; row < rows; ++row) {
     Band band = Band::blank(format.width, 0, tile_side);
     std::ranges::fill(band.colors, Rgba{0, 0, 0, 1});
     for (std::size_t k = row * columns; k < std::min((row + 1) * columns, shown_.size()); ++k) {
+      throw_if_stopped(stop_);
       draw_tile(shown_[k], isa_, &band.colors[k % columns * tile_side], format.width);
     }
     writer->append(encode_band(FileKind::png, format, band, isa_));

@@ -2,7 +2,7 @@
 
 #include "core/file.hpp"
 #include "job/job.hpp"
-#include "task/plan.hpp"
+#include "task/work.hpp"
 
 namespace fractalfarm {
 
@@ -28,7 +28,8 @@ std::shared_ptr<const Plan> make_search_plan(const Search& search);
 class SearchSink : public Sink {
  public:
   /// It counts the finds in `find_count`.
-  SearchSink(const Plan& plan, Path folder, Isa isa, std::uint64_t& find_count);
+  SearchSink(const Plan& plan, Path folder, const PrepareContext& context,
+             std::uint64_t& find_count);
 
   [[nodiscard]] RangeSet selected() const override { return RangeSet(tasks_); }
   bool deliver(TaskId task, const std::vector<SharedBytes>& parts) override;
@@ -43,6 +44,7 @@ class SearchSink : public Sink {
   Range tasks_;
   Path folder_;
   Isa isa_;
+  std::stop_token stop_;
   std::uint64_t& find_count_;
   std::vector<Job> shown_;
 };

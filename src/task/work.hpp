@@ -24,6 +24,7 @@ struct PrepareContext {
   std::vector<SharedBytes> checkpoints{};
 
   std::function<void(const std::string&)> warn = [](const auto&) {};
+  std::function<void(const std::string&)> note = [](const auto&) {};
 };
 
 /// A job that is ready to run, and where its results go.

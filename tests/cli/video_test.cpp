@@ -5,28 +5,9 @@
 #include "support/catch.hpp"
 #include "support/command.hpp"
 #include "support/pictures.hpp"
+#include "support/videos.hpp"
 
 namespace fractalfarm::test {
-namespace {
-
-constexpr const char* zoom =
-    "fractal = { type = 'mandelbrot', iterations = 900 }\nview = { center = '-0.7436+0.1318i', "
-    "zoom = 30 }\n"
-    "image = { width = 64, height = 36 }\nsequence.frames = 241";
-
-std::string probe(const Scratch& scratch, const std::string& name) {
-  return run(scratch, "ffprobe -v error -count_frames -show_streams -show_format " + name).output;
-}
-
-/// Puts a script before the real ffmpeg. Returns the words that start a command with it.
-Words with_ffmpeg_script(const Scratch& scratch, const std::string& script) {
-  const std::string text = fmt::format("#!/bin/sh\n{}\nexec {} \"$@\"\n", script,
-                                       find_program("ffmpeg").value().string());
-  permissions(Path(scratch.write("bin/ffmpeg", text)), std::filesystem::perms::owner_all);
-  return {"env", fmt::format("PATH={}:{}", scratch / "bin", std::getenv("PATH"))};
-}
-
-}  // namespace
 
 TEST_CASE("a video has exactly the frames asked for, at its rate and with colour tags") {
   const Scratch scratch;
@@ -68,9 +49,10 @@ TEST_CASE("videos and shared frames are the same however the work is shared") {
   const Scratch scratch;
   Words jobs;
   for (const auto& [name, text] : std::map<std::string, std::string>{
-           {"reused", zoom},
-           {"lit", zoom + std::string("\ncolor.relief = 1\nsequence.shutter = 1\nvideo.bits = 10")},
-           {"direct", zoom + std::string("\nsequence.reuse = false\nrender.band_rows = 7")},
+           {"reused", small_zoom},
+           {"lit",
+            small_zoom + std::string("\ncolor.relief = 1\nsequence.shutter = 1\nvideo.bits = 10")},
+           {"direct", small_zoom + std::string("\nsequence.reuse = false\nrender.band_rows = 7")},
            {"fern",
             "fractal = { type = 'ifs', points = 1e4 }\nview.zoom = 9\nimage = { width = 64, height "
             "= 36 }\nsequence.frames = 130"}}) {
@@ -121,7 +103,7 @@ TEST_CASE("a video shows the colours of its frames, at the right rate, with ever
 
 TEST_CASE("a sound track is cut or filled to the video's length") {
   const Scratch scratch;
-  scratch.write("job/a.toml", zoom + std::string("\nvideo.audio = 'tone.flac'"));
+  scratch.write("job/a.toml", small_zoom + std::string("\nvideo.audio = 'tone.flac'"));
   CHECK_THAT(run(scratch, "fractalfarm render job/a.toml -o a.mov").output,
              says("video.audio") && says("tone.flac"));
   for (const char* seconds : {"1", "9"}) {
@@ -135,7 +117,7 @@ TEST_CASE("a sound track is cut or filled to the video's length") {
 
 TEST_CASE("video settings that cannot be had are refused before any work") {
   const Scratch scratch;
-  scratch.write("a.toml", zoom);
+  scratch.write("a.toml", small_zoom);
   const Words lacking = with_ffmpeg_script(
       scratch, "case \"$*\" in *x265*) echo \"Unknown encoder 'libx265'\"; exit 1; esac");
   for (const auto& [arguments, message] :
@@ -154,7 +136,7 @@ TEST_CASE("video settings that cannot be had are refused before any work") {
 
 TEST_CASE("a rank with no ffmpeg, or another encoder, gets other work") {
   const Scratch scratch;
-  scratch.write("a.toml", zoom);
+  scratch.write("a.toml", small_zoom);
   REQUIRE(run(scratch, "fractalfarm render a.toml -o alone.mp4").code == 0);
   // Rank 2 encodes with other settings, as another build would.
   const Words odd = with_ffmpeg_script(
@@ -170,7 +152,7 @@ TEST_CASE("a rank with no ffmpeg, or another encoder, gets other work") {
 
 TEST_CASE("a hung ffmpeg does not keep the run from stopping, and finished pieces are kept") {
   const Scratch scratch;
-  scratch.write("a.toml", zoom);
+  scratch.write("a.toml", small_zoom);
   const Words render = command("fractalfarm render a.toml -o a.mp4 --report report.json");
   for (const char* hanging : {"64x64", "64x36", "concat"}) {
     const std::string script = fmt::format("case \"$*\" in *{}*) touch '{}'; exec sleep 999; esac",
@@ -193,7 +175,7 @@ TEST_CASE("a hung ffmpeg does not keep the run from stopping, and finished piece
 
 TEST_CASE("a worker that is killed while it encodes costs only its own work") {
   const Scratch scratch;
-  scratch.write("a.toml", zoom);
+  scratch.write("a.toml", small_zoom);
   REQUIRE(run(scratch, "fractalfarm render a.toml -o alone.mp4").code == 0);
   // The first encoder of a real piece kills the rank that started it, which holds strips too.
   const Words deadly = with_ffmpeg_script(
@@ -215,7 +197,7 @@ TEST_CASE("a worker that is killed while it encodes costs only its own work") {
 
 TEST_CASE("check estimates the disk and the memory, and render warns of a disk that will not do") {
   const Scratch scratch;
-  scratch.write("a.toml", zoom);
+  scratch.write("a.toml", small_zoom);
   CHECK_THAT(run(scratch, "fractalfarm check a.toml -o a.mp4").output,
              says("of disk") && says("of memory"));
   Running running(scratch,

@@ -44,6 +44,14 @@ Path as_file(std::string_view bytes) {
   return path;
 }
 
+void read_picture(FileKind kind, std::string_view bytes) {
+  const Path path = as_file(bytes);
+  // A JPEG may claim billions of pixels in a few bytes, and decoding those is slow.
+  if (identify_picture(kind, path).origin == Origin::own && kind != FileKind::jpeg)
+    is_sound_picture(kind, path, {8, 9}, [] {});
+  read_notes(kind, path);
+}
+
 void read_message(std::string_view bytes) {
   if (bytes.empty()) return;
   const ByteView body = view_bytes(bytes.substr(1));
@@ -103,9 +111,9 @@ Target choose_target() {
       {"cells", [](Text t) { flame::Cells(40, 30).add_encoded(view_bytes(t)); }},
       {"map", [](Text t) { parse_color_map(decode_text(t)); }},
       {"kfp", [](Text t) { parse_kalles_palette(decode_text(t)); }},
-      {"png", [](Text t) { read_png_notes(as_file(t)); }},
-      {"tif", [](Text t) { read_notes(FileKind::tiff, as_file(t)); }},
-      {"jpg", [](Text t) { read_notes(FileKind::jpeg, as_file(t)); }},
+      {"png", [](Text t) { read_picture(FileKind::png, t); }},
+      {"tif", [](Text t) { read_picture(FileKind::tiff, t); }},
+      {"jpg", [](Text t) { read_picture(FileKind::jpeg, t); }},
       {"journal", [](Text t) { const Journal journal(as_file(t), "fuzz", "job"); }},
       {"message", read_message},
       {"words", read_words}};

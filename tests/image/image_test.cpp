@@ -39,7 +39,7 @@ Rgba test_color(int x, int y) {
 void write_picture(const Path& path, const PictureFormat& format, Isa isa,
                    const std::function<Rgba(int, int)>& color = test_color) {
   const FileKind kind = picture_kind(path).value();
-  const auto writer = PictureWriter::open(kind, path, format, {"the job", ""});
+  const auto writer = open_picture(kind, {path}, format, {"the job", ""});
   for (int top = 0; top < format.height; top += 7) {
     Band band{top, std::min(7, format.height - top), {}, {}, {}};
     for (int k = 0; k < band.rows * format.width; ++k) {
@@ -147,7 +147,7 @@ TEST_CASE("counts past 32 bits go into N0 and N1") {
       .width = 2, .raw = PictureFormat::Raw::escape, .iterations = 10'000'000'000};
   Band band{
       0, 1, {Rgba{}, Rgba{}}, {{9'000'000'000, reached_limit}, {0, 0}, {0, 0}, {0, 0}, {0, 0}}, {}};
-  const auto writer = PictureWriter::open(FileKind::exr, scratch / "a.exr", format, {});
+  const auto writer = open_picture(FileKind::exr, {scratch / "a.exr"}, format, {});
   writer->append(encode_band(FileKind::exr, format, band, Isa::portable));
   writer->finish();
   const Exr exr = read_exr(scratch / "a.exr");

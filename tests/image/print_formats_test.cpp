@@ -32,7 +32,7 @@ Band motley_band(const PictureFormat& format, int first_row, int rows) {
 std::string write_motley(const std::string& path, const PictureFormat& format, int band_rows = 7,
                          const std::string& job = "the job", Isa isa = Isa::portable) {
   const FileKind kind = picture_kind(path).value();
-  const auto writer = PictureWriter::open(kind, path, format, {job, ""});
+  const auto writer = open_picture(kind, {path}, format, {job, ""});
   for (int top = 0; top < format.height; top += band_rows) {
     const Band band = motley_band(format, top, std::min(band_rows, format.height - top));
     writer->append(encode_band(kind, format, band, isa));
@@ -151,7 +151,7 @@ TEST_CASE("a TIFF is a BigTIFF only if it might pass 4 GiB") {
     std::ranges::fill(band.colors, Rgba{1, 0, 1, 1});
     const Bytes encoded = encode_band(FileKind::tiff, format, band, Isa::portable);
     const std::string path = scratch / "a.tif";
-    const auto writer = PictureWriter::open(FileKind::tiff, path, format, {"the job", ""});
+    const auto writer = open_picture(FileKind::tiff, {path}, format, {"the job", ""});
     for (int top = 0; top < height; top += band.rows) writer->append(encoded);
     writer->finish();
     CHECK(read_notes(FileKind::tiff, path).job == "the job");

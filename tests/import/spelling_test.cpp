@@ -5,7 +5,7 @@
 namespace fractalfarm::test {
 namespace {
 
-std::string job_with(const std::string& assignment) {
+std::string job_after(const std::string& assignment) {
   std::vector<std::string> warnings;
   return write_job(
       read_job(read_settings("fractal.type = 'mandelbrot'\nsequence.frames = 9", "job"),
@@ -38,12 +38,12 @@ TEST_CASE("ordinary spellings mean what the plain ones do") {
       {"video.codec", "H.264", "h264"}};
   for (const auto& [key, spelling, plain] : spellings) {
     CAPTURE(spelling);
-    CHECK(job_with(fmt::format("{}={}", key, spelling)) ==
-          job_with(fmt::format("{}={}", key, plain)));
+    CHECK(job_after(fmt::format("{}={}", key, spelling)) ==
+          job_after(fmt::format("{}={}", key, plain)));
   }
-  CHECK(job_with("fractal.type=Burning Ship") == job_with("fractal.formula=burning-ship"));
-  CHECK(job_with("fractal.type=tricorn") == job_with("fractal.formula=mandelbar"));
-  CHECK(formula_of(parse_job(job_with("fractal.formula=tricorn"))).is_holomorphic() == false);
+  CHECK(job_after("fractal.type=Burning Ship") == job_after("fractal.formula=burning-ship"));
+  CHECK(job_after("fractal.type=tricorn") == job_after("fractal.formula=mandelbar"));
+  CHECK(formula_of(parse_job(job_after("fractal.formula=tricorn"))).is_holomorphic() == false);
   CHECK(load("a.toml", "fractal.type = 'julia'\nview.zoom = 1.5\u00d710^8").job.view.zoom ==
         Decimal(1.5e8));
 }
@@ -54,7 +54,7 @@ TEST_CASE("spellings that could mean two things are still refused") {
         "color.inside=rgb(1,2,300)", "color.inside=rgba(1,2,3,0.5)", "color.palette=255,128,100",
         "sequence.fps=30/0", "image.bits=1.6"}) {
     CAPTURE(assignment);
-    CHECK_THROWS_AS(job_with(assignment), InputError);
+    CHECK_THROWS_AS(job_after(assignment), InputError);
   }
   CHECK_THROWS_WITH(load("a.toml", "[fractal]\ntype = 'celtic'\nformula = 'buffalo'"),
                     says("a.toml:2") && says("names a formula"));

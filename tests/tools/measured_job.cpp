@@ -3,6 +3,7 @@
 
 #include "dispatch/messages.hpp"
 #include "farm/checked_job.hpp"
+#include "image/video_join.hpp"
 #include "job/reader.hpp"
 #include "support/scratch.hpp"
 #include "tools/simulation.hpp"
@@ -102,7 +103,7 @@ class TaskRunner {
 double time_joining(const Job& job, const Bytes& piece, std::uint64_t pieces) {
   const Scratch scratch;
   const VideoFormat format = video_format_of(job, job.output.files[0]);
-  Joining joining{{}, format, {}, ""};
+  Joining joining{scratch.folder(), {}, format, {}, ""};
   const auto time = [&](std::size_t count) {
     while (joining.pieces.size() < count) {
       const std::string name = std::to_string(joining.pieces.size()) + format.piece_extension();

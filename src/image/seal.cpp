@@ -1,0 +1,77 @@
+#include "image/seal.hpp"
+
+namespace fractalfarm {
+namespace {
+
+constexpr std::string_view seal_label = "fractalfarm seal";
+constexpr std::uint8_t seal_size = 32;
+
+Bytes before_seal(SealWrapping wrapping) {
+  if (wrapping == SealWrapping::jpeg) return {0xff, 0xef, 0, seal_size + 2};  // an APP15 segment
+  if (wrapping == SealWrapping::mp4) return {0, 0, 0, seal_size + 8, 'f', 'r', 'e', 'e'};
+  if (wrapping == SealWrapping::matroska) return {0xec, 0x80 | seal_size};  // a Void element
+  return {};
+}
+
+Bytes after_seal(SealWrapping wrapping) {
+  return wrapping == SealWrapping::jpeg ? Bytes{0xff, 0xd9} : Bytes();
+}
+
+/// The bytes at which a seal would lie.
+struct SealPlace {
+  std::uint64_t at = 0;
+  std::uint64_t offset = UINT64_MAX;
+  bool has_label = false;
+  std::uint64_t sum = 0;
+  bool has_ending = false;
+
+  SealPlace(const File& file, SealWrapping wrapping) {
+    const Bytes ending = after_seal(wrapping);
+    if (file.size() < seal_size + ending.size()) return;
+    at = file.size() - seal_size - ending.size();
+    const Bytes bytes = file.read_at(at, seal_size + ending.size());
+    ByteReader reader(bytes);
+    reader(offset);
+    has_label = view_text(reader.take(seal_label.size())) == seal_label;
+    reader(sum);
+    has_ending = view_text(bytes).ends_with(view_text(ending));
+  }
+};
+
+}  // namespace
+
+void add_seal(const File& file, SealWrapping wrapping, const Watch& watch) {
+  file.write_at(file.size(), before_seal(wrapping));
+  const std::uint64_t at = file.size();
+  Bytes seal = to_bytes(at);
+  append(seal, view_bytes(seal_label));
+  append(seal, to_bytes(file.checksum(at, watch)));
+  append(seal, after_seal(wrapping));
+  file.write_at(at, seal);
+}
+
+std::optional<Origin> origin_by_seal(const File& file, SealWrapping wrapping) {
+  const SealPlace seal(file, wrapping);
+  if (seal.offset == seal.at) return Origin::own;
+  // A program that changes the file's tags moves the seal. Damage to the offset alone leaves the
+  // sum.
+  if (seal.has_label) return seal.sum == file.checksum(seal.at) ? Origin::own : Origin::edited;
+  return state_of_seal(file, wrapping) == SealState::cut ? std::optional(Origin::own)
+                                                         : std::nullopt;
+}
+
+SealState state_of_seal(const File& file, SealWrapping wrapping) {
+  const SealPlace seal(file, wrapping);
+  if (seal.offset == seal.at || seal.has_label) return SealState::in_place;
+  const Bytes end = file.read_at(seal.at, std::uint64_t{2} * seal_size);
+  return view_text(end).find(seal_label) != std::string_view::npos ? SealState::cut
+                                                                   : SealState::absent;
+}
+
+bool matches_seal(const File& file, SealWrapping wrapping, const Watch& watch) {
+  const SealPlace seal(file, wrapping);
+  return seal.offset == seal.at && seal.has_label && seal.has_ending &&
+         seal.sum == file.checksum(seal.at, watch);
+}
+
+}  // namespace fractalfarm
