@@ -42,17 +42,17 @@ if(FRACTALFARM_FUZZ)
   add_compile_options(-fsanitize=fuzzer-no-link)
 endif()
 
-# Compiles the sources of each folder of a target together. Highway includes a vector kernel's file
+# Compiles the sources of each module of a target together. Highway includes a vector kernel's file
 # once for each target, so those stay apart.
-function(compile_by_folder target)
+function(compile_by_module target)
   set_target_properties(${target} PROPERTIES UNITY_BUILD ${FRACTALFARM_UNITY} UNITY_BUILD_MODE GROUP)
   get_target_property(sources ${target} SOURCES)
   foreach(source ${sources})
     file(STRINGS ${source} is_kernel REGEX "^#include <hwy/foreach_target")
-    cmake_path(GET source PARENT_PATH folder)
-    cmake_path(GET folder FILENAME folder)
+    cmake_path(RELATIVE_PATH source OUTPUT_VARIABLE name)
+    string(REGEX REPLACE "/.*" "" module ${name})
     if(NOT is_kernel)
-      set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${folder})
+      set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${module})
     endif()
   endforeach()
 endfunction()

@@ -6,43 +6,68 @@ pkg_check_modules(highway REQUIRED IMPORTED_TARGET GLOBAL libhwy>=1.0)
 pkg_check_modules(mpfr REQUIRED IMPORTED_TARGET GLOBAL mpfr gmp)
 pkg_check_modules(xxhash REQUIRED IMPORTED_TARGET GLOBAL libxxhash>=0.8)
 
-# An object library of whole modules. Each folder's sources are its module.
+# An object library of whole modules. A module is a folder, with the folders below it.
 function(add_modules target)
   list(TRANSFORM ARGN APPEND /*.cpp OUTPUT_VARIABLE patterns)
-  file(GLOB sources CONFIGURE_DEPENDS ${patterns})
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${patterns})
   list(FILTER sources EXCLUDE REGEX "/(main|mpi_transport).cpp$")
   add_library(${target} OBJECT ${sources})
-  compile_by_folder(${target})
+  compile_by_module(${target})
   target_include_directories(${target} PUBLIC ${PROJECT_SOURCE_DIR}/src ${PROJECT_SOURCE_DIR}/include)
 endfunction()
 
-add_modules(kernel_objects core simd raster color escape ifs flame lsystem job exact)
+# Targets that share one precompiled header, which the first of them makes.
+function(share_headers headers first)
+  if(FRACTALFARM_UNITY AND CMAKE_CXX_COMPILER_ID STREQUAL GNU)
+    target_precompile_headers(${first} PRIVATE <algorithm> <filesystem> <future> <map> <set> <variant>
+      <fmt/format.h> ${headers})
+    foreach(target ${ARGN})
+      target_precompile_headers(${target} REUSE_FROM ${first})
+    endforeach()
+  endif()
+endfunction()
+
+# Modules without a hot loop are optimised less, and compiled as one file. The linker keeps the first
+# copy of an inline function, so they must be linked after the others.
+function(add_cold_modules target)
+  add_modules(${target} ${ARGN})
+  target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-Og>)
+  set_target_properties(${target} PROPERTIES UNITY_BUILD_MODE BATCH UNITY_BUILD_BATCH_SIZE 0)
+endfunction()
+
+add_modules(kernel_objects core simd raster color escape ifs flame lsystem exact)
+add_cold_modules(job_objects job)
 set_source_files_properties(core/version.cpp PROPERTIES
   COMPILE_DEFINITIONS FRACTALFARM_VERSION="${PROJECT_VERSION}")
 # The cache must never give an orbit that other code has made, so its keys hold a checksum of that code.
-file(GLOB orbit_code core/big_* core/geometry.hpp core/wide.hpp escape/*orbit.?pp escape/long_product.* escape/orbit_tail.*
-  escape/packed_points.* escape/power_map.?pp escape/trap.*)
+foreach(folder core/numbers escape/formula escape/long escape/orbit)
+  file(GLOB files CONFIGURE_DEPENDS ${folder}/*pp)
+  if(NOT files)
+    message(FATAL_ERROR "src/${folder} is empty: list the folders whose code makes reference orbits")
+  endif()
+  list(APPEND orbit_code ${files})
+endforeach()
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${orbit_code})
 foreach(source ${orbit_code})
   file(SHA256 ${source} sum)
   string(SHA256 orbit_sum "${orbit_sum}${sum}")
 endforeach()
-set_source_files_properties(escape/growing_orbit.cpp PROPERTIES
-  COMPILE_DEFINITIONS FRACTALFARM_ORBIT_CODE="${orbit_sum}")
+set_property(SOURCE core/version.cpp APPEND PROPERTY COMPILE_DEFINITIONS FRACTALFARM_ORBIT_CODE="${orbit_sum}")
 # Packing a lane's scalars into vectors makes each read wait for the separate writes before it.
-set_source_files_properties(escape/minibrot.cpp PROPERTIES COMPILE_OPTIONS -fno-tree-slp-vectorize)
+set_source_files_properties(escape/deep/minibrot.cpp PROPERTIES COMPILE_OPTIONS -fno-tree-slp-vectorize)
 if(FRACTALFARM_SANITIZE MATCHES undefined)
   # With these checks in every inlined variation, Clang needs over ten minutes for this file.
   set_property(SOURCE flame/variations.cpp APPEND PROPERTY COMPILE_OPTIONS -fno-sanitize=undefined)
 endif()
 if(FRACTALFARM_FUZZ)
   # Kernels parse nothing, and tracing their every branch would make the tests crawl.
-  file(GLOB kernels escape/*.cpp raster/*.cpp ifs/chaos.cpp flame/*.cpp color/count_curve.cpp color/relief.cpp image/video_rows.cpp color/shader.cpp
-    image/png_rows.cpp image/deflate.cpp image/resample.cpp image/exr.cpp study/*.cpp)
+  file(GLOB_RECURSE kernels escape/*.cpp raster/*.cpp ifs/chaos.cpp flame/*.cpp color/count_curve.cpp
+    color/relief.cpp color/shader.cpp image/*_rows.cpp image/deflate.cpp image/resample.cpp image/exr.cpp study/*.cpp)
   set_property(SOURCE ${kernels} APPEND PROPERTY COMPILE_OPTIONS -fno-sanitize=fuzzer-no-link)
 endif()
 set(kernel_libraries PkgConfig::highway PkgConfig::mpfr PkgConfig::xxhash fmt::fmt Threads::Threads)
-target_include_directories(kernel_objects SYSTEM PRIVATE ${TOML_INCLUDE_DIR})
+target_include_directories(job_objects SYSTEM PRIVATE ${TOML_INCLUDE_DIR})
+target_link_libraries(job_objects PUBLIC kernel_objects)
 target_link_libraries(kernel_objects PUBLIC ${kernel_libraries})
 if(FRACTALFARM_KERNELS_ONLY)
   return()
@@ -58,25 +83,37 @@ find_package(JPEG REQUIRED)
 find_package(pugixml REQUIRED)
 find_package(nlohmann_json REQUIRED)
 
-add_modules(engine_objects image task import plans output prepare study dispatch farm)
+add_modules(engine_objects image plans)
+add_cold_modules(farm_objects import output prepare study dispatch farm)
 set(engine_libraries OpenEXR::OpenEXR OpenEXR::OpenEXRCore ZLIB::ZLIB TIFF::TIFF JPEG::JPEG
   pugixml::pugixml)
 target_link_libraries(engine_objects PUBLIC kernel_objects ${engine_libraries})
 
-add_modules(cli_objects cli)
+target_link_libraries(farm_objects PUBLIC engine_objects)
+set(all_objects kernel_objects engine_objects job_objects farm_objects)
+set(all_objects ${all_objects} PARENT_SCOPE)
+
+add_cold_modules(cli_objects cli)
 target_link_libraries(cli_objects PUBLIC engine_objects Boost::program_options nlohmann_json::nlohmann_json)
 
-add_executable(program cli/main.cpp dispatch/mpi_transport.cpp)
-set_target_properties(program PROPERTIES OUTPUT_NAME fractalfarm)
-target_link_libraries(program PRIVATE cli_objects engine_objects kernel_objects MPI::MPI_CXX)
+add_executable(program cli/commands/main.cpp dispatch/mpi_transport.cpp)
+set_target_properties(program PROPERTIES OUTPUT_NAME fractalfarm UNITY_BUILD ${FRACTALFARM_UNITY})
+target_compile_options(program PRIVATE  $<$<CONFIG:Release>:-Og>)
+target_link_libraries(program PRIVATE ${all_objects} cli_objects MPI::MPI_CXX)
 
 # The library shows only what its public headers declare, and needs no MPI.
-add_modules(api_objects api)
+add_cold_modules(api_objects api)
 target_link_libraries(api_objects PUBLIC engine_objects)
 add_library(fractalfarm SHARED)
-target_link_libraries(fractalfarm PRIVATE api_objects engine_objects kernel_objects)
+target_link_libraries(fractalfarm PRIVATE ${all_objects} api_objects)
 target_compile_features(fractalfarm INTERFACE cxx_std_17)
 target_include_directories(fractalfarm INTERFACE
   $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_link_options(fractalfarm PRIVATE LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/api/exports.map)
 set_target_properties(fractalfarm PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
+
+if(CMAKE_SYSTEM_PROCESSOR STREQUAL x86_64)
+  set(intrinsics <immintrin.h>)
+endif()
+share_headers("${intrinsics}" kernel_objects engine_objects)
+share_headers(job/job.hpp job_objects farm_objects cli_objects api_objects)

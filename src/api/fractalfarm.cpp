@@ -1,7 +1,7 @@
 #include "fractalfarm/fractalfarm.hpp"
 
-#include "core/text_encoding.hpp"
-#include "farm/checked_job.hpp"
+#include "core/text/text_encoding.hpp"
+#include "farm/render_job.hpp"
 #include "job/reader.hpp"
 #include "job/writer.hpp"
 #include "prepare/open_job.hpp"

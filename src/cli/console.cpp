@@ -10,9 +10,9 @@
 
 #include "cli/signals.hpp"
 #include "core/error.hpp"
-#include "core/file.hpp"
-#include "core/machine.hpp"
-#include "core/quantity.hpp"
+#include "core/system/file.hpp"
+#include "core/system/machine.hpp"
+#include "core/text/quantity.hpp"
 
 namespace fractalfarm {
 

@@ -2,7 +2,7 @@
 
 #include <string>
 
-#include "core/pace.hpp"
+#include "core/system/pace.hpp"
 #include "dispatch/observer.hpp"
 
 namespace fractalfarm {

@@ -1,7 +1,7 @@
 #include "cli/failure.hpp"
 
 #include "core/error.hpp"
-#include "core/text.hpp"
+#include "core/text/text.hpp"
 #include "dispatch/master.hpp"
 
 namespace fractalfarm {

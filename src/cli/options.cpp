@@ -5,7 +5,7 @@
 #include <sstream>
 
 #include "core/error.hpp"
-#include "core/text.hpp"
+#include "core/text/text.hpp"
 #include "fractalfarm/version.hpp"
 #include "job/codecs.hpp"
 #include "job/keys.hpp"
@@ -29,7 +29,7 @@ constexpr std::array<VerbHelp, 9> verbs{{
      "output set size crop draft entry frames threads isa ranks hostfile idle-master shared-folder "
      "restart no-cache task report quiet"},
     {"check", "JOB...", "Check a job, print it with all defaults filled in, and estimate its cost.",
-     "output set size crop draft entry frames isa no-cache keys quiet"},
+     "output set size crop draft entry frames isa no-cache explain keys quiet"},
     {"recolor", "FILE.exr", "Colour raw channels again without iterating; #### takes a sequence.",
      "output set frames threads isa quiet"},
     {"search", "", "Search for quadratic maps; write a job for each find, and a contact sheet.",
@@ -164,6 +164,7 @@ po::options_description all_options(Options& o, KeyOptions& keys) {
   add("task", whole(o.task, "--task", 0, INT64_MAX),
       "run only this task, in this process, and write nothing");
   add("report", text(o.report, "FILE"), "write the run's figures as JSON");
+  add("explain", po::bool_switch(&o.explains), "add how the job will be computed");
   add("keys", po::bool_switch(&o.lists_keys), "list every job key instead");
   add("quiet,q", po::bool_switch(&o.quiet), "print only warnings and errors");
   return all;

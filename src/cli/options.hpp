@@ -32,6 +32,7 @@ struct Options {
   std::string report;
   bool quiet = false;
   bool lists_keys = false;
+  bool explains = false;
   bool json = false;
   std::string preview;
 

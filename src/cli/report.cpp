@@ -5,8 +5,8 @@
 #include <nlohmann/json.hpp>
 #include <set>
 
-#include "core/quantity.hpp"
-#include "core/text.hpp"
+#include "core/text/quantity.hpp"
+#include "core/text/text.hpp"
 #include "fractalfarm/version.hpp"
 
 namespace fractalfarm {

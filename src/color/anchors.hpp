@@ -15,10 +15,7 @@ struct Anchor {
 
   bool operator==(const Anchor&) const = default;
 
-  template <class Self, class Visit>
-  static void fields(Self& self, Visit& visit) {
-    visit(self.origin, self.scale);
-  }
+  static auto fields(auto& self) { return std::tie(self.origin, self.scale); }
 };
 
 /// The anchors of ever wider views, with falling origins. A count uses the first anchor whose

@@ -5,10 +5,10 @@
 #include <charconv>
 #include <cmath>
 
-#include "core/decimal.hpp"
 #include "core/error.hpp"
-#include "core/stable_math.hpp"
-#include "core/text.hpp"
+#include "core/numbers/decimal.hpp"
+#include "core/numbers/stable_math.hpp"
+#include "core/text/text.hpp"
 
 namespace fractalfarm {
 namespace {

@@ -5,8 +5,8 @@
 #include <string_view>
 #include <vector>
 
-#include "core/file.hpp"
 #include "core/rgba.hpp"
+#include "core/system/file.hpp"
 
 namespace fractalfarm {
 

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "core/stable_math.hpp"
+#include "core/numbers/stable_math.hpp"
 #include "simd/targets.hpp"
 
 #undef HWY_TARGET_INCLUDE
@@ -25,21 +25,23 @@ HWY_INLINE Vector transfer_vector(Transfer transfer, Vector t) {
 }
 
 /// Neighbours are mostly in the same segment, so the search starts at the last one found.
-std::size_t find_segment(std::span<const Shader::Segment> segments, double count,
+std::size_t find_segment(std::span<const CountCurve::Segment> segments, double count,
                          std::size_t last) {
-  const auto is_above = [count](const Shader::Segment& segment) { return segment.origin > count; };
+  const auto is_above = [count](const CountCurve::Segment& segment) {
+    return segment.origin > count;
+  };
   if (!is_above(segments[last]) && (last == 0 || is_above(segments[last - 1]))) return last;
   return std::partition_point(segments.begin(), segments.end() - 1, is_above) - segments.begin();
 }
 
 }  // namespace
 
-void follow_curve(const CountCurve& curve, const Samples& samples, float* positions) {
+void follow_curve(const CountCurve& curve, bool smooth, const Samples& samples, float* positions) {
   std::size_t found = 0;
-  const Shader::Segment only = curve.segments[0];
+  const CountCurve::Segment only = curve.segments[0];
   for (std::size_t at = 0; at < samples.size(); at += lane_count) {
     Vector count = hn::ConvertTo(Doubles(), hn::LoadU(Counts(), samples.count.data() + at));
-    if (curve.smooth) count = count + load_floats(samples.fraction.data() + at);
+    if (smooth) count = count + load_floats(samples.fraction.data() + at);
     Vector t = (count - all(only.origin)) * all(only.per_scale);
     Vector start = all(0);
     if (curve.segments.size() > 1) {
@@ -48,7 +50,7 @@ void follow_curve(const CountCurve& curve, const Samples& samples, float* positi
       store(count, values.data());
       for (std::size_t lane = 0; lane < lane_count; ++lane) {
         found = find_segment(curve.segments, values[lane], found);
-        const Shader::Segment& segment = curve.segments[found];
+        const CountCurve::Segment& segment = curve.segments[found];
         values[lane] = (values[lane] - segment.origin) * segment.per_scale;
         starts[lane] = segment.start;
       }
@@ -72,9 +74,9 @@ double apply_transfer(Transfer transfer, double t) {
   return transfer == Transfer::root ? std::sqrt(t) : stable::log2(1 + 2 * t);
 }
 
-void follow_count_curve(Isa isa, const CountCurve& curve, const Samples& samples,
+void follow_count_curve(Isa isa, const CountCurve& curve, bool smooth, const Samples& samples,
                         float* positions) {
-  FRACTALFARM_FOR_ISA(isa, follow_curve)(curve, samples, positions);
+  FRACTALFARM_FOR_ISA(isa, follow_curve)(curve, smooth, samples, positions);
 }
 
 }  // namespace fractalfarm

@@ -5,9 +5,9 @@
 #include <cmath>
 
 #include "core/error.hpp"
+#include "core/numbers/stable_math.hpp"
 #include "core/rounding.hpp"
-#include "core/stable_math.hpp"
-#include "core/text.hpp"
+#include "core/text/text.hpp"
 
 namespace fractalfarm {
 namespace {

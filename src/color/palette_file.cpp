@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <cmath>
 
-#include "core/decimal.hpp"
 #include "core/error.hpp"
-#include "core/stable_math.hpp"
-#include "core/text.hpp"
+#include "core/numbers/decimal.hpp"
+#include "core/numbers/stable_math.hpp"
+#include "core/text/text.hpp"
 
 namespace fractalfarm {
 

@@ -1,6 +1,6 @@
 #include "color/relief.hpp"
 
-#include "core/stable_math.hpp"
+#include "core/numbers/stable_math.hpp"
 #include "simd/targets.hpp"
 
 #undef HWY_TARGET_INCLUDE

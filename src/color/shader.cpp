@@ -7,7 +7,7 @@
 
 #include "color/count_curve.hpp"
 #include "color/relief.hpp"
-#include "core/geometry.hpp"
+#include "core/numbers/geometry.hpp"
 
 namespace fractalfarm {
 namespace {
@@ -15,12 +15,11 @@ namespace {
 /// Stands for the inside in place of a stored position, and is the number of positions.
 constexpr int stored_inside = 0xffff;
 
-float wrapped(double position) { return static_cast<float>(position - std::floor(position)); }
-
 }  // namespace
 
 Shader::Shader(Style style, Anchors anchors, int image_height)
     : style_(std::move(style)),
+      coloring_(&find_coloring(style_.method)),
       palette_(style_.palette),
       inside_(style_.inside.linear()),
       cycles_(style_.density * base_cycles(style_.transfer)),
@@ -31,7 +30,7 @@ Shader::Shader(Style style, Anchors anchors, int image_height)
         {style_.origin.value_or(anchors[0].origin), style_.scale.value_or(anchors[0].scale)}};
   }
   for (const Anchor& anchor : anchors) {
-    Segment segment{anchor.origin, 1 / anchor.scale, 0};
+    CountCurve::Segment segment{anchor.origin, 1 / anchor.scale, 0};
     if (!segments_.empty()) {
       // It must end at the position where the segment above it starts.
       const double reach = (segments_.back().origin - anchor.origin) * segment.per_scale;
@@ -43,14 +42,14 @@ Shader::Shader(Style style, Anchors anchors, int image_height)
 
 void Shader::shade(const Samples& samples, double offset, Isa isa, Rgba* colors) const {
   Buffer<float> positions(samples.size());
-  if (style_.method != ColorMethod::binary) find_positions(samples, offset, isa, positions.data());
+  find_positions(samples, offset, isa, positions.data());
   paint(samples, positions.data(), isa, colors);
 }
 
 void Shader::paint(const Samples& samples, const float* positions, Isa isa, Rgba* colors) const {
   const std::int64_t* counts = samples.count.data();
   const Rgba inside = inside_;
-  if (style_.method == ColorMethod::binary) {
+  if (coloring_->find_positions == nullptr) {
     std::transform(counts, counts + samples.size(), colors, [&](std::int64_t count) {
       return count < 0 ? inside : Rgba{1, 1, 1, 1};
     });
@@ -65,7 +64,7 @@ void Shader::paint(const Samples& samples, const float* positions, Isa isa, Rgba
 
 Buffer<Shader::Stored> Shader::store(const Samples& samples, Isa isa) const {
   Buffer<float> positions(samples.size(), 0);
-  if (style_.method != ColorMethod::binary) find_positions(samples, 0, isa, positions.data());
+  find_positions(samples, 0, isa, positions.data());
   const auto high_bits = [](float value) -> Stored {
     return std::bit_cast<std::uint32_t>(value) >> 8;
   };
@@ -82,7 +81,7 @@ Buffer<Shader::Stored> Shader::store(const Samples& samples, Isa isa) const {
 void Shader::shade_stored(std::span<const Stored> stored, const Matrix& to_screen, double offset,
                           Isa isa, Rgba* colors) const {
   Samples samples;
-  samples.resize(stored.size(), {false, false, style_.channels().distance});
+  samples.resize(stored.size(), {.distance = coloring_->reads.distance || style_.relief > 0});
   Buffer<float> positions(stored.size());
   const float start = wrapped(offset);
   for (std::size_t i = 0; i < stored.size(); ++i) {
@@ -99,31 +98,15 @@ void Shader::shade_stored(std::span<const Stored> stored, const Matrix& to_scree
     samples.distance_x[i] = m[0] * x + m[1] * y;
     samples.distance_y[i] = m[2] * x + m[3] * y;
   }
-  if (style_.method == ColorMethod::distance) {
-    find_positions(samples, offset, isa, positions.data());
-  }
+  if (coloring_->reads.distance) find_positions(samples, offset, isa, positions.data());
   paint(samples, positions.data(), isa, colors);
 }
 
 void Shader::find_positions(const Samples& samples, double offset, Isa isa,
                             float* positions) const {
-  if (style_.method == ColorMethod::angle) {
-    const double sectors = style_.sectors;
-    for (std::size_t i = 0; i < samples.size(); ++i) {
-      positions[i] = wrapped(offset + std::floor(samples.angle[i] * sectors) / sectors);
-    }
-  } else if (style_.method == ColorMethod::distance) {
-    // From the palette's start on the edge to its middle, a few pixels out.
-    for (std::size_t i = 0; i < samples.size(); ++i) {
-      const double distance = length({samples.distance_x[i], samples.distance_y[i]});
-      const double root = std::sqrt(distance);
-      positions[i] = wrapped(offset + style_.density * 0.5 * root / std::sqrt(distance + 1));
-    }
-  } else {
-    const bool smooth = style_.method == ColorMethod::smooth;
-    follow_count_curve(isa, {segments_, style_.transfer, cycles_, offset, smooth}, samples,
-                       positions);
-  }
+  if (coloring_->find_positions == nullptr) return;
+  coloring_->find_positions({style_, {segments_, style_.transfer, cycles_, offset}, isa}, samples,
+                            positions);
 }
 
 }  // namespace fractalfarm

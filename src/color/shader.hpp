@@ -5,7 +5,7 @@
 
 #include "color/anchors.hpp"
 #include "color/style.hpp"
-#include "core/geometry.hpp"
+#include "core/numbers/geometry.hpp"
 #include "simd/isa.hpp"
 
 namespace fractalfarm {
@@ -13,13 +13,6 @@ namespace fractalfarm {
 /// Colours escape-time samples. A colour depends on its own sample alone, so bands have no seams.
 class Shader {
  public:
-  /// An anchor, with the palette position at which it starts.
-  struct Segment {
-    double origin;
-    double per_scale;
-    double start;
-  };
-
   /// Relief is scaled by `image_height`, so that a poster looks like its preview.
   Shader(Style style, Anchors anchors, int image_height);
 
@@ -41,11 +34,12 @@ class Shader {
   void find_positions(const Samples& samples, double offset, Isa isa, float* positions) const;
 
   Style style_;
+  const Coloring* coloring_;
   Palette palette_;
   Rgba inside_;
   double cycles_;  ///< of the palette, for each unit of the transfer function
   float steepness_;
-  std::vector<Segment> segments_;
+  std::vector<CountCurve::Segment> segments_;
 };
 
 }  // namespace fractalfarm

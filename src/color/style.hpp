@@ -3,20 +3,14 @@
 #include <optional>
 
 #include "color/anchors.hpp"
+#include "color/coloring.hpp"
 #include "color/palette.hpp"
-#include "core/samples.hpp"
 
 namespace fractalfarm {
 
-enum class ColorMethod { smooth, bands, binary, distance, angle };
-enum class Transfer { log, root, linear };
-
-/// Palette cycles for each unit of the transfer function, at density 1.
-inline double base_cycles(Transfer transfer) { return transfer == Transfer::log ? 0.3 : 1; }
-
 /// The [color] table of a job. docs/jobs.md explains each key.
 struct Style {
-  ColorMethod method = ColorMethod::smooth;
+  std::string method = "smooth";
   PaletteChoice palette = "dawn";
   double density = 1;
   double offset = 0;
@@ -39,9 +33,16 @@ struct Style {
 
   /// The measurements that this colouring reads.
   [[nodiscard]] Channels channels() const {
-    return {.fraction = method == ColorMethod::smooth,
-            .angle = method == ColorMethod::angle,
-            .distance = method == ColorMethod::distance || relief > 0};
+    Channels read = find_coloring(method).reads;
+    read.distance = read.distance || relief > 0;
+    return read;
+  }
+
+  /// Whether a zoom's map can serve it. That keeps the distance and a palette position, so a
+  /// position must follow from the distance alone, or not depend on it.
+  [[nodiscard]] bool can_be_stored() const {
+    const Channels read = find_coloring(method).reads;
+    return !read.distance || read == Channels{.distance = true};
   }
 };
 

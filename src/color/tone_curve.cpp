@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "core/stable_math.hpp"
+#include "core/numbers/stable_math.hpp"
 
 namespace fractalfarm {
 

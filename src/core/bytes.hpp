@@ -7,6 +7,7 @@
 #include <span>
 #include <string>
 #include <string_view>
+#include <tuple>
 #include <type_traits>
 #include <vector>
 
@@ -57,7 +58,7 @@ concept Packed = Scalar<T> || requires {
 };
 
 /// Serialises scalars, strings, vectors, and any struct that lists its members in a function
-/// `template <class Self, class Visit> static void fields(Self& self, Visit& visit)`.
+/// `static auto fields(auto& self) { return std::tie(self.a, self.b); }`.
 class ByteWriter {
  public:
   explicit ByteWriter(std::size_t expected_size = 0) { bytes_.reserve(expected_size); }
@@ -94,7 +95,11 @@ class ByteWriter {
 
   template <class T>
   requires std::is_class_v<T>
-  void write(const T& value) { T::fields(value, *this); }
+  void write(const T& value) { std::apply(*this, T::fields(value)); }
+  template <class T>
+  void write(const std::shared_ptr<const T>& value) {
+    write(*value);
+  }
 
   void write_raw(const void* data, std::size_t size) {
     append(bytes_, {static_cast<const std::uint8_t*>(data), size});
@@ -144,7 +149,13 @@ class ByteReader {
 
   template <class T>
   requires std::is_class_v<T>
-  void read(T& value) { T::fields(value, *this); }
+  void read(T& value) { std::apply(*this, T::fields(value)); }
+  template <class T>
+  void read(std::shared_ptr<const T>& value) {
+    T own;
+    read(own);
+    value = std::make_shared<const T>(std::move(own));
+  }
 
   std::uint64_t read_count(std::size_t least_element_size);
 

@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <map>
 #include <optional>
+#include <tuple>
 #include <vector>
 
 namespace fractalfarm {
@@ -23,10 +24,7 @@ struct Range {
   }
   bool operator==(const Range&) const = default;
 
-  template <class Self, class Visit>
-  static void fields(Self& self, Visit& visit) {
-    visit(self.begin, self.end);
-  }
+  static auto fields(auto& self) { return std::tie(self.begin, self.end); }
 };
 
 /// A set of whole numbers whose memory follows the number of gaps, not of members.

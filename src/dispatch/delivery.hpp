@@ -7,7 +7,7 @@
 #include <thread>
 
 #include "dispatch/backlog.hpp"
-#include "dispatch/store.hpp"
+#include "dispatch/journal/store.hpp"
 
 namespace fractalfarm {
 

@@ -3,7 +3,7 @@
 #include <utility>
 
 #include "core/error.hpp"
-#include "core/machine.hpp"
+#include "core/system/machine.hpp"
 
 namespace fractalfarm {
 namespace {

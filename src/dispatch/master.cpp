@@ -5,7 +5,7 @@
 #include <future>
 
 #include "core/error.hpp"
-#include "core/quantity.hpp"
+#include "core/text/quantity.hpp"
 #include "dispatch/delivery.hpp"
 
 namespace fractalfarm {

@@ -1,6 +1,6 @@
 #include "dispatch/messages.hpp"
 
-#include "core/machine.hpp"
+#include "core/system/machine.hpp"
 #include "fractalfarm/version.hpp"
 
 namespace fractalfarm {

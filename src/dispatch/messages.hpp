@@ -19,9 +19,8 @@ struct Hello {
   /// This process's own.
   static Hello local();
 
-  template <class Self, class Visit>
-  static void fields(Self& self, Visit& visit) {
-    visit(self.version, self.host, self.processors, self.host_processors, self.isas);
+  static auto fields(auto& self) {
+    return std::tie(self.version, self.host, self.processors, self.host_processors, self.isas);
   }
 };
 
@@ -34,9 +33,8 @@ struct Welcome {
   /// The memory that the rank may fill with held results.
   [[nodiscard]] std::uint64_t holding_bytes() const;
 
-  template <class Self, class Visit>
-  static void fields(Self& self, Visit& visit) {
-    visit(self.threads, self.isa, self.rank, self.ranks_on_host);
+  static auto fields(auto& self) {
+    return std::tie(self.threads, self.isa, self.rank, self.ranks_on_host);
   }
 };
 
@@ -55,10 +53,7 @@ struct Relay {
   std::uint64_t job = 0;
   std::int32_t to = 0;
 
-  template <class Self, class Visit>
-  static void fields(Self& self, Visit& visit) {
-    visit(self.job, self.to);
-  }
+  static auto fields(auto& self) { return std::tie(self.job, self.to); }
 };
 
 /// A special task that asks a rank which stages it can run. The result has a part for each stage,
@@ -81,10 +76,9 @@ struct Assignment {
   double holding_rate = 0;
   TaskId spent_end = 0;  ///< the held results of the tasks before this one can be dropped
 
-  template <class Self, class Visit>
-  static void fields(Self& self, Visit& visit) {
-    visit(self.job, self.task, self.width, self.inputs, self.holders, self.holding_rate,
-          self.spent_end);
+  static auto fields(auto& self) {
+    return std::tie(self.job, self.task, self.width, self.inputs, self.holders, self.holding_rate,
+                    self.spent_end);
   }
 };
 
@@ -93,10 +87,7 @@ struct Fetch {
   std::uint64_t job = 0;
   std::vector<Source> sources;
 
-  template <class Self, class Visit>
-  static void fields(Self& self, Visit& visit) {
-    visit(self.job, self.sources);
-  }
+  static auto fields(auto& self) { return std::tie(self.job, self.sources); }
 };
 
 struct Outcome {
@@ -110,10 +101,9 @@ struct Outcome {
   /// The rank from which inputs could not be fetched, so that the task did not run; or -1.
   std::int32_t silent_holder = -1;
 
-  template <class Self, class Visit>
-  static void fields(Self& self, Visit& visit) {
-    visit(self.job, self.task, self.busy_seconds, self.error, self.result, self.is_held,
-          self.silent_holder);
+  static auto fields(auto& self) {
+    return std::tie(self.job, self.task, self.busy_seconds, self.error, self.result, self.is_held,
+                    self.silent_holder);
   }
 };
 

@@ -9,7 +9,7 @@
 #include <map>
 
 #include "core/error.hpp"
-#include "core/machine.hpp"
+#include "core/system/machine.hpp"
 
 namespace fractalfarm {
 namespace {

@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <string>
+#include <tuple>
 
 namespace fractalfarm {
 
@@ -19,10 +20,7 @@ struct Progress {
                : static_cast<double>(done) / static_cast<double>(total);
   }
 
-  template <class Self, class Visit>
-  static void fields(Self& self, Visit& visit) {
-    visit(self.phase, self.done, self.total);
-  }
+  static auto fields(auto& self) { return std::tie(self.phase, self.done, self.total); }
 };
 
 /// The master's view of its user. Only the master's own thread calls it.

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "core/machine.hpp"
+#include "core/system/machine.hpp"
 
 namespace fractalfarm {
 

@@ -14,10 +14,7 @@ struct Holding {
   TaskId task = 0;
   std::int32_t rank = 0;
 
-  template <class Self, class Visit>
-  static void fields(Self& self, Visit& visit) {
-    visit(self.task, self.rank);
-  }
+  static auto fields(auto& self) { return std::tie(self.task, self.rank); }
 };
 
 /// Decides which rank runs which task. It is a plain state machine: it is told the time and what

@@ -3,7 +3,7 @@
 #include <cmath>
 
 #include "core/error.hpp"
-#include "core/machine.hpp"
+#include "core/system/machine.hpp"
 #include "dispatch/exchange.hpp"
 #include "dispatch/pacer.hpp"
 

@@ -5,8 +5,8 @@
 #include <utility>
 
 #include "core/error.hpp"
-#include "core/quantity.hpp"
-#include "core/text.hpp"
+#include "core/text/quantity.hpp"
+#include "core/text/text.hpp"
 
 namespace fractalfarm {
 namespace {

@@ -4,11 +4,11 @@
 #include <string>
 
 #include "dispatch/exchange.hpp"
+#include "dispatch/journal/store.hpp"
 #include "dispatch/observer.hpp"
 #include "dispatch/pacer.hpp"
 #include "dispatch/scheduler.hpp"
 #include "dispatch/spec_relay.hpp"
-#include "dispatch/store.hpp"
 #include "dispatch/transport.hpp"
 #include "task/work.hpp"
 

@@ -1,9 +1,9 @@
 #include "escape/sampler.hpp"
 
-#include "core/big_float.hpp"
-#include "escape/measure.hpp"
-#include "escape/perturbation.hpp"
-#include "escape/plain.hpp"
+#include "core/numbers/big_float.hpp"
+#include "escape/deep/perturbation.hpp"
+#include "escape/plain/measure.hpp"
+#include "escape/plain/plain.hpp"
 
 namespace fractalfarm {
 

@@ -3,10 +3,10 @@
 #include <memory>
 #include <stop_token>
 
+#include "core/numbers/view.hpp"
 #include "core/samples.hpp"
-#include "core/view.hpp"
-#include "escape/escapes.hpp"
-#include "escape/formula.hpp"
+#include "escape/formula/formula.hpp"
+#include "escape/plain/escapes.hpp"
 #include "simd/isa.hpp"
 
 namespace fractalfarm {

@@ -4,8 +4,8 @@
 #include <bit>
 #include <numbers>
 
-#include "core/big_float.hpp"
 #include "core/error.hpp"
+#include "core/numbers/big_float.hpp"
 #include "job/timeline.hpp"
 
 namespace fractalfarm {
@@ -21,7 +21,7 @@ class ExactOrbit {
       : formula_(formula), x_(x), y_(y), cx_(x), cy_(y), u_(x), v_(x), s_(x), t_(x) {
     if (formula.is_mandelbrot()) {
       x_ = y_ = BigFloat(x.bits());
-    } else if (formula.family == Formula::Family::julia) {
+    } else {
       cx_ = BigFloat(formula.c.re, x.bits());
       cy_ = BigFloat(formula.c.im, x.bits());
     }
@@ -31,12 +31,15 @@ class ExactOrbit {
   [[nodiscard]] const BigFloat& y() const { return y_; }
 
   void step() {
-    if (formula_.family == Formula::Family::quadratic) return step_quadratic();
-    if (formula_.hybrid) return take_line(formula_.line(steps_++));
+    std::visit([this](const auto& map) { take(map); }, formula_.map());
+  }
+
+ private:
+  void take(const PowerMap& map) {
     // u + iv becomes z^power, by squaring and multiplying.
     mpfr_set(u_.get(), x_.get(), MPFR_RNDN);
     mpfr_set(v_.get(), y_.get(), MPFR_RNDN);
-    const auto power = static_cast<unsigned>(formula_.map.power);
+    const auto power = static_cast<unsigned>(map.power);
     for (unsigned bit = std::bit_floor(power) >> 1; bit != 0; bit >>= 1) {
       mpfr_sqr(s_.get(), u_.get(), MPFR_RNDN);
       mpfr_sqr(t_.get(), v_.get(), MPFR_RNDN);
@@ -49,16 +52,15 @@ class ExactOrbit {
       mpfr_swap(u_.get(), s_.get());
     }
     mpfr_add(x_.get(), cx_.get(), u_.get(), MPFR_RNDN);
-    (formula_.map.conjugate ? mpfr_sub : mpfr_add)(y_.get(), cy_.get(), v_.get(), MPFR_RNDN);
+    (map.conjugate ? mpfr_sub : mpfr_add)(y_.get(), cy_.get(), v_.get(), MPFR_RNDN);
   }
 
- private:
   /// u + iv is the stored number.
-  void take_line(const Line& line) {
+  void take(const Hybrid& hybrid) {
     using Kind = Line::Operation::Kind;
     u_ = x_;
     v_ = y_;
-    for (const auto& [kind, turn] : line.operations) {
+    for (const auto& [kind, turn] : hybrid.line(steps_++).operations) {
       if (kind == Kind::absx) mpfr_abs(x_.get(), x_.get(), MPFR_RNDN);
       if (kind == Kind::absy) mpfr_abs(y_.get(), y_.get(), MPFR_RNDN);
       if (kind == Kind::negx) mpfr_neg(x_.get(), x_.get(), MPFR_RNDN);
@@ -79,16 +81,10 @@ class ExactOrbit {
     mpfr_swap(y_.get(), t_.get());
   }
 
-  void step_quadratic() {
-    const auto form = [this](std::size_t first) {
-      const auto a = [&](std::size_t k) {
-        return BigFloat(formula_.coefficients[first + k], x_.bits());
-      };
-      return a(0) + x_ * (a(1) + a(2) * x_ + a(3) * y_) + y_ * (a(4) + a(5) * y_);
-    };
-    BigFloat next_x = form(0);
-    y_ = form(6);
-    x_ = std::move(next_x);
+  void take(const ShallowMap& map) {
+    BigComplex next = map.kind->exact_step({x_, y_}, {cx_, cy_}, map.parameters);
+    x_ = std::move(next.x);
+    y_ = std::move(next.y);
   }
 
   const Formula& formula_;
@@ -102,7 +98,7 @@ std::int64_t bits_for(const Job& still) {
   const Wide pixels_across_plane = still.view.zoom.value().to_wide() * still.image.height;
   const std::int64_t depth = std::max<std::int64_t>(pixels_across_plane.exponent(), 0) + 10 +
                              2 * std::abs(std::ilogb(still.view.stretch));
-  return (still.has<Julia>() ? formula_of(still).map.power : 1) * depth + spare_bits;
+  return (still.has<Julia>() ? formula_of(still).degree() : 1) * depth + spare_bits;
 }
 
 }  // namespace
@@ -144,7 +140,7 @@ ExactEscape ExactFrame::iterate(Point position) const {
         (orbit.x() * orbit.x() + orbit.y() * orbit.y() - bound).to_wide() > 0) {
       const double log_ratio = std::log(std::hypot(z.x, z.y)) / std::log(radius);
       const double turns = std::atan2(z.y, z.x) / (2 * std::numbers::pi);
-      const int degree = formula.power_at(count + formula.phases() - 1).power;
+      const int degree = formula.degree_at(count + formula.phases() - 1);
       return {{count, 1 - std::log(log_ratio) / std::log(degree)}, turns - std::floor(turns)};
     }
     // An orbit that repeats in every bit would go on repeating up to the limit.

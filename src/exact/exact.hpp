@@ -6,7 +6,7 @@
 #include <cstdint>
 #include <stop_token>
 
-#include "core/big_complex.hpp"
+#include "core/numbers/big_complex.hpp"
 #include "job/job.hpp"
 
 namespace fractalfarm {
@@ -16,10 +16,7 @@ struct PixelValue {
   std::int64_t count = -1;  ///< negative if it did not escape within the limit
   double fraction = 0;      ///< the smooth count is count + fraction
 
-  template <class Self, class Visit>
-  static void fields(Self& self, Visit& visit) {
-    visit(self.count, self.fraction);
-  }
+  static auto fields(auto& self) { return std::tie(self.count, self.fraction); }
 };
 
 struct ExactEscape : PixelValue {

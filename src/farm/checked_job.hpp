@@ -1,11 +1,9 @@
 #pragma once
 
-#include <list>
-
 #include "dispatch/master.hpp"
 #include "farm/plan_spec.hpp"
-#include "import/load.hpp"
-#include "output/assembler.hpp"
+#include "import/files/load.hpp"
+#include "output/files/assembler.hpp"
 #include "output/guard.hpp"
 #include "output/names.hpp"
 
@@ -51,38 +49,9 @@ struct CheckedJob {
 
   /// The plan of a run from the start without --shared-folder. It touches no file.
   [[nodiscard]] std::shared_ptr<const Plan> plan_of_all_tasks(const PreparedJob& prepared) const;
-
-  /// Files from before `valid_from` are not taken for finished work. `journal` may be null.
-  /// `chosen` gets the job with all its choices made.
-  [[nodiscard]] Work prepare(const PrepareContext& context, FileTime valid_from,
-                             const Journal* journal, Job* chosen = nullptr) const;
 };
 
 /// "pixels" or "points", for CheckedJob::amount().
 inline const char* unit_of(const Job& job) { return job.has<RandomKeys>() ? "points" : "pixels"; }
-
-/// An output has unfinished work of another job.
-struct StaleWork : InputError {
-  using InputError::InputError;
-};
-
-/// Holds the locks on a job's outputs, so that no other run takes them, and its journal.
-class OutputLock {
- public:
-  /// Throws InputError if an output cannot be written or is locked, and StaleWork unless
-  /// `drop_journals`.
-  OutputLock(
-      const CheckedJob& checked, bool drop_journals, const Watch& watch = [] {});
-
-  [[nodiscard]] Journal& journal() { return journals_.front(); }
-  [[nodiscard]] std::list<Journal>& journals() { return journals_; }
-
- private:
-  std::list<Journal> journals_;  ///< one beside each output; only the first holds work
-};
-
-/// Locks the job's outputs, and renders what they lack.
-void render_job(const CheckedJob& checked, FileTime valid_from, WorkerPool& pool,
-                Observer& observer, JobFigures& figures);
 
 }  // namespace fractalfarm

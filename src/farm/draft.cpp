@@ -3,7 +3,7 @@
 #include "core/error.hpp"
 #include "job/codecs.hpp"
 #include "output/names.hpp"
-#include "plans/zoom_plan.hpp"
+#include "plans/escape/zoom_plan.hpp"
 #include "prepare/resolve.hpp"
 
 namespace fractalfarm {

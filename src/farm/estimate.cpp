@@ -4,9 +4,10 @@
 #include <numeric>
 
 #include "dispatch/backlog.hpp"
-#include "dispatch/journal_reader.hpp"
-#include "escape/reference.hpp"
+#include "dispatch/journal/journal_reader.hpp"
+#include "escape/bla/reference.hpp"
 #include "farm/unfinished_work.hpp"
+#include "plans/all/make_plan.hpp"
 
 namespace fractalfarm {
 namespace {

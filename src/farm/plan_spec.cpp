@@ -1,10 +1,11 @@
 #include "farm/plan_spec.hpp"
 
-#include "escape/orbit_builder.hpp"
-#include "escape/reference.hpp"
+#include "escape/bla/reference.hpp"
+#include "escape/orbit/orbit_builder.hpp"
 #include "job/reader.hpp"
 #include "job/timeline.hpp"
 #include "job/writer.hpp"
+#include "plans/all/make_plan.hpp"
 #include "plans/picture_plan.hpp"
 
 namespace fractalfarm {
@@ -15,10 +16,10 @@ void write_prepared(const PreparedJob& prepared, ByteWriter& writer) {
   writer(write_task_job(job), anchors);
   if (!reference) return;
   // Growing by doubling would need three times the memory of a long orbit.
-  writer.make_room(reference->critical().orbit.points.bytes() +
-                   reference->own_start().orbit.points.bytes() + (1 << 20));
-  writer(reference->critical().orbit, reference->own_start().orbit);
-  for (const HybridPath& path : reference->hybrid_paths()) writer(path.orbit());
+  std::uint64_t size = 1 << 20;
+  for (const ReferenceOrbit& orbit : reference->orbits()) size += orbit.points.bytes();
+  writer.make_room(size);
+  for (const ReferenceOrbit& orbit : reference->orbits()) writer(orbit);
 }
 
 /// Reads to the end of the `size` bytes of a spec.
@@ -29,12 +30,13 @@ PreparedJob read_prepared(ByteReader& reader, std::size_t size) {
   prepared.job = parse_job(text);
   if (!reader.at_end()) {
     check_orbit_fits(size / 2, 1);
-    ReferenceOrbits orbits;
-    reader(orbits.critical, orbits.start);
-    while (!reader.at_end()) reader(orbits.hybrid.emplace_back());
     const Job deepest = deepest_frame(prepared.job);
-    prepared.reference =
-        std::make_shared<Reference>(formula_of(deepest), view_of(deepest), std::move(orbits));
+    const Formula formula = formula_of(deepest);
+    ReferenceOrbits orbits;
+    for (int k = 0; !reader.at_end(); ++k) {
+      reader(orbits.emplace_back(ReferenceOrbit{{formula, k % formula.phases(), {}}}));
+    }
+    prepared.reference = std::make_shared<Reference>(formula, view_of(deepest), std::move(orbits));
   }
   return prepared;
 }

@@ -3,6 +3,7 @@
 #include <future>
 
 #include "core/error.hpp"
+#include "image/files/thumbnail_files.hpp"
 
 namespace fractalfarm {
 namespace {

@@ -6,11 +6,11 @@
 
 #include "color/shader.hpp"
 #include "core/error.hpp"
-#include "core/in_order.hpp"
 #include "core/rounding.hpp"
-#include "core/text.hpp"
-#include "image/exr_reader.hpp"
-#include "image/writer.hpp"
+#include "core/system/in_order.hpp"
+#include "core/text/text.hpp"
+#include "image/files/picture_files.hpp"
+#include "image/formats/exr_reader.hpp"
 #include "job/reader.hpp"
 #include "job/timeline.hpp"
 #include "output/frame_labels.hpp"
@@ -55,13 +55,12 @@ Job job_for(const ExrReader& reader, const Path& path, const Settings& overrides
     refuse("{} is not the size of the job that it carries: it has been changed since",
            path.string());
   }
-  const Channels wanted = job.color.channels();
-  for (const auto& [name, is_wanted] : {std::pair{reader.has_channel("N0") ? "N0" : "N", true},
-                                        {"NF", wanted.fraction},
-                                        {"T", wanted.angle},
-                                        {"DEX", wanted.distance},
-                                        {"DEY", wanted.distance}}) {
-    if (!is_wanted || reader.has_channel(name)) continue;
+  std::vector needed{reader.has_channel("N0") ? "N0" : "N"};
+  for (const RawChannel& channel : raw_channels) {
+    if (job.color.channels().*channel.is_wanted) needed.push_back(channel.name);
+  }
+  for (const char* name : needed) {
+    if (reader.has_channel(name)) continue;
     refuse("{} has no channel {}, which this colouring needs; {}", path.string(), name,
            job.is_escape_time() ? "render it to an .exr file with --set output.raw=true"
                                 : "only escape time has it, so use 'render' in place of 'recolor'");
@@ -81,7 +80,7 @@ Anchors fit_anchors(const NumberedFiles& files) {
     ExrReader reader(path);
     Samples samples;
     for (int k = 0; k < 24; ++k) {
-      samples.append(reader.read_rows(k * (reader.height() - 1) / 23, 1, {}));
+      samples.append(reader.read_rows(k * (reader.height() - 1) / 23, 1, {.fraction = true}));
     }
     if (const std::optional<Anchor> anchor = fit_anchor(samples)) found.push_back(*anchor);
   }

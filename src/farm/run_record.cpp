@@ -3,7 +3,7 @@
 #include <fstream>
 
 #include "core/error.hpp"
-#include "dispatch/journal_reader.hpp"
+#include "dispatch/journal/journal_reader.hpp"
 #include "job/writer.hpp"
 
 namespace fractalfarm {
@@ -130,13 +130,13 @@ void RunRecorder::publish() const {
   }
 }
 
-void RunRecorder::break_off(const std::string& error, OutputLock& lock) {
-  if (record_.progress.share() == 0 && lock.journal().records().empty()) return;
+void RunRecorder::break_off(const std::string& error, std::list<Journal>& journals) {
+  if (record_.progress.share() == 0 && journals.front().records().empty()) return;
   record_.error = error;
   take_readings();
   auto path = journals_.begin();
   try {
-    for (Journal& journal : lock.journals()) journal.leave_status(encode_for(*path++));
+    for (Journal& journal : journals) journal.leave_status(encode_for(*path++));
   } catch (const RunError&) {  // the disk may be full
   }
 }

@@ -3,9 +3,10 @@
 // What `fractalfarm status` is told. A run keeps its record in OUTPUT.status, and renews it every
 // second. When it breaks off, it moves the record to the end of the journal.
 
+#include <list>
 #include <map>
 
-#include "core/pace.hpp"
+#include "core/system/pace.hpp"
 #include "farm/checked_job.hpp"
 
 namespace fractalfarm {
@@ -20,9 +21,9 @@ struct RunRecord {
     double rate = 0;  ///< in pixels or points a second
     double last_heard = 0;
 
-    template <class Self, class Visit>
-    static void fields(Self& self, Visit& visit) {
-      visit(self.name, self.ranks, self.lost_ranks, self.threads, self.rate, self.last_heard);
+    static auto fields(auto& self) {
+      return std::tie(self.name, self.ranks, self.lost_ranks, self.threads, self.rate,
+                      self.last_heard);
     }
   };
 
@@ -35,10 +36,9 @@ struct RunRecord {
   std::string error;  ///< if the run failed
   std::vector<Host> hosts;
 
-  template <class Self, class Visit>
-  static void fields(Self& self, Visit& visit) {
-    visit(self.job, self.frames, self.work_journal, self.progress, self.seconds_left, self.updated,
-          self.error, self.hosts);
+  static auto fields(auto& self) {
+    return std::tie(self.job, self.frames, self.work_journal, self.progress, self.seconds_left,
+                    self.updated, self.error, self.hosts);
   }
 
   static Path live_path(Path journal) { return journal.replace_extension(".status"); }
@@ -56,11 +56,11 @@ class RunRecorder : public Observer {
   RunRecorder& operator=(const RunRecorder&) = delete;
   ~RunRecorder() override;
 
-  /// For CheckedJob::prepare() to fill in. It is read only once the tasks have begun.
+  /// For prepare_work() to fill in. It is read only once the tasks have begun.
   [[nodiscard]] Job& prepared_job() { return prepared_job_; }
 
   /// Leaves the record in the journals, if there is work to go on from.
-  void break_off(const std::string& error, OutputLock& lock);
+  void break_off(const std::string& error, std::list<Journal>& journals);
 
   void progress(const Progress& progress) override;
   void note(const std::string& text) override { next_.note(text); }

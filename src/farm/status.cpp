@@ -5,6 +5,7 @@
 #include "core/error.hpp"
 #include "dispatch/backlog.hpp"
 #include "job/reader.hpp"
+#include "plans/all/make_plan.hpp"
 
 namespace fractalfarm {
 namespace {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "dispatch/journal_reader.hpp"
+#include "dispatch/journal/journal_reader.hpp"
 #include "farm/run_record.hpp"
 
 namespace fractalfarm {

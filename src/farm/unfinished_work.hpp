@@ -6,6 +6,11 @@
 
 namespace fractalfarm {
 
+/// An output has unfinished work of another job.
+struct StaleWork : InputError {
+  using InputError::InputError;
+};
+
 /// The text by which a journal knows the job. That is the journal's own if its results serve this
 /// job too, as when only image.dpi has changed, or an output has been added.
 std::string identity_in(const Path& journal, const Job& job);

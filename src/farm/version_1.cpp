@@ -1,7 +1,7 @@
 #include "farm/version_1.hpp"
 
 #include "job/writer.hpp"
-#include "plans/zoom_plan.hpp"
+#include "plans/escape/zoom_plan.hpp"
 
 namespace fractalfarm {
 namespace {

@@ -5,8 +5,8 @@
 #include <map>
 
 #include "core/bytes.hpp"
-#include "core/pages.hpp"
 #include "core/rgba.hpp"
+#include "core/system/pages.hpp"
 
 namespace fractalfarm::flame {
 

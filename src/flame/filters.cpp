@@ -7,8 +7,8 @@
 #include <numeric>
 
 #include "core/error.hpp"
+#include "core/numbers/stable_math.hpp"
 #include "core/rounding.hpp"
-#include "core/stable_math.hpp"
 
 namespace fractalfarm::flame {
 namespace {

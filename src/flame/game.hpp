@@ -2,8 +2,8 @@
 
 #include <stop_token>
 
-#include "core/geometry.hpp"
-#include "core/random.hpp"
+#include "core/numbers/geometry.hpp"
+#include "core/numbers/random.hpp"
 #include "flame/cells.hpp"
 #include "flame/genome.hpp"
 #include "simd/isa.hpp"

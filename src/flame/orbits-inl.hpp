@@ -7,7 +7,7 @@
 #endif
 
 #include "core/buffer.hpp"
-#include "core/random.hpp"
+#include "core/numbers/random.hpp"
 #include "flame/program.hpp"
 #include "simd/reals-inl.hpp"
 
@@ -36,6 +36,16 @@ HWY_INLINE void for_group(Visit visit) {
   for (std::size_t k = 0; k < group; ++k) visit(k);
 }
 
+/// Vectors load and store these as four interleaved floats.
+struct alignas(16) Orbit {
+  float x;
+  float y;
+  float color;
+  /// The row of the program's odds that it chooses by, plus `failure_unit` for each failure in a
+  /// row.
+  float tag;
+};
+
 /// Each orbit chooses its own transform. The orbits are then sorted by their choices, so that a
 /// transform is decoded once for all that take it, and its vectors are full.
 class Orbits {
@@ -43,7 +53,7 @@ class Orbits {
   Orbits(const flame::Program& program, std::size_t count, Random random)
       : program_(program), count_(count), random_(random) {
     for (std::size_t i = 0; i < count_; ++i) {
-      moved_[i] = Rgba{anywhere(), anywhere(), static_cast<float>(random_.uniform()), 0};
+      moved_[i] = Orbit{anywhere(), anywhere(), static_cast<float>(random_.uniform()), 0};
       choices_[i] = program_.choose(0, random_.uniform());
     }
   }
@@ -61,12 +71,12 @@ class Orbits {
   template <class Beside>
   HWY_INLINE void sort(Beside beside) {
     for (std::size_t j = 0; j < ends_.size(); ++j) ends_[j] = queue(j);
-    Rgba** const ends = ends_.data();
-    const Rgba* const moved = moved_.data();
+    Orbit** const ends = ends_.data();
+    const Orbit* const moved = moved_.data();
     const std::int32_t* const choices = choices_.data();
     for (std::size_t i = 0, count = count_; i < count; i += group) {
       std::array<std::int32_t, group> chosen{};
-      std::array<Rgba*, group> places{};
+      std::array<Orbit*, group> places{};
       for_group([&](std::size_t k) { chosen[k] = choices[i + k]; });
       for_group([&](std::size_t k) { places[k] = ends[chosen[k]]++; });
       for_group([&](std::size_t k) { *places[k] = moved[i + k]; });
@@ -117,8 +127,6 @@ class Orbits {
   static constexpr float farthest = 1e10;
   static constexpr int most_failures = 5;
 
-  /// An orbit is x, y, its colour, and a tag: the row of the program's odds that it chooses by,
-  /// plus this number for each failure in a row.
   static constexpr int failure_unit = 4096;
 
   static HWY_INLINE Test is_finite(Xy p) {
@@ -137,7 +145,7 @@ class Orbits {
 
   /// The odd length keeps the queues from sharing the sets of the cache.
   [[nodiscard]] std::size_t queue_length() const { return count_ + 36; }
-  Rgba* queue(std::size_t j) { return &queues_[j * queue_length()]; }
+  Orbit* queue(std::size_t j) { return &queues_[j * queue_length()]; }
 
   HWY_INLINE void begin_sum(Xy p, std::size_t i) {
     p.x.put(&in_x_[i]);
@@ -205,11 +213,11 @@ class Orbits {
   void replace_lost(std::size_t j, std::size_t at, std::size_t size) {
     for (std::size_t i = at; i < at + size; ++i) {
       if (std::abs(x_[i]) <= farthest && std::abs(y_[i]) <= farthest) continue;
-      moved_[i][0] = x_[i] = anywhere();
-      moved_[i][1] = y_[i] = anywhere();
-      const int tag = static_cast<int>(queue(j)[i - at][3]) + failure_unit;
+      moved_[i].x = x_[i] = anywhere();
+      moved_[i].y = y_[i] = anywhere();
+      const int tag = static_cast<int>(queue(j)[i - at].tag) + failure_unit;
       if (tag / failure_unit == most_failures) continue;
-      moved_[i][3] = static_cast<float>(tag);
+      moved_[i].tag = static_cast<float>(tag);
       choices_[i] = program_.choose(tag % failure_unit, random_.uniform());
       table_[i] = flame::Program::hidden;
       ++lost_;
@@ -220,9 +228,9 @@ class Orbits {
   std::size_t count_;
   Random random_;
   std::size_t lost_ = 0;
-  Buffer<Rgba> queues_ = Buffer<Rgba>(program_.steps.size() * queue_length(), Rgba{});
-  std::vector<Rgba*> ends_ = std::vector<Rgba*>(program_.steps.size());
-  Buffer<Rgba> moved_ = Buffer<Rgba>(count_);
+  Buffer<Orbit> queues_ = Buffer<Orbit>(program_.steps.size() * queue_length(), Orbit{});
+  std::vector<Orbit*> ends_ = std::vector<Orbit*>(program_.steps.size());
+  Buffer<Orbit> moved_ = Buffer<Orbit>(count_);
   Buffer<std::int32_t> choices_ = Buffer<std::int32_t>(count_);
   Buffer<float> x_ = Buffer<float>(count_ + lanes, 0);
   Buffer<float> y_ = x_;

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <numbers>
 
-#include "core/stable_math.hpp"
+#include "core/numbers/stable_math.hpp"
 
 namespace fractalfarm::flame {
 namespace {

@@ -2,15 +2,15 @@
 
 #include "flame/variations.hpp"
 
-#include "core/decimal.hpp"
-#include "core/text.hpp"
+#include "core/numbers/decimal.hpp"
+#include "core/text/text.hpp"
 #include "simd/targets.hpp"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "flame/variations.cpp"
 #include <hwy/foreach_target.h>
 
-#include "flame/variation-inl.hpp"
+#include "flame/variations-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace fractalfarm::HWY_NAMESPACE {

@@ -3,7 +3,7 @@
 #include <array>
 #include <cmath>
 
-#include "core/geometry.hpp"
+#include "core/numbers/geometry.hpp"
 
 namespace fractalfarm {
 

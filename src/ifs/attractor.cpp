@@ -3,8 +3,8 @@
 #include <algorithm>
 
 #include "core/error.hpp"
-#include "core/random.hpp"
-#include "core/wide.hpp"
+#include "core/numbers/random.hpp"
+#include "core/numbers/wide.hpp"
 
 namespace fractalfarm {
 namespace {

@@ -3,7 +3,7 @@
 #include <span>
 #include <stop_token>
 
-#include "core/random.hpp"
+#include "core/numbers/random.hpp"
 #include "ifs/attractor.hpp"
 #include "raster/histogram.hpp"
 #include "simd/isa.hpp"

@@ -4,7 +4,7 @@
 #include <numeric>
 
 #include "core/error.hpp"
-#include "core/stable_math.hpp"
+#include "core/numbers/stable_math.hpp"
 
 namespace fractalfarm {
 namespace {

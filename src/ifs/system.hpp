@@ -3,7 +3,7 @@
 #include <optional>
 #include <vector>
 
-#include "core/view.hpp"
+#include "core/numbers/view.hpp"
 #include "ifs/affine.hpp"
 
 namespace fractalfarm {

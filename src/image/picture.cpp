@@ -1,6 +1,6 @@
 #include "image/picture.hpp"
 
-#include "core/text.hpp"
+#include "core/text/text.hpp"
 
 namespace fractalfarm {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <functional>
 
-#include "core/file.hpp"
+#include "core/system/file.hpp"
 #include "image/picture.hpp"
 
 namespace fractalfarm {

@@ -3,7 +3,7 @@
 // A *seal* ends a file whose format has no checksum over all its bytes. It is its own offset, a
 // label, and the sum of all that stands before it. docs/files.md has the layout.
 
-#include "core/file.hpp"
+#include "core/system/file.hpp"
 
 namespace fractalfarm {
 

@@ -5,7 +5,6 @@
 #include <functional>
 #include <vector>
 
-#include "core/file.hpp"
 #include "image/picture.hpp"
 
 namespace fractalfarm {
@@ -21,8 +20,6 @@ struct Thumbnail {
 
   /// White on black in the top left corner, in digits of 3 by 5 dots that are `dot` pixels wide.
   void stamp_number(std::size_t number, int dot);
-
-  void write_png(const Path& path) const;
 };
 
 /// A picture in bands of equal height, some of which may be missing.
@@ -38,12 +35,6 @@ struct BandSource {
 };
 
 Thumbnail shrink(const BandSource& source, int box_width, int box_height);
-
-/// For a whole picture that fractalfarm wrote.
-Thumbnail shrink_file(const Path& picture, int box_width, int box_height);
-
-/// The frame that lies so far through a video, from 0 up to 1.
-Thumbnail shrink_video_frame(const Path& video, double share, int box_width, int box_height);
 
 /// Lays out tiles of one size, row by row.
 Thumbnail contact_sheet(const std::vector<Thumbnail>& tiles, int columns);

@@ -2,11 +2,11 @@
 
 #include <numbers>
 
-#include "core/big_float.hpp"
 #include "core/error.hpp"
-#include "core/stable_math.hpp"
-#include "core/text.hpp"
-#include "escape/hybrid.hpp"
+#include "core/numbers/big_float.hpp"
+#include "core/numbers/stable_math.hpp"
+#include "core/text/text.hpp"
+#include "escape/formula/hybrid.hpp"
 
 namespace fractalfarm {
 namespace {

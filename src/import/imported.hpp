@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "color/color.hpp"
-#include "core/decimal.hpp"
+#include "core/numbers/decimal.hpp"
 #include "import/entries.hpp"
 #include "job/job.hpp"
 #include "job/value.hpp"

@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <map>
 
-#include "core/big_float.hpp"
 #include "core/error.hpp"
-#include "core/text.hpp"
+#include "core/numbers/big_float.hpp"
+#include "core/text/text.hpp"
 
 namespace fractalfarm::codec {
 namespace {
@@ -279,7 +279,7 @@ std::vector<std::string> FormulaLines::read(const Value& value) {
     const std::vector<std::string_view> words = split_words(text, " \t\r\n");
     lines.push_back(join({words.begin(), words.end()}, " "));
   }
-  Hybrid::parse(lines);
+  std::ignore = PowerKeys{{}, lines}.map();
   return lines;
 }
 

@@ -11,9 +11,6 @@
 
 namespace fractalfarm {
 
-/// Sprott's code: a letter for each coefficient, from A = -1.2 to Y = 1.2. Throws InputError.
-QuadraticMap from_letter_code(std::string_view code);
-
 namespace codec {
 
 struct Whole {

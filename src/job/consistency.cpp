@@ -4,13 +4,20 @@
 
 #include <cmath>
 
+#include "job/timeline.hpp"
+
 namespace fractalfarm {
 namespace {
 
 std::optional<Conflict> in_fractal(const Job& job) {
   if (!job.is_escape_time()) return std::nullopt;
+  const auto* keys = job.find<PowerKeys>();
+  if (keys != nullptr && (keys->power != 2 || keys->conjugate) &&
+      !formula_of(job).traits().has_deep_path) {
+    return Conflict{"fractal.formula", "takes neither fractal.power nor fractal.conjugate"};
+  }
   // The first point outside must still have a square that a double can hold.
-  const int power = job.has<PowerKeys>() ? job.get<PowerKeys>().lines().highest_degree() : 2;
+  const int power = formula_of(job).degree();
   const double largest = std::pow(10, 150.0 / power);
   if (job.get<EscapeKeys>().escape_radius > largest * 1.0001) {
     return Conflict{"fractal.escape_radius",

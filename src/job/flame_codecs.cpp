@@ -1,7 +1,7 @@
 // The codecs for a flame's transforms and keyframes.
 
 #include "core/error.hpp"
-#include "core/text.hpp"
+#include "core/text/text.hpp"
 #include "flame/variations.hpp"
 #include "job/codecs.hpp"
 #include "job/table_fields.hpp"

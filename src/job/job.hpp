@@ -12,7 +12,7 @@
 #include <vector>
 
 #include "color/style.hpp"
-#include "core/decimal.hpp"
+#include "core/numbers/decimal.hpp"
 #include "job/kinds.hpp"
 #include "lsystem/grammar.hpp"
 

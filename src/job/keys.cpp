@@ -180,10 +180,15 @@ void declare_image(const TableKeys<ImageKeys>& key) {
 }
 
 void declare_color(const TableKeys<Style>& key) {
-  key("method", &Style::method,
-      Choice<ColorMethod>{{"smooth", "bands", "binary", "distance", "angle"}}, escape,
-      "What picks the colour: the smooth count, the whole count, whether the point escaped, the "
-      "distance estimate, or the last z's angle.");
+  Name names;
+  std::vector<std::string> ways;
+  for (const Coloring* coloring : colorings()) {
+    names.names.emplace_back(coloring->name);
+    ways.emplace_back(coloring->picks_by);
+  }
+  ways.back().insert(0, "or ");
+  static const std::string help = fmt::format("What picks the colour: {}.", join(ways, ", "));
+  key("method", &Style::method, names, escape, help);
   key("palette", &Style::palette, Colors(), all,
       "A list is spread evenly round a cycle and blended in Oklab. A .map or .kfp file is found "
       "from "

@@ -1,9 +1,31 @@
 #include "job/kinds.hpp"
 
+#include "core/error.hpp"
+#include "core/text/text.hpp"
+#include "escape/shallow/kinds.hpp"
 #include "flame/variations.hpp"
-#include "job/codecs.hpp"
 
 namespace fractalfarm {
+
+QuadraticMap from_letter_code(std::string_view code) {
+  const std::string letters = to_lower(trim(code));
+  QuadraticMap map{};
+  if (letters.size() != map.size() ||
+      letters.find_first_not_of("abcdefghijklmnopqrstuvwxy") != std::string::npos) {
+    refuse(R"(must be twelve letters from A to Y, as in "GLXOESFTTPSV", not '{}')", excerpt(code));
+  }
+  std::ranges::transform(letters, map.begin(), [](char letter) { return (letter - 'm') / 10.0; });
+  return map;
+}
+
+Formula::Map PowerKeys::map() const {
+  if (!formula) return PowerMap{power, conjugate};
+  if (formula->size() == 1 && std::ranges::count(shallow_names(), formula->front()) > 0)
+    return ShallowMap{find_shallow_kind(formula->front())};
+  const Hybrid hybrid = lines();
+  const std::optional<PowerMap> plain = hybrid.as_power_map();
+  return plain ? Formula::Map(*plain) : hybrid;
+}
 
 MapList IfsKeys::barnsley_fern() {
   const auto map = [](double a, double b, double c, double d, double f) {

@@ -11,8 +11,8 @@
 #include <variant>
 
 #include "color/palette.hpp"
-#include "core/decimal.hpp"
-#include "escape/hybrid.hpp"
+#include "core/numbers/decimal.hpp"
+#include "escape/formula/formula.hpp"
 #include "flame/filters.hpp"
 #include "flame/genome.hpp"
 #include "ifs/attractor.hpp"
@@ -41,12 +41,17 @@ struct PowerKeys : EscapeKeys {
   int power = 2;
   bool conjugate = false;
 
-  /// The formula as lines, also if it is a plain power.
+  /// The formula as lines, also if it is a plain power. Throws InputError if it has none.
   [[nodiscard]] Hybrid lines() const {
     return Hybrid::parse(formula.value_or(std::vector<std::string>{"mandelbrot"}), power,
                          conjugate);
   }
+  /// The formula in the form that is quickest to compute.
+  [[nodiscard]] Formula::Map map() const;
 };
+
+/// Sprott's code: a letter for each coefficient, from A = -1.2 to Y = 1.2. Throws InputError.
+QuadraticMap from_letter_code(std::string_view code);
 
 struct QuadraticKeys {
   QuadraticMap coefficients{};

@@ -4,9 +4,9 @@
 #include <map>
 
 #include "color/palette_file.hpp"
-#include "core/big_float.hpp"
 #include "core/error.hpp"
-#include "core/text.hpp"
+#include "core/numbers/big_float.hpp"
+#include "core/text/text.hpp"
 #include "job/codecs.hpp"
 #include "job/consistency.hpp"
 #include "job/keys.hpp"
@@ -48,11 +48,12 @@ bool is_empty_table(const Setting& setting) {
 /// The centre and the zoom that show all of an escape-time set.
 std::pair<Point, double> whole_view(const Job& job) {
   if (!job.has<PowerKeys>()) return {{}, 1.2};
-  const Hybrid hybrid = job.get<PowerKeys>().lines();
-  const std::optional<PowerMap> plain = hybrid.as_power_map();
-  if (!plain) {
-    const bool is_ship =
-        job.has<Mandelbrot>() && hybrid.lines == Hybrid::parse({"burning-ship"}).lines;
+  const Formula::Map map = job.get<PowerKeys>().map();
+  const auto* plain = std::get_if<PowerMap>(&map);
+  if (plain == nullptr) {
+    const auto* hybrid = std::get_if<Hybrid>(&map);
+    const bool is_ship = job.has<Mandelbrot>() && hybrid != nullptr &&
+                         hybrid->lines == Hybrid::parse({"burning-ship"}).lines;
     return is_ship ? std::pair{Point{-0.45, -0.55}, 1.4} : std::pair{Point(), 1.0};
   }
   if (plain->power > 2 || (plain->conjugate && job.has<Mandelbrot>())) return {{}, 1.2};

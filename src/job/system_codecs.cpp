@@ -3,21 +3,10 @@
 #include <algorithm>
 
 #include "core/error.hpp"
-#include "core/text.hpp"
+#include "core/text/text.hpp"
 #include "job/codecs.hpp"
 
 namespace fractalfarm {
-
-QuadraticMap from_letter_code(std::string_view code) {
-  const std::string letters = to_lower(trim(code));
-  QuadraticMap map{};
-  if (letters.size() != map.size() ||
-      letters.find_first_not_of("abcdefghijklmnopqrstuvwxy") != std::string::npos) {
-    refuse(R"(must be twelve letters from A to Y, as in "GLXOESFTTPSV", not '{}')", excerpt(code));
-  }
-  std::ranges::transform(letters, map.begin(), [](char letter) { return (letter - 'm') / 10.0; });
-  return map;
-}
 
 namespace codec {
 namespace {

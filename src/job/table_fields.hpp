@@ -3,7 +3,7 @@
 // Reads and writes lists of inline tables, whose keys are declared as fields.
 
 #include "core/error.hpp"
-#include "core/text.hpp"
+#include "core/text/text.hpp"
 #include "job/codecs.hpp"
 #include "job/field.hpp"
 

@@ -3,8 +3,9 @@
 #include <algorithm>
 #include <numbers>
 
-#include "core/big_float.hpp"
-#include "core/stable_math.hpp"
+#include "core/numbers/big_float.hpp"
+#include "core/numbers/stable_math.hpp"
+#include "escape/shallow/kinds.hpp"
 
 namespace fractalfarm {
 namespace {
@@ -195,23 +196,15 @@ View view_of(const Job& job) {
 }
 
 Formula formula_of(const Job& job) {
-  Formula formula;
+  const auto* sprott = job.find<QuadraticKeys>();
+  Formula formula(sprott != nullptr
+                      ? ShallowMap{find_shallow_kind("quadratic"),
+                                   {sprott->coefficients.begin(), sprott->coefficients.end()}}
+                      : job.get<PowerKeys>().map());
+  formula.start = job.has<Mandelbrot>() ? Formula::Start::mandelbrot : Formula::Start::julia;
   formula.escape_radius = job.get<EscapeKeys>().escape_radius;
   formula.limit = job.iteration_limit().value_or(0);
-  if (const auto* keys = job.find<PowerKeys>(); keys != nullptr && keys->formula) {
-    Hybrid hybrid = keys->lines();
-    const std::optional<PowerMap> plain = hybrid.as_power_map();
-    formula.map = plain.value_or(PowerMap{hybrid.highest_degree()});
-    if (!plain) formula.hybrid = std::make_shared<const Hybrid>(std::move(hybrid));
-  } else if (keys != nullptr) {
-    formula.map = {keys->power, keys->conjugate};
-  }
-  if (const auto* keys = job.find<QuadraticKeys>()) {
-    formula.family = Formula::Family::quadratic;
-    formula.coefficients = keys->coefficients;
-  }
   if (const auto* julia = job.find<Julia>()) {
-    formula.family = Formula::Family::julia;
     formula.c = julia->c;
     formula.escape_radius = std::max(formula.escape_radius, length(julia->c.to_point()));
   }

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "core/view.hpp"
-#include "escape/formula.hpp"
+#include "core/numbers/view.hpp"
+#include "escape/formula/formula.hpp"
 #include "job/job.hpp"
 
 namespace fractalfarm {

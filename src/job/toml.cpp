@@ -9,7 +9,7 @@
 #include <algorithm>
 
 #include "core/error.hpp"
-#include "core/text.hpp"
+#include "core/text/text.hpp"
 #include "job/value.hpp"
 
 namespace fractalfarm {

@@ -4,7 +4,7 @@
 #include <string_view>
 #include <vector>
 
-#include "core/file.hpp"
+#include "core/system/file.hpp"
 
 namespace fractalfarm {
 

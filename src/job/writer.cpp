@@ -1,7 +1,7 @@
 #include "job/writer.hpp"
 
 #include "core/error.hpp"
-#include "core/text.hpp"
+#include "core/text/text.hpp"
 #include "job/excerpt.hpp"
 #include "job/keys.hpp"
 #include "job/reader.hpp"

@@ -2,9 +2,9 @@
 
 #include <cmath>
 
-#include "core/decimal.hpp"
 #include "core/error.hpp"
-#include "core/text.hpp"
+#include "core/numbers/decimal.hpp"
+#include "core/text/text.hpp"
 
 namespace fractalfarm {
 namespace {

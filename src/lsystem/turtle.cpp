@@ -1,6 +1,6 @@
 #include "lsystem/turtle.hpp"
 
-#include "core/stable_math.hpp"
+#include "core/numbers/stable_math.hpp"
 
 namespace fractalfarm {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <cstdint>
 
-#include "core/geometry.hpp"
+#include "core/numbers/geometry.hpp"
 #include "lsystem/grammar.hpp"
 
 namespace fractalfarm {

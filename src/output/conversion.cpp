@@ -1,7 +1,7 @@
 #include "output/conversion.hpp"
 
-#include "image/png_reader.hpp"
-#include "image/video_rows.hpp"
+#include "image/formats/png_reader.hpp"
+#include "image/video/video_rows.hpp"
 #include "output/names.hpp"
 
 namespace fractalfarm {

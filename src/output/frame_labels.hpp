@@ -1,7 +1,7 @@
 #pragma once
 
 #include "color/anchors.hpp"
-#include "image/writer.hpp"
+#include "image/files/picture_files.hpp"
 #include "job/excerpt.hpp"
 
 namespace fractalfarm {

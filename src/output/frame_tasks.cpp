@@ -5,8 +5,8 @@
 #include <random>
 
 #include "core/error.hpp"
-#include "core/in_order.hpp"
-#include "image/video_rows.hpp"
+#include "core/system/in_order.hpp"
+#include "image/video/video_rows.hpp"
 #include "output/frame_output.hpp"
 #include "output/names.hpp"
 

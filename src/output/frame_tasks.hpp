@@ -18,9 +18,8 @@ struct FrameTasks {
     std::uint64_t encoder_sum = 0;  ///< what probe_encoder() gave on the master
     std::vector<Run> pieces;
 
-    template <class Self, class Visit>
-    static void fields(Self& self, Visit& visit) {
-      visit(self.name, self.format, self.encoder_sum, self.pieces);
+    static auto fields(auto& self) {
+      return std::tie(self.name, self.format, self.encoder_sum, self.pieces);
     }
   };
 
@@ -30,10 +29,7 @@ struct FrameTasks {
     std::string token;  ///< a file that the master makes in the folder for drafts; frames are there
                         ///< until they are whole
 
-    template <class Self, class Visit>
-    static void fields(Self& self, Visit& visit) {
-      visit(self.pattern, self.token);
-    }
+    static auto fields(auto& self) { return std::tie(self.pattern, self.token); }
   };
 
   /// A frame that a worker has written into the folder for drafts.
@@ -41,20 +37,14 @@ struct FrameTasks {
     std::string name;
     std::uint64_t size = 0;
 
-    template <class Self, class Visit>
-    static void fields(Self& self, Visit& visit) {
-      visit(self.name, self.size);
-    }
+    static auto fields(auto& self) { return std::tie(self.name, self.size); }
   };
 
   std::vector<Video> videos;
   std::vector<SharedPictures> shared;
   std::vector<Run> shared_runs;
 
-  template <class Self, class Visit>
-  static void fields(Self& self, Visit& visit) {
-    visit(self.videos, self.shared, self.shared_runs);
-  }
+  static auto fields(auto& self) { return std::tie(self.videos, self.shared, self.shared_runs); }
 };
 
 /// Ends the cut of a plan with a video. Version 1's videos were made from bands of PNG instead.

@@ -4,8 +4,8 @@
 
 #include <algorithm>
 
-#include "core/quantity.hpp"
-#include "core/text.hpp"
+#include "core/text/quantity.hpp"
+#include "core/text/text.hpp"
 #include "output/names.hpp"
 #include "output/video_label.hpp"
 

@@ -3,8 +3,8 @@
 #include <map>
 #include <set>
 
-#include "image/video_join.hpp"
-#include "image/writer.hpp"
+#include "image/files/picture_files.hpp"
+#include "image/video/video_join.hpp"
 
 namespace fractalfarm {
 

@@ -3,7 +3,7 @@
 #include <map>
 #include <mutex>
 
-#include "core/disk_cache.hpp"
+#include "core/system/disk_cache.hpp"
 
 namespace fractalfarm {
 

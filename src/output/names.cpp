@@ -5,9 +5,9 @@
 #include <set>
 
 #include "core/error.hpp"
-#include "core/text.hpp"
-#include "image/video.hpp"
-#include "image/writer.hpp"
+#include "core/text/text.hpp"
+#include "image/files/picture_files.hpp"
+#include "image/video/video.hpp"
 #include "plans/picture_plan.hpp"
 
 namespace fractalfarm {

@@ -4,8 +4,8 @@
 #include <string>
 #include <vector>
 
-#include "core/file.hpp"
 #include "core/range_set.hpp"
+#include "core/system/file.hpp"
 #include "job/job.hpp"
 
 namespace fractalfarm {

@@ -4,7 +4,7 @@
 
 #include <charconv>
 
-#include "core/text.hpp"
+#include "core/text/text.hpp"
 
 namespace fractalfarm {
 

@@ -77,9 +77,8 @@ class CropPlan : public PicturePlan {
     copy(all.colors, band.colors);
     copy(all.hits, band.hits);
     copy(all.raw.count, band.raw.count);
-    for (const auto channel :
-         {&Samples::fraction, &Samples::angle, &Samples::distance_x, &Samples::distance_y}) {
-      copy(all.raw.*channel, band.raw.*channel);
+    for (const RawChannel& channel : raw_channels) {
+      copy(all.raw.*channel.values, band.raw.*channel.values);
     }
     return true;
   }

@@ -4,19 +4,13 @@
 #include <array>
 
 #include "core/error.hpp"
-#include "escape/plain_choice.hpp"
-#include "image/jpeg.hpp"
-#include "image/video.hpp"
-#include "image/video_rows.hpp"
-#include "image/writer.hpp"
+#include "escape/plain/plain_choice.hpp"
+#include "image/files/picture_files.hpp"
+#include "image/formats/jpeg.hpp"
+#include "image/video/video.hpp"
+#include "image/video/video_rows.hpp"
 #include "job/timeline.hpp"
-#include "plans/adaptive.hpp"
-#include "plans/chaos_plan.hpp"
-#include "plans/crop_plan.hpp"
-#include "plans/drawing_plan.hpp"
-#include "plans/escape_plan.hpp"
-#include "plans/flame_plan.hpp"
-#include "plans/sheet_plan.hpp"
+#include "plans/sampling_choice.hpp"
 
 namespace fractalfarm {
 namespace {
@@ -43,6 +37,12 @@ int fit_to_outputs(const Job& job, int band_rows) {
 }
 
 }  // namespace
+
+SheetGrid::SheetGrid(const Job& job)
+    : across(job.image.kept().width + gutter),
+      down(job.image.kept().height + gutter),
+      columns(static_cast<int>(std::ceil(std::sqrt(job.sequence.sheet.size())))),
+      rows(static_cast<int>(divide_rounding_up(job.sequence.sheet.size(), columns))) {}
 
 BandPart part_for(FileKind kind) { return picture_parts.at(static_cast<std::size_t>(kind)); }
 
@@ -175,18 +175,6 @@ std::string PicturePlan::describe(TaskId task) const {
   const BandPlace place = layout_.place(task - first_band_task());
   return fmt::format("rows {} to {}{}", place.first_row, place.first_row + place.rows - 1,
                      job_.sequence.frames ? fmt::format(" of frame {}", place.frame) : "");
-}
-
-std::shared_ptr<const PicturePlan> make_picture_plan(const PreparedJob& prepared) {
-  PreparedJob whole = prepared;
-  whole.job.image.crop.reset();
-  whole.job.sequence.sheet.clear();
-  std::shared_ptr<const PicturePlan> plan =
-      std::visit([&](const auto& keys) { return plan_for(keys, whole); }, whole.job.fractal);
-  whole.job.image.crop = prepared.job.image.crop;
-  if (whole.job.image.crop) plan = make_crop_plan(whole.job, std::move(plan));
-  return prepared.job.sequence.sheet.empty() ? plan
-                                             : make_sheet_plan(prepared.job, std::move(plan));
 }
 
 }  // namespace fractalfarm

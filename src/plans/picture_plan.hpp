@@ -1,8 +1,8 @@
 #pragma once
 
 #include "core/rounding.hpp"
-#include "image/video.hpp"
-#include "image/writer.hpp"
+#include "image/files/picture_files.hpp"
+#include "image/video/video.hpp"
 #include "plans/prepared_job.hpp"
 #include "task/plan.hpp"
 
@@ -35,6 +35,20 @@ struct BandLayout {
     return {static_cast<std::int64_t>(band / per_frame()) + 1, std::max(top, 0),
             std::min(top + rows, height) - std::max(top, 0)};
   }
+};
+
+/// Where the frames of sequence.sheet lie on their contact sheet, row by row.
+struct SheetGrid {
+  static constexpr int gutter = 2;
+
+  explicit SheetGrid(const Job& job);
+
+  [[nodiscard]] Crop whole() const { return {columns * across - gutter, rows * down - gutter}; }
+
+  int across;  ///< from one frame to the next, in pixels
+  int down;
+  int columns;
+  int rows;
 };
 
 /// The parts of a band's result. Each is empty unless some output needs it. Journals hold them in
@@ -119,7 +133,5 @@ PictureFormat format_of(const Job& job);
 
 /// The rows of `width` samples that make a task of a good size for the job.
 int rows_for_task(const Job& job, int width, int height);
-
-std::shared_ptr<const PicturePlan> make_picture_plan(const PreparedJob& prepared);
 
 }  // namespace fractalfarm

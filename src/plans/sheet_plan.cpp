@@ -102,12 +102,6 @@ class SheetPlan : public PicturePlan {
 
 }  // namespace
 
-SheetGrid::SheetGrid(const Job& job)
-    : across(job.image.kept().width + gutter),
-      down(job.image.kept().height + gutter),
-      columns(static_cast<int>(std::ceil(std::sqrt(job.sequence.sheet.size())))),
-      rows(static_cast<int>(divide_rounding_up(job.sequence.sheet.size(), columns))) {}
-
 std::shared_ptr<const PicturePlan> make_sheet_plan(const Job& job,
                                                    std::shared_ptr<const PicturePlan> frames) {
   return std::make_shared<SheetPlan>(job, SheetGrid(job), std::move(frames));

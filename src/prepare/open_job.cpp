@@ -4,7 +4,7 @@
 #include "job/reader.hpp"
 #include "job/timeline.hpp"
 #include "job/writer.hpp"
-#include "plans/flame_scene.hpp"
+#include "plans/figures/flame_scene.hpp"
 #include "prepare/resolve.hpp"
 
 namespace fractalfarm {

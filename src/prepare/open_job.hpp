@@ -1,6 +1,6 @@
 #pragma once
 
-#include "import/load.hpp"
+#include "import/files/load.hpp"
 
 namespace fractalfarm {
 

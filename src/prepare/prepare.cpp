@@ -3,14 +3,14 @@
 #include <algorithm>
 
 #include "core/error.hpp"
-#include "core/machine.hpp"
-#include "core/quantity.hpp"
-#include "escape/orbit_builder.hpp"
-#include "escape/plain_choice.hpp"
-#include "escape/reference.hpp"
+#include "core/system/machine.hpp"
+#include "core/text/quantity.hpp"
+#include "escape/bla/reference.hpp"
+#include "escape/orbit/orbit_builder.hpp"
+#include "escape/plain/plain_choice.hpp"
 #include "escape/sampler.hpp"
 #include "job/timeline.hpp"
-#include "plans/frame_references.hpp"
+#include "plans/escape/frame_references.hpp"
 
 namespace fractalfarm {
 namespace {
@@ -100,10 +100,7 @@ class EscapeTrial {
     const auto has_ended = [limit](const auto& orbit) {
       return orbit.ending != ReferenceOrbit::Ending::open && orbit.last() <= limit;
     };
-    if (formula_.hybrid) {
-      return std::ranges::all_of(reference_->hybrid_paths(), has_ended, &HybridPath::orbit);
-    }
-    return has_ended(reference_->start().orbit) && has_ended(reference_->critical().orbit);
+    return std::ranges::all_of(reference_->orbits(), has_ended);
   }
 
   [[nodiscard]] std::string why_the_orbit_is_endless() const {
@@ -130,7 +127,7 @@ class EscapeTrial {
                                const View& view, int on_circle) const {
     Samples samples;
     const auto reference = find_reference(std::move(shared), formula, view);
-    Sampler(formula, view, reference, {}, context_.isa, context_.stop)
+    Sampler(formula, view, reference, {.fraction = true}, context_.isa, context_.stop)
         .sample(trial_points(view, on_circle), samples);
     return samples;
   }
@@ -151,12 +148,11 @@ class EscapeTrial {
   /// been shown to be inside, or after some *idle rounds* in which no further point escaped.
   std::int64_t choose_limit() {
     const auto highest = [this] {
-      if (formula_.hybrid) return std::int64_t{1} << (builder_ ? 24 : 20);
+      if (formula_.traits().has_folds) return std::int64_t{1} << (builder_ ? 24 : 20);
       return neutral_period_ ? 1 << 20 : builder_ ? std::int64_t{1} << 32 : 1 << 24;
     };
-    // A folded set has chaotic parts, which are never shown to be inside and from which a few
-    // points leak at every limit.
-    const std::size_t stragglers = formula_.hybrid ? 6 : 0;
+
+    const std::size_t stragglers = formula_.traits().has_folds ? 6 : 0;
     std::vector<std::int64_t> counts;
     for (std::int64_t limit = 1024, idle_rounds = 0; limit <= highest(); limit *= 4) {
       set_limit(limit);
@@ -171,7 +167,7 @@ class EscapeTrial {
           counts.empty() || counts.size() > escaped_before + stragglers ? 0 : idle_rounds + 1;
       // In a deep view, many open points may all escape at a far higher count, so it waits longer.
       const bool may_escape_later =
-          builder_ && !formula_.hybrid && unresolved * 50 >= samples.size();
+          builder_ && !formula_.traits().has_folds && unresolved * 50 >= samples.size();
       if (unresolved <= 1 || idle_rounds >= (may_escape_later ? 5 : 2)) break;
     }
     if (counts.empty() && neutral_period_) {

@@ -1,17 +1,17 @@
 #include "prepare/resolve.hpp"
 
-#include "core/big_float.hpp"
 #include "core/error.hpp"
-#include "core/text.hpp"
-#include "escape/error_bounds.hpp"
-#include "escape/orbit_builder.hpp"
+#include "core/numbers/big_float.hpp"
+#include "core/text/text.hpp"
+#include "escape/formula/error_bounds.hpp"
+#include "escape/orbit/orbit_builder.hpp"
 #include "ifs/words.hpp"
 #include "job/timeline.hpp"
-#include "plans/chaos_plan.hpp"
-#include "plans/flame_cut.hpp"
-#include "plans/flame_scene.hpp"
-#include "plans/scene.hpp"
-#include "plans/zoom_plan.hpp"
+#include "plans/escape/zoom_plan.hpp"
+#include "plans/figures/chaos_plan.hpp"
+#include "plans/figures/flame_cut.hpp"
+#include "plans/figures/flame_scene.hpp"
+#include "plans/figures/scene.hpp"
 
 namespace fractalfarm {
 namespace {
@@ -62,22 +62,25 @@ void choose_keys(LSystem& keys, const Job& job) {
   if (!keys.depth) keys.depth = Curve::suitable_depth(grammar_of(job));
 }
 
-/// A quadratic map has no perturbation to fall back on. Its rounding errors follow the size of its
-/// points, and that is at least the size of the centre and of the constant terms.
-void check_quadratic_rounding(const Job& job, const View& view, const Note& note) {
-  const QuadraticMap& map = job.get<QuadraticKeys>().coefficients;
-  const double size = std::max(length(view.center.to_point()), length(Point{map[0], map[6]}));
-  if (finest_spacing(view) * pixel_budget < plain_error * size) {
+/// A shallow formula has no perturbation to fall back on. Its rounding errors follow the size of
+/// its points, and that is at least the size of the centre and of the constant terms.
+void check_shallow_rounding(const Job& job, const View& view, const Note& note) {
+  const auto* sprott = job.find<QuadraticKeys>();
+  const double constant =
+      sprott != nullptr ? length(Point{sprott->coefficients[0], sprott->coefficients[6]}) : 1;
+  if (finest_spacing(view) * pixel_budget <
+      plain_error * std::max(length(view.center.to_point()), constant)) {
     note(
-        "a quadratic map is computed in doubles, whose rounding may change some counts at this "
-        "zoom; 'fractalfarm verify' shows whether it does");
+        fmt::format("{} is computed in doubles, whose rounding may change some counts at this "
+                    "zoom; 'fractalfarm verify' shows whether it does",
+                    sprott != nullptr ? "a quadratic map" : "this formula"));
   }
 }
 
 void check_precision(const Job& job, const Note& note) {
   const Job deepest = deepest_frame(job);
   const View view = view_of(deepest);
-  if (job.has<PowerKeys>()) {
+  if (job.is_escape_time() && formula_of(deepest).traits().has_deep_path) {
     return check_depth_fits(formula_of(deepest), view);
   }
   const double finest =
@@ -88,7 +91,7 @@ void check_precision(const Job& job, const Note& note) {
         "precision of doubles",
         4 / (finest * view.height), excerpt(deepest.view.zoom.value().text()));
   }
-  if (job.is_escape_time()) check_quadratic_rounding(job, view, note);
+  if (job.is_escape_time()) check_shallow_rounding(job, view, note);
 }
 
 void check_chaos_game(const Job& job, const Note& note) {
@@ -197,7 +200,7 @@ std::vector<std::string> warnings_about(const Job& given, const Tally& tally) {
   if (given.has<QuadraticEscape>() || given.sequence.cardioid) return {};
   if (!limit || tally.unresolved * 50 <= tally.samples) return {};
   // The same goes for the chaotic parts of a folded set, unless the picture shows little else.
-  if (formula_of(given).hybrid && tally.unresolved * 10 <= tally.samples * 9) return {};
+  if (formula_of(given).traits().has_folds && tally.unresolved * 10 <= tally.samples * 9) return {};
   return {fmt::format(
       "fractal.iterations = {} is too low: {:.0f}% of the pixels reached it without being shown to "
       "be inside; raise it, or have it chosen with --set fractal.iterations=auto",

@@ -4,7 +4,7 @@
 #include <span>
 #include <vector>
 
-#include "core/geometry.hpp"
+#include "core/numbers/geometry.hpp"
 #include "core/rgba.hpp"
 
 namespace fractalfarm {

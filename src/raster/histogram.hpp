@@ -6,8 +6,8 @@
 #include <vector>
 
 #include "core/bytes.hpp"
-#include "core/geometry.hpp"
-#include "core/pages.hpp"
+#include "core/numbers/geometry.hpp"
+#include "core/system/pages.hpp"
 
 namespace fractalfarm {
 

@@ -3,7 +3,7 @@
 #include <string_view>
 
 #include "core/error.hpp"
-#include "core/quantity.hpp"
+#include "core/text/quantity.hpp"
 
 namespace fractalfarm {
 

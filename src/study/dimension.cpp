@@ -5,10 +5,10 @@
 #include <span>
 
 #include "core/error.hpp"
-#include "core/random.hpp"
+#include "core/numbers/random.hpp"
 #include "job/timeline.hpp"
-#include "plans/painter.hpp"
-#include "plans/scene.hpp"
+#include "plans/escape/painter.hpp"
+#include "plans/figures/scene.hpp"
 #include "prepare/prepare.hpp"
 
 namespace fractalfarm {
@@ -155,7 +155,7 @@ std::vector<BoxCount> count_edge(Job job, Isa isa) {
   const View view = view_of(prepared.job);
   FlatProjection projection(view);
   ImageSampler sampler(
-      {formula_of(prepared.job), view, prepared.reference, {false, false, true}, isa}, projection);
+      {formula_of(prepared.job), view, prepared.reference, {.distance = true}, isa}, projection);
   const Samples samples = sampler.sample_all({view.width, 0, view.height}, {0.5, 0.5});
 
   Grid grid(side, false);

@@ -3,8 +3,8 @@
 #include <numbers>
 
 #include "core/error.hpp"
-#include "core/machine.hpp"
-#include "escape/error_bounds.hpp"
+#include "core/system/machine.hpp"
+#include "escape/formula/error_bounds.hpp"
 #include "job/timeline.hpp"
 
 namespace fractalfarm {
@@ -52,7 +52,8 @@ Job zoomed_by(Job still, Wide factor) {
 }
 
 NucleusSearch search_in(const Job& still) {
-  if (!still.has<Mandelbrot>()) refuse("only the type mandelbrot has minibrots, with any formula");
+  if (!still.has<Mandelbrot>() || !formula_of(still).traits().has_deep_path)
+    refuse("only the type mandelbrot has minibrots, with any formula that is made of lines");
   const auto& keys = still.get<PowerKeys>();
   constexpr std::int64_t usual_limit = 10'000'000;
   // A limit that was enough for the view may be too low for the minibrots in it.
@@ -62,7 +63,7 @@ NucleusSearch search_in(const Job& still) {
 
 Job aimed_at(Job still, const Nucleus& nucleus, double share) {
   const Formula formula = formula_of(still);
-  if (!formula.is_holomorphic()) make_round(still.view, nucleus.skew);
+  if (!formula.traits().is_holomorphic) make_round(still.view, nucleus.skew);
   still.view.center = rounded_to(nucleus.c, nucleus.size * (0x1p-16 / nucleus.skew.norm()));
   const double log_zoom = still.view.zoom.value().to_wide().log2();
   if (share > 0) {
@@ -71,7 +72,7 @@ Job aimed_at(Job still, const Nucleus& nucleus, double share) {
   }
   // Near the minibrot a period counts for one step of the whole set. A folded one has chaotic parts
   // that run to the limit, so it gets fewer.
-  const std::int64_t periods = share <= 0.9 ? 100 : formula.hybrid ? 200 : 1000;
+  const std::int64_t periods = share <= 0.9 ? 100 : formula.traits().has_folds ? 200 : 1000;
   still.get<EscapeKeys>().iterations =
       std::max({formula.limit, periods * nucleus.period, std::int64_t{2000}});
   // Pinned colours would not fit the new counts.

@@ -3,9 +3,9 @@
 #include <variant>
 
 #include "core/error.hpp"
-#include "core/quantity.hpp"
-#include "escape/big_line.hpp"
-#include "escape/error_bounds.hpp"
+#include "core/text/quantity.hpp"
+#include "escape/formula/error_bounds.hpp"
+#include "escape/long/big_line.hpp"
 
 namespace fractalfarm {
 namespace {

@@ -5,9 +5,9 @@
 
 #include <functional>
 
-#include "core/big_complex.hpp"
-#include "core/view.hpp"
-#include "escape/hybrid.hpp"
+#include "core/numbers/big_complex.hpp"
+#include "core/numbers/view.hpp"
+#include "escape/formula/hybrid.hpp"
 
 namespace fractalfarm {
 

@@ -1,12 +1,13 @@
 #include "study/proposals.hpp"
 
 #include "core/error.hpp"
-#include "core/in_order.hpp"
-#include "core/machine.hpp"
+#include "core/system/in_order.hpp"
+#include "core/system/machine.hpp"
 #include "escape/sampler.hpp"
 #include "job/timeline.hpp"
-#include "plans/frame_references.hpp"
-#include "plans/painter.hpp"
+#include "plans/all/make_plan.hpp"
+#include "plans/escape/frame_references.hpp"
+#include "plans/escape/painter.hpp"
 #include "plans/picture_plan.hpp"
 #include "prepare/prepare.hpp"
 

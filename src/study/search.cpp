@@ -2,14 +2,15 @@
 
 #include <algorithm>
 
-#include "core/big_float.hpp"
 #include "core/error.hpp"
-#include "core/random.hpp"
+#include "core/numbers/big_float.hpp"
+#include "core/numbers/random.hpp"
 #include "core/rounding.hpp"
-#include "image/writer.hpp"
+#include "image/files/picture_files.hpp"
 #include "job/codecs.hpp"
 #include "job/reader.hpp"
 #include "output/guard.hpp"
+#include "plans/all/make_plan.hpp"
 #include "plans/picture_plan.hpp"
 #include "prepare/prepare.hpp"
 #include "prepare/resolve.hpp"

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "core/file.hpp"
+#include "core/system/file.hpp"
 #include "job/job.hpp"
 #include "task/work.hpp"
 
@@ -11,10 +11,7 @@ struct Search {
   std::uint64_t seed = 1;
   std::uint64_t tries = 10'000;
 
-  template <class Self, class Visit>
-  static void fields(Self& self, Visit& visit) {
-    visit(self.seed, self.tries);
-  }
+  static auto fields(auto& self) { return std::tie(self.seed, self.tries); }
 };
 
 /// The steps after which the orbit of (0, 0) leaves the circle of radius 1000, or 0 if it is still

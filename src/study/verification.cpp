@@ -3,8 +3,9 @@
 #include <set>
 
 #include "core/error.hpp"
-#include "core/random.hpp"
-#include "image/exr_reader.hpp"
+#include "core/numbers/random.hpp"
+#include "image/formats/exr_reader.hpp"
+#include "plans/all/make_plan.hpp"
 #include "plans/picture_plan.hpp"
 
 namespace fractalfarm {
@@ -132,7 +133,7 @@ std::vector<PixelValue> read_pixel_values(const Path& path, const Job& job,
   Samples row;
   for (std::size_t k = 0; k < pixels.size(); ++k) {
     if (k == 0 || pixels[k].row != pixels[k - 1].row) {
-      row = reader.read_rows(pixels[k].row - kept.top, 1, {});
+      row = reader.read_rows(pixels[k].row - kept.top, 1, {.fraction = true});
     }
     values.push_back(value_at(row, pixels[k].column - kept.left));
   }

@@ -4,7 +4,7 @@
 
 #include <functional>
 
-#include "core/file.hpp"
+#include "core/system/file.hpp"
 #include "exact/exact.hpp"
 #include "plans/prepared_job.hpp"
 #include "task/plan.hpp"
@@ -16,10 +16,7 @@ struct SampledPixel {
   std::int32_t row = 0;
   std::int32_t column = 0;
 
-  template <class Self, class Visit>
-  static void fields(Self& self, Visit& visit) {
-    visit(self.frame, self.row, self.column);
-  }
+  static auto fields(auto& self) { return std::tie(self.frame, self.row, self.column); }
 };
 
 /// Pixels of a job to compare with exact iteration.
@@ -50,10 +47,7 @@ struct Verdict {
   PixelValue found;
   PixelValue exact;
 
-  template <class Self, class Visit>
-  static void fields(Self& self, Visit& visit) {
-    visit(self.kind, self.pixel, self.found, self.exact);
-  }
+  static auto fields(auto& self) { return std::tie(self.kind, self.pixel, self.found, self.exact); }
 };
 
 /// The last stage has a task for each pixel, whose result is its Verdict. Unless the values are

@@ -23,10 +23,7 @@ struct Input {
   Range tasks;
   std::uint32_t part = 0;
 
-  template <class Self, class Visit>
-  static void fields(Self& self, Visit& visit) {
-    visit(self.tasks, self.part);
-  }
+  static auto fields(auto& self) { return std::tie(self.tasks, self.part); }
 };
 
 /// One part of one task's result.
@@ -34,10 +31,7 @@ struct Source {
   std::uint32_t part = 0;
   TaskId task = 0;
 
-  template <class Self, class Visit>
-  static void fields(Self& self, Visit& visit) {
-    visit(self.part, self.task);
-  }
+  static auto fields(auto& self) { return std::tie(self.part, self.task); }
 
   bool operator<(const Source& other) const {
     return std::tie(part, task) < std::tie(other.part, other.task);
@@ -69,9 +63,8 @@ struct Tally {
     return *this;
   }
 
-  template <class Self, class Visit>
-  static void fields(Self& self, Visit& visit) {
-    visit(self.pixels, self.samples, self.unresolved, self.drawn);
+  static auto fields(auto& self) {
+    return std::tie(self.pixels, self.samples, self.unresolved, self.drawn);
   }
 };
 
@@ -79,10 +72,7 @@ struct TaskResult {
   std::vector<Bytes> parts;
   Tally tally;
 
-  template <class Self, class Visit>
-  static void fields(Self& self, Visit& visit) {
-    visit(self.parts, self.tally);
-  }
+  static auto fields(auto& self) { return std::tie(self.parts, self.tally); }
 };
 
 struct TaskContext {

@@ -4,7 +4,7 @@
 
 #include <functional>
 
-#include "core/machine.hpp"
+#include "core/system/machine.hpp"
 #include "task/plan.hpp"
 
 namespace fractalfarm {

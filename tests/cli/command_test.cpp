@@ -1,8 +1,10 @@
+#include <regex>
+
 #include "support/command.hpp"
 
 #include "core/error.hpp"
-#include "core/machine.hpp"
-#include "core/text.hpp"
+#include "core/system/machine.hpp"
+#include "core/text/text.hpp"
 #include "simd/isa.hpp"
 #include "support/catch.hpp"
 #include "support/pictures.hpp"
@@ -163,6 +165,35 @@ TEST_CASE("check prints a job with its choices made, and estimates its cost") {
   CHECK(scratch.names() == Words{"a.toml"});
   CHECK_THAT(run(scratch, "fractalfarm render a.toml --task 3 -s render.band_rows=10").output,
              says("task 3, rows 30 to 39, ran in"));
+}
+
+TEST_CASE("check counts the real tasks, and its estimate of the disk is within a factor of three") {
+  const Scratch scratch;
+  scratch.write("a.toml", "fractal.type = 'mandelbrot'\nimage.samples = 2\nrender.band_rows = 10");
+  const std::string job = " a.toml --size 1200x800 -o a.tif";
+  const std::string said = run(scratch, "fractalfarm check" + job).output;
+  CHECK_THAT(said, says("in 80 tasks"));
+  std::smatch disk;
+  REQUIRE(std::regex_search(said, disk, std::regex("([0-9.]+) ([kM])B of disk")));
+  REQUIRE(run(scratch, "fractalfarm render" + job).code == 0);
+  // While it is made, a picture is in its journal too.
+  const double ratio = std::stod(disk[1]) * (disk[2] == "k" ? 1e3 : 1e6) /
+                       (2 * static_cast<double>(scratch.size_of("a.tif")));
+  CHECK(ratio > 1.0 / 3);
+  CHECK(ratio < 3);
+}
+
+TEST_CASE("check --explain names the method and the precision, and still prints a job") {
+  const Scratch scratch;
+  scratch.write("a.toml", "fractal = { type = 'mandelbrot', iterations = 100 }");
+  CHECK_THAT(run(scratch, "fractalfarm check a.toml -q --explain").output,
+             says("# method: direct iteration") && says("# precision: doubles"));
+  const std::string deep =
+      run(scratch, "fractalfarm check a.toml -q --explain -s view.center=i -s view.zoom=1e300")
+          .output;
+  CHECK_THAT(deep, says("# method: perturbation") && says("# precision: up to 11"));
+  scratch.write("b.toml", deep);
+  CHECK(run(scratch, "fractalfarm check b.toml -q").code == 0);
 }
 
 TEST_CASE("the search finds the same maps on any ranks, at about the paper's rate") {

@@ -7,8 +7,8 @@
 #include <thread>
 
 #include "core/error.hpp"
-#include "core/machine.hpp"
-#include "core/random.hpp"
+#include "core/numbers/random.hpp"
+#include "core/system/machine.hpp"
 #include "support/catch.hpp"
 #include "support/command.hpp"
 #include "support/pictures.hpp"

@@ -1,6 +1,6 @@
 // The one rule for what a command may replace.
 
-#include "core/random.hpp"
+#include "core/numbers/random.hpp"
 #include "support/catch.hpp"
 #include "support/pictures.hpp"
 #include "support/videos.hpp"

@@ -1,7 +1,7 @@
 #include <cmath>
 #include <cstring>
 
-#include "core/text.hpp"
+#include "core/text/text.hpp"
 #include "support/catch.hpp"
 #include "support/videos.hpp"
 

@@ -2,7 +2,7 @@
 #include <nlohmann/json.hpp>
 
 #include "core/error.hpp"
-#include "core/machine.hpp"
+#include "core/system/machine.hpp"
 #include "support/catch.hpp"
 #include "support/command.hpp"
 #include "support/pictures.hpp"

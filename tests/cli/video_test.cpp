@@ -1,7 +1,7 @@
 #include <csignal>
 
 #include "core/error.hpp"
-#include "core/text.hpp"
+#include "core/text/text.hpp"
 #include "support/catch.hpp"
 #include "support/command.hpp"
 #include "support/pictures.hpp"
@@ -199,7 +199,7 @@ TEST_CASE("check estimates the disk and the memory, and render warns of a disk t
   const Scratch scratch;
   scratch.write("a.toml", small_zoom);
   CHECK_THAT(run(scratch, "fractalfarm check a.toml -o a.mp4").output,
-             says("of disk") && says("of memory"));
+             says("B of disk") && says(" MB of memory") && !says(" 0 B") && !says("GB of disk"));
   Running running(scratch,
                   command("fractalfarm render a.toml --size 900000x900000 -s sequence.frames=9999 "
                           "-s sequence.reuse=false -s color.method=binary -o #.png"));

@@ -2,7 +2,7 @@
 
 #include "color/shader.hpp"
 #include "color/tone_curve.hpp"
-#include "core/random.hpp"
+#include "core/numbers/random.hpp"
 #include "support/catch.hpp"
 
 namespace fractalfarm::test {
@@ -69,20 +69,20 @@ TEST_CASE("each method picks its colours as the manual says") {
   style.inside = {255, 255, 0};
   Samples samples = counts({10, 11, 14, proven_inside});
   samples.angle = {0.1F, 0.3F, 0.9F, 0};
-  const auto expect = [&](ColorMethod method, const std::vector<Rgba>& expected) {
+  const auto expect = [&](const char* method, const std::vector<Rgba>& expected) {
     style.method = method;
     const std::vector<Rgba> colors = shade(style, {{10, 4}}, samples);
     for (std::size_t k = 0; k < expected.size(); ++k) CHECK(gap(colors[k], expected[k]) < 1e-3);
     CHECK(gap(colors[3], Rgba{1, 1, 0}) < 1e-6);
   };
-  expect(ColorMethod::bands, {Rgba{1, 0, 0}, Rgba{0, 1, 0}, Rgba{1, 0, 0}});
-  expect(ColorMethod::binary, {Rgba{1, 1, 1}, Rgba{1, 1, 1}, Rgba{1, 1, 1}});
-  expect(ColorMethod::angle, {Rgba{1, 0, 0}, Rgba{1, 0, 0}, Rgba{0, 0, 1}});
+  expect("bands", {Rgba{1, 0, 0}, Rgba{0, 1, 0}, Rgba{1, 0, 0}});
+  expect("binary", {Rgba{1, 1, 1}, Rgba{1, 1, 1}, Rgba{1, 1, 1}});
+  expect("angle", {Rgba{1, 0, 0}, Rgba{1, 0, 0}, Rgba{0, 0, 1}});
   samples.distance_x = {0, 1e9F, 0, 0};
-  expect(ColorMethod::distance, {Rgba{1, 0, 0}, Rgba{0, 0, 1}});
+  expect("distance", {Rgba{1, 0, 0}, Rgba{0, 0, 1}});
   samples.fraction = {1, 1, 1, 0};
   style.offset = 0.25;
-  expect(ColorMethod::smooth, {Rgba{0, 0, 1}, Rgba{1, 1, 1}, Rgba{0, 0, 1}});
+  expect("smooth", {Rgba{0, 0, 1}, Rgba{1, 1, 1}, Rgba{0, 0, 1}});
 }
 
 TEST_CASE("relief brightens slopes that face the light") {

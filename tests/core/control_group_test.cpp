@@ -1,4 +1,4 @@
-#include "core/control_group.hpp"
+#include "core/system/control_group.hpp"
 
 #include "support/catch.hpp"
 #include "support/scratch.hpp"

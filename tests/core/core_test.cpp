@@ -1,13 +1,13 @@
 #include <numbers>
 #include <set>
 
-#include "core/big_float.hpp"
 #include "core/bytes.hpp"
 #include "core/error.hpp"
-#include "core/random.hpp"
+#include "core/numbers/big_float.hpp"
+#include "core/numbers/random.hpp"
 #include "core/range_set.hpp"
-#include "core/text.hpp"
-#include "core/text_encoding.hpp"
+#include "core/text/text.hpp"
+#include "core/text/text_encoding.hpp"
 #include "support/catch.hpp"
 #include "support/scratch.hpp"
 

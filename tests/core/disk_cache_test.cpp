@@ -1,4 +1,4 @@
-#include "core/disk_cache.hpp"
+#include "core/system/disk_cache.hpp"
 
 #include <thread>
 

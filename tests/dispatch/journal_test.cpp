@@ -1,4 +1,4 @@
-#include "dispatch/journal.hpp"
+#include "dispatch/journal/journal.hpp"
 
 #include "support/catch.hpp"
 #include "support/scratch.hpp"

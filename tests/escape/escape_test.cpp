@@ -2,9 +2,9 @@
 #include <numbers>
 
 #include "core/error.hpp"
-#include "escape/lanes.hpp"
-#include "escape/orbit_builder.hpp"
-#include "escape/plain_choice.hpp"
+#include "escape/orbit/orbit_builder.hpp"
+#include "escape/plain/lanes.hpp"
+#include "escape/plain/plain_choice.hpp"
 #include "exact/exact.hpp"
 #include "job/reader.hpp"
 #include "job/timeline.hpp"
@@ -15,7 +15,7 @@
 namespace fractalfarm::test {
 namespace {
 
-constexpr Channels all_channels{true, true, true};
+constexpr Channels all_channels = Channels::all();
 
 Job known_job(const std::string& name) { return parse_job(read_bytes(known_view(name))); }
 
@@ -80,6 +80,19 @@ TEST_CASE("every known pixel is right on every target, and all targets give the 
       CHECK(are_identical(samples, results[0]));
     }
   }
+}
+
+TEST_CASE("every processor gives the bits that x86-64 gives") {
+  ByteWriter all;
+  for (const char* name :
+       {"shallow-rabbit", "deep-1e50", "deep-power-3", "deep-julia", "hybrid-flying-fish"}) {
+    const Job job = known_job(name);
+    const Samples samples = sample_positions(job, lattice(job, 41), all_channels);
+    for (std::size_t k = 0; k < samples.size(); ++k) {
+      all(samples.count[k], samples.fraction[k], samples.angle[k], samples.distance_x[k]);
+    }
+  }
+  CHECK(checksum(all.take()) == 0xbb34740e179b8151);
 }
 
 TEST_CASE("the textbook's points have their known counts") {
@@ -159,9 +172,11 @@ TEST_CASE("the distance estimate agrees with finite differences") {
   // The smooth count is a constant - log_p ln|z|, so its gradient is -d / (|d|^2 ln p).
   std::vector<Job> jobs{
       job_with("type = 'quadratic'\niterations = 100"),
-      job_with("type = 'mandelbrot'\npower = 3\nconjugate = true\niterations = 100")};
-  for (const char* name : {"shallow-rabbit", "deep-1e14", "deep-4e533", "deep-minibrot",
-                           "deep-mandelbar", "deep-power-3", "deep-julia-critical"}) {
+      job_with("type = 'mandelbrot'\npower = 3\nconjugate = true\niterations = 100"),
+      job_with("type = 'mandelbrot'\nformula = 'burning-ship'\niterations = 100")};
+  for (const char* name :
+       {"shallow-rabbit", "deep-1e14", "deep-4e533", "deep-minibrot", "deep-mandelbar",
+        "deep-power-3", "deep-julia-critical", "hybrid-ship-needle", "hybrid-flying-fish"}) {
     jobs.push_back(known_job(name));
   }
   for (Job& job : jobs) {
@@ -186,8 +201,15 @@ TEST_CASE("the distance estimate agrees with finite differences") {
           std::ranges::count(std::span(s.count).subspan(k, 5), s.count[k]) < 5) {
         continue;
       }
+      // The slope jumps at a fold, and then the differences to the two sides disagree.
+      const auto bend = [&](std::size_t at) {
+        return std::abs(s.fraction[at] + s.fraction[at + 1] - 2.0 * s.fraction[k]) / h;
+      };
+      if (formula_of(job).traits().has_folds &&
+          (bend(k + 1) + bend(k + 3)) * length(distance) > 0.1)
+        continue;
       const Point expected =
-          (-1 / (dot(distance, distance) * std::log(formula_of(job).map.power))) * distance;
+          (-1 / (dot(distance, distance) * std::log(formula_of(job).degree()))) * distance;
       CAPTURE(&job - jobs.data(), k);
       REQUIRE(length(Point{slope(k + 1), slope(k + 3)} - expected) < 0.03 * length(expected));
       ++compared;
@@ -246,7 +268,7 @@ TEST_CASE("a minibrot's inside is proven, and its orbit stays short at any limit
   job.get<EscapeKeys>().iterations = 4'000'000'000'000;
   const ReferenceOrbits orbits = OrbitBuilder(formula_of(job), view_of(job))
                                      .build(*job.get<EscapeKeys>().iterations, [](auto) {});
-  CHECK(orbits.critical.last() == 145);
+  CHECK(orbits[0].last() == 145);
   const Samples samples = sample_positions(job, lattice(job, 7));
   CHECK(std::ranges::count(samples.count, reached_limit) == 0);
   CHECK(std::ranges::count(samples.count, proven_inside) > 1000);
@@ -279,7 +301,7 @@ TEST_CASE("an orbit is the same after checkpoints as in one go") {
     second.restore(first.checkpoint());
     const ReferenceOrbits resumed = second.build(20'000, ignore);
     const ReferenceOrbits whole = OrbitBuilder(formula_of(job), view_of(job)).build(20'000, ignore);
-    CHECK((to_bytes(resumed.critical, resumed.start) == to_bytes(whole.critical, whole.start)));
+    CHECK((to_bytes(resumed) == to_bytes(whole)));
   }
 }
 
@@ -310,8 +332,8 @@ TEST_CASE("a deep orbit is the same on two threads as on one", "[threads]") {
       const ReferenceOrbits orbits =
           OrbitBuilder(formula_of(job), view_of(job), {.host = {.threads = threads}})
               .build(400, [](auto) {});
-      CHECK(orbits.critical.last() > 5);
-      return to_bytes(orbits.critical, orbits.start);
+      CHECK(orbits[0].last() > 5);
+      return to_bytes(orbits);
     };
     CHECK((build(2) == build(1)));
   }

@@ -1,7 +1,7 @@
-#include "escape/hybrid.hpp"
+#include "escape/formula/hybrid.hpp"
 
 #include "core/error.hpp"
-#include "escape/orbit_builder.hpp"
+#include "escape/orbit/orbit_builder.hpp"
 #include "job/reader.hpp"
 #include "job/timeline.hpp"
 #include "job/writer.hpp"
@@ -35,10 +35,10 @@ TEST_CASE("a formula that is a plain power takes that power's kernels") {
   const auto formula = [](const std::string& keys) {
     return formula_of(job_with("type = 'mandelbrot'\n" + keys));
   };
-  CHECK(formula("formula = ['sqr add', 'mandelbrot']").is_plain_square());
+  CHECK(formula("formula = ['sqr add', 'mandelbrot']").is_power());
   const Formula mandelbar = formula("formula = 'mandelbar'\npower = 5");
-  CHECK((!mandelbar.hybrid && mandelbar.map.conjugate && mandelbar.map.power == 5));
-  CHECK(formula("formula = 'negx store sqr mul add'").hybrid);
+  CHECK((mandelbar.power_map().conjugate && mandelbar.power_map().power == 5));
+  CHECK_FALSE(formula("formula = 'negx store sqr mul add'").is_power());
   CHECK(formula("formula = ['celtic', 'sqr add', 'celtic', 'sqr add']").phases() == 2);
 }
 
@@ -60,7 +60,7 @@ TEST_CASE("a bad line names the word and what is allowed") {
 TEST_CASE("a hybrid's orbits go on from their checkpoints with the same bits") {
   const Job job = parse_job(read_bytes(known_view("hybrid-saturated-boundary")));
   const auto build = [](OrbitBuilder& builder, std::int64_t limit) {
-    return to_bytes(builder.build(limit, [](auto) {}).hybrid);
+    return to_bytes(builder.build(limit, [](auto) {}));
   };
   OrbitBuilder first(formula_of(job), view_of(job));
   OrbitBuilder second(formula_of(job), view_of(job));

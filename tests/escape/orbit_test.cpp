@@ -1,8 +1,9 @@
 // The reference orbit's arithmetic, its packing and its cache, and the BLAs along it.
 
-#include "core/random.hpp"
-#include "escape/bla_table.hpp"
-#include "escape/orbit_builder.hpp"
+#include "core/numbers/random.hpp"
+#include "escape/bla/deep_bounds.hpp"
+#include "escape/bla/power_path.hpp"
+#include "escape/orbit/orbit_builder.hpp"
 #include "job/reader.hpp"
 #include "job/timeline.hpp"
 #include "support/catch.hpp"
@@ -31,7 +32,7 @@ BigComplex to_big(const WideComplex& z, std::int64_t bits) {
   return {{Wide(z.mantissa().x, z.exponent()), bits}, {Wide(z.mantissa().y, z.exponent()), bits}};
 }
 
-Bytes bytes_of(const ReferenceOrbits& orbits) { return to_bytes(orbits.critical, orbits.start); }
+Bytes bytes_of(const ReferenceOrbits& orbits) { return to_bytes(orbits); }
 
 /// An orbit that creeps through the cusp for 31,400 steps, and is slow enough to be cached.
 Job slow_job(const std::string& type = "type = 'mandelbrot'", const std::string& size = "") {
@@ -126,7 +127,7 @@ TEST_CASE("a packed orbit is as exact as doubles, in about two bytes a step") {
     const Job job =
         job_with("type = 'mandelbrot'", fmt::format("center = '{}'\nzoom = 1e1000", center));
     const PackedPoints packed =
-        OrbitBuilder(formula_of(job), view_of(job)).build(3000, [](auto) {}).critical.points;
+        OrbitBuilder(formula_of(job), view_of(job)).build(3000, [](auto) {})[0].points;
     CAPTURE(center);
     REQUIRE(packed.size() == 3001);
     CHECK(packed.bytes() < 2.5 * 3001);
@@ -176,19 +177,80 @@ TEST_CASE("a cached orbit serves another size without a step, and a damaged one 
   CHECK_FALSE(build_with(&cache, poster).took_steps);
 }
 
+TEST_CASE("a hybrid's orbit is packed without loss, also along an axis") {
+  for (const char* center : {"-1.9", "-1.9+1e-200i", "-1.76-0.012i", "0.25000001"}) {
+    CAPTURE(center);
+    const Job job = job_with("type = 'mandelbrot'\nformula = ['burning-ship', 'mandelbrot']",
+                             fmt::format("center = '{}'\nzoom = 1e1000", center));
+    const ReferenceOrbits orbits =
+        OrbitBuilder(formula_of(job), view_of(job)).build(3000, [](auto) {});
+    const BigComplex c = BigComplex::from(view_of(job).center, 6000);
+    for (std::size_t phase = 0; phase < 2; ++phase) {
+      const PackedPoints& packed = orbits.at(phase).points;
+      CHECK(std::ssize(to_bytes(orbits[phase])) < 6 * packed.size() + 200);
+      BigComplex z = BigComplex::from(Point(), 6000);
+      for (std::size_t step = phase; const WideComplex& point : packed.unpack(0, packed.size())) {
+        REQUIRE(point.at_scale() == z.rounded().at_scale());
+        if (step++ % 2 == 0) {
+          mpfr_abs(z.x.get(), z.x.get(), MPFR_RNDN);
+          mpfr_abs(z.y.get(), z.y.get(), MPFR_RNDN);
+        }
+        z = z * z + c;
+      }
+    }
+  }
+}
+
+TEST_CASE("the cache serves a hybrid at another size, but no other hybrid") {
+  const Scratch scratch;
+  const DiskCache cache(scratch.folder(), 1e9, [](const auto& text) { FAIL(text); });
+  const std::string hybrid = "type = 'mandelbrot'\nformula = ['burning-ship', 'celtic']";
+  CHECK(build_with(&cache, slow_job(hybrid), 6000).took_steps);
+  const Job poster = slow_job(hybrid, "width = 9000\nheight = 7001");
+  const Built warm = build_with(&cache, poster, 6000);
+  CHECK_FALSE(warm.took_steps);
+  CHECK((warm.orbits == build_with(nullptr, poster, 6000).orbits));
+  CHECK((build_with(&cache, poster, 7000).orbits == build_with(nullptr, poster, 7000).orbits));
+  CHECK(
+      build_with(&cache, slow_job("type = 'mandelbrot'\nformula = ['celtic', 'burning-ship']"), 10)
+          .took_steps);
+}
+
+TEST_CASE("the cycle test and the BLAs may each move a pixel by an eighth of the stable distance") {
+  // The bounds are those of docs/accuracy.md, under Perturbation.
+  constexpr double beta = 1.0 / 8192;
+  for (const char* name : {"deep-minibrot", "deep-power-3"}) {
+    const Job job = parse_job(read_bytes(known_view(name)));
+    const Formula formula = formula_of(job);
+    const Reference reference(formula, view_of(job),
+                              OrbitBuilder(formula, view_of(job)).build(100, [](auto) {}));
+    for (const double pixels : {256.0, 1e4, 1e6}) {
+      for (const auto& [a, b] : {std::pair{1.0, 1.0}, {1e3, 8.0}, {1e7, 100.0}, {1e12, 1e12}}) {
+        CAPTURE(name, pixels, a, b);
+        const DeepBounds bounds(reference, pixels, {a, b});
+        CHECK(8 * formula.degree() * pixels * a * bounds.cycle_tolerance <= beta * (1 + 1e-12));
+        CHECK(bounds.cycle_tolerance <= 0x1p-38);
+        const double repeats = bounds.rebase_ratio > 1 ? b : 1;
+        double spent = 0;
+        for (int bla = 0; bla < 100'000; ++bla) spent += bounds.bla_budget.next_share(spent);
+        CHECK(spent * pixels * repeats <= beta);
+      }
+    }
+  }
+}
+
 TEST_CASE("a BLA and its series agree with exact iteration to within their bound") {
   Random random(2);
   for (const char* name : {"deep-1e50", "deep-4e533", "deep-power-3", "deep-mandelbar"}) {
     const Job job = parse_job(read_bytes(known_view(name)));
     const Formula formula = formula_of(job);
-    const ReferenceOrbit orbit =
-        OrbitBuilder(formula, view_of(job)).build(5000, [](auto) {}).critical;
-    const BlaTable table(formula, orbit, 1);
-    BlaTable::Reader reader(table);
+    const ReferenceOrbit orbit = OrbitBuilder(formula, view_of(job)).build(5000, [](auto) {})[0];
+    const PowerBlas table({&formula}, orbit, 1);
+    PowerPath reader(table);
     const BigComplex c = BigComplex::from(view_of(job).center, 4000);
     std::vector<BigComplex> exact{BigComplex::from(Point(), 4000)};
     while (std::ssize(exact) <= orbit.last()) {
-      exact.push_back(exact_step(formula.map, exact.back(), c));
+      exact.push_back(exact_step(formula.power_map(), exact.back(), c));
     }
     for (int trial = 0; trial < 30; ++trial) {
       const auto first = static_cast<std::int64_t>(1 + random.below(orbit.last() - 1));
@@ -203,7 +265,7 @@ TEST_CASE("a BLA and its series agree with exact iteration to within their bound
       const WideComplex c_offset = c_size * WideComplex(stable::unit(random.uniform()));
       BigComplex moved = exact[first] + to_big(z, 64);
       for (std::int64_t k = first; k < end; ++k) {
-        moved = exact_step(formula.map, moved, c + to_big(c_offset, 64));
+        moved = exact_step(formula.power_map(), moved, c + to_big(c_offset, 64));
       }
 
       Point series;
@@ -213,9 +275,17 @@ TEST_CASE("a BLA and its series agree with exact iteration to within their bound
       const WideComplex found = bla.a * (WideComplex(series + Point{1, 0}) * z) + bla.b * c_offset;
       const Wide error = abs((moved - exact[end] - to_big(found, 64)).rounded());
       CAPTURE(name, first, end);
-      const Load load = bla.load(abs(z), c_size);
-      REQUIRE(error <
-              (bla.a_norm * abs(z) + bla.b_norm * c_size) * load.error(Bla::highest_degree));
+      // By docs/accuracy.md the relative error is under 8u^8/7 + 4v. The sum u is taken from the
+      // exact orbit, and c was chosen to keep v under 1e-10.
+      Wide u;
+      Wide offset = abs(z);
+      for (std::int64_t k = first; k < end; ++k) {
+        const Wide size = abs(exact[k].rounded());
+        u = u + 0.5 * (formula.degree() - 1) * offset / size;
+        offset = offset * formula.degree() * power(size, formula.degree() - 1);
+      }
+      REQUIRE_THAT(u.at_scale(), near(0.1, 1e-9));
+      REQUIRE(error < 2 * offset * (8.0 / 7 * 1e-8 + 4e-10));
     }
   }
 }
@@ -223,11 +293,10 @@ TEST_CASE("a BLA and its series agree with exact iteration to within their bound
 TEST_CASE("a table that is made by two threads is the same as by one", "[threads]") {
   const Job job = job_with("type = 'mandelbrot'", "center = '0.25000001'\nzoom = 1e20");
   const Formula formula = formula_of(job);
-  const ReferenceOrbit orbit =
-      OrbitBuilder(formula, view_of(job)).build(30'000, [](auto) {}).critical;
+  const ReferenceOrbit orbit = OrbitBuilder(formula, view_of(job)).build(30'000, [](auto) {})[0];
   const auto whole = [&](int threads) {
-    const BlaTable table(formula, orbit, threads);
-    const Bla bla = BlaTable::Reader(table).between(1, 30'000);
+    const PowerBlas table({&formula}, orbit, threads);
+    const Bla bla = PowerPath(table).between(1, 30'000);
     return to_bytes(bla.a, bla.b, bla.z_load, bla.series.back());
   };
   CHECK((whole(2) == whole(1)));

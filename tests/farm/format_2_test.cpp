@@ -1,7 +1,8 @@
 // What format version 2 stored still opens. Commit 0268a6d made the files in tests/data/format-2.
 
-#include "core/text.hpp"
-#include "escape/orbit_builder.hpp"
+#include "core/text/text.hpp"
+#include "escape/orbit/orbit_builder.hpp"
+#include "farm/render_job.hpp"
 #include "fractalfarm/fractalfarm.hpp"
 #include "job/timeline.hpp"
 #include "support/catch.hpp"
@@ -55,8 +56,14 @@ TEST_CASE("a hybrid's orbit that format 2 stopped goes on from its last step") {
     resumed.restore(*checkpoint);
   resumed.build(820, [](auto) { FAIL("a stored step was computed again"); });
   OrbitBuilder fresh(formula_of(checked.job), view_of(checked.job));
-  CHECK((to_bytes(resumed.build(1500, [](auto) {}).hybrid) ==
-         to_bytes(fresh.build(1500, [](auto) {}).hybrid)));
+  const auto points = [](OrbitBuilder& builder) {
+    ByteWriter writer;
+    for (const ReferenceOrbit& orbit : builder.build(1500, [](auto) {})) {
+      writer(orbit.points.unpack(0, orbit.points.size()), orbit.ending);
+    }
+    return writer.take();
+  };
+  CHECK((points(resumed) == points(fresh)));
 }
 
 TEST_CASE("videos that format 2 stopped keep their pieces, and become whole") {

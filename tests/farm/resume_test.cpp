@@ -1,6 +1,6 @@
 #include "core/error.hpp"
-#include "escape/orbit_builder.hpp"
-#include "farm/checked_job.hpp"
+#include "escape/orbit/orbit_builder.hpp"
+#include "farm/render_job.hpp"
 #include "fractalfarm/fractalfarm.hpp"
 #include "job/timeline.hpp"
 #include "prepare/prepare.hpp"

@@ -3,7 +3,7 @@
 #include <numbers>
 
 #include "core/buffer.hpp"
-#include "core/random.hpp"
+#include "core/numbers/random.hpp"
 #include "flame/blend.hpp"
 #include "flame/cells.hpp"
 #include "flame/variations.hpp"
@@ -82,6 +82,8 @@ TEST_CASE("every variation gives the same bits on every target") {
   for (std::size_t variation = 0; variation < flame::variations().size(); ++variation) {
     CAPTURE(flame::variations()[variation].name);
     const FloatPoints expected = apply_variation(Isa::portable, variation, in);
+    // Targets also agree if they all give nothing.
+    CHECK(std::ranges::count_if(expected.x, [](float x) { return std::isfinite(x); }) > 1000);
     for (const Isa isa : supported_isas()) CHECK((apply_variation(isa, variation, in) == expected));
   }
 }

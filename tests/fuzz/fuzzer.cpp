@@ -7,17 +7,17 @@
 #include <fstream>
 #include <map>
 
-#include "cli/hostfile.hpp"
+#include "cli/launch/hostfile.hpp"
 #include "color/anchors.hpp"
 #include "color/palette_file.hpp"
 #include "core/error.hpp"
-#include "core/text.hpp"
-#include "core/text_encoding.hpp"
-#include "dispatch/journal.hpp"
+#include "core/text/text.hpp"
+#include "core/text/text_encoding.hpp"
+#include "dispatch/journal/journal.hpp"
 #include "dispatch/messages.hpp"
 #include "flame/cells.hpp"
-#include "image/png.hpp"
-#include "image/writer.hpp"
+#include "image/files/picture_files.hpp"
+#include "image/formats/png.hpp"
 #include "import/imported.hpp"
 #include "job/reader.hpp"
 #include "job/writer.hpp"

@@ -5,10 +5,10 @@
 #include <functional>
 
 #include "core/error.hpp"
-#include "core/random.hpp"
-#include "image/deflate.hpp"
-#include "image/exr_reader.hpp"
-#include "image/writer.hpp"
+#include "core/numbers/random.hpp"
+#include "image/files/picture_files.hpp"
+#include "image/formats/deflate.hpp"
+#include "image/formats/exr_reader.hpp"
 #include "support/catch.hpp"
 #include "support/pictures.hpp"
 

@@ -4,8 +4,8 @@
 #include <algorithm>
 
 #include "core/error.hpp"
-#include "core/random.hpp"
-#include "image/writer.hpp"
+#include "core/numbers/random.hpp"
+#include "image/files/picture_files.hpp"
 #include "support/catch.hpp"
 #include "support/pictures.hpp"
 

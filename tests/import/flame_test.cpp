@@ -1,8 +1,9 @@
 #include "core/error.hpp"
 #include "flame/variations.hpp"
-#include "import/load.hpp"
+#include "import/files/load.hpp"
 #include "job/writer.hpp"
 #include "support/catch.hpp"
+#include "support/command.hpp"
 #include "support/likeness.hpp"
 
 namespace fractalfarm::test {
@@ -56,6 +57,25 @@ TEST_CASE("each variation gives the picture that flam3 gives") {
                  fmt::format(R"(<xform weight="1" color="0" {} coefs="0.9 0.4 -0.5 1.1 0.4 -0.3"/>
       <xform weight="1" color="1" linear="1" square="1" coefs="0.6 0 0 0.6 -0.2 0.1"/>)",
                              attributes)));
+  }
+}
+
+TEST_CASE("a variation's parameters have flam3's defaults") {
+  const Scratch scratch;
+  for (const flame::Variation& variation : flame::variations()) {
+    // flam3 forgets to write the parameters of separation.
+    if (variation.parameters.empty() || variation.name == "separation") continue;
+    scratch.write("a.flam3",
+                  flame_of("", fmt::format(R"(<xform weight="1" {}="1" coefs="1 0 0 1 0 0"/>)",
+                                           variation.name)));
+    const std::string written = run(scratch, "env clone=a.flam3 flam3-genome").output;
+    for (std::size_t k = 0; k < variation.parameters.size(); ++k) {
+      const std::string start = " " + variation.parameters[k] + "=\"";
+      CAPTURE(start);
+      const std::size_t at = written.find(start);
+      REQUIRE(at != std::string::npos);
+      CHECK_THAT(variation.defaults[k], near(std::stod(written.substr(at + start.size())), 1e-5));
+    }
   }
 }
 

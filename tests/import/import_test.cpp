@@ -1,10 +1,10 @@
 #include <algorithm>
 
 #include "core/error.hpp"
-#include "core/text.hpp"
+#include "core/text/text.hpp"
 #include "fractalfarm/fractalfarm.hpp"
 #include "import/entries.hpp"
-#include "import/load.hpp"
+#include "import/files/load.hpp"
 #include "import/loading.hpp"
 #include "job/writer.hpp"
 #include "support/catch.hpp"

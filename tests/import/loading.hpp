@@ -2,8 +2,8 @@
 
 // What the tests of other programs' files share.
 
-#include "core/text.hpp"
-#include "import/load.hpp"
+#include "core/text/text.hpp"
+#include "import/files/load.hpp"
 #include "job/timeline.hpp"
 #include "support/catch.hpp"
 #include "support/scratch.hpp"

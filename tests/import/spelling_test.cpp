@@ -43,7 +43,7 @@ TEST_CASE("ordinary spellings mean what the plain ones do") {
   }
   CHECK(job_after("fractal.type=Burning Ship") == job_after("fractal.formula=burning-ship"));
   CHECK(job_after("fractal.type=tricorn") == job_after("fractal.formula=mandelbar"));
-  CHECK(formula_of(parse_job(job_after("fractal.formula=tricorn"))).is_holomorphic() == false);
+  CHECK(formula_of(parse_job(job_after("fractal.formula=tricorn"))).power_map().conjugate);
   CHECK(load("a.toml", "fractal.type = 'julia'\nview.zoom = 1.5\u00d710^8").job.view.zoom ==
         Decimal(1.5e8));
 }

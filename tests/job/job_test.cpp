@@ -1,5 +1,5 @@
-#include "core/big_float.hpp"
 #include "core/error.hpp"
+#include "core/numbers/big_float.hpp"
 #include "escape/sampler.hpp"
 #include "job/keys.hpp"
 #include "job/reader.hpp"

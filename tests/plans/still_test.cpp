@@ -1,7 +1,7 @@
 #include <algorithm>
 
 #include "core/error.hpp"
-#include "core/random.hpp"
+#include "core/numbers/random.hpp"
 #include "farm/recolor.hpp"
 #include "fractalfarm/fractalfarm.hpp"
 #include "job/value.hpp"

@@ -1,7 +1,7 @@
 #include "study/locate.hpp"
 
 #include "core/error.hpp"
-#include "core/text.hpp"
+#include "core/text/text.hpp"
 #include "job/reader.hpp"
 #include "job/timeline.hpp"
 #include "support/comparison.hpp"

@@ -9,8 +9,8 @@
 #include <thread>
 
 #include "core/error.hpp"
-#include "core/machine.hpp"
-#include "core/text.hpp"
+#include "core/system/machine.hpp"
+#include "core/text/text.hpp"
 
 namespace fractalfarm::test {
 namespace {

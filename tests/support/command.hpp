@@ -4,7 +4,7 @@
 #include <map>
 #include <optional>
 
-#include "core/process.hpp"
+#include "core/system/process.hpp"
 #include "support/scratch.hpp"
 
 namespace fractalfarm::test {

@@ -6,7 +6,7 @@
 #include <numeric>
 #include <set>
 
-#include "core/random.hpp"
+#include "core/numbers/random.hpp"
 #include "exact/exact.hpp"
 #include "job/timeline.hpp"
 #include "job/writer.hpp"
@@ -80,7 +80,8 @@ inline Comparison compare_with_exact(const Job& job, int pixel_count, const std:
     CAPTURE(crowded.count[k], crowded.fraction[k]);
     const bool agrees_in_crowd = agree({crowded.count[k], crowded.fraction[k]}, exact);
     CHECK(((agree(found, exact) && agrees_in_crowd) || !frame.is_stable(pixels[k], exact.count) ||
-           (formula_of(job).hybrid && exact.count < 0 && stays_by_chance(frame, pixels[k]))));
+           (formula_of(job).traits().has_folds && exact.count < 0 &&
+            stays_by_chance(frame, pixels[k]))));
     if (!agree(found, exact)) continue;
     ++comparison.right;
     comparison.counts.insert(exact.count);

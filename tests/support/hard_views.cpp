@@ -2,7 +2,7 @@
 
 #include <numbers>
 
-#include "core/random.hpp"
+#include "core/numbers/random.hpp"
 #include "support/places.hpp"
 
 namespace fractalfarm::test {

@@ -2,7 +2,7 @@
 
 // Compares flames with the pictures of flam3, which must be installed.
 
-#include "core/process.hpp"
+#include "core/system/process.hpp"
 #include "support/pictures.hpp"
 #include "support/scratch.hpp"
 

@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "core/file.hpp"
+#include "core/system/file.hpp"
 #include "support/scratch.hpp"
 
 namespace fractalfarm::test {

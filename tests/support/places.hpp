@@ -5,7 +5,7 @@
 #include <complex>
 #include <optional>
 
-#include "core/big_complex.hpp"
+#include "core/numbers/big_complex.hpp"
 
 namespace fractalfarm::test {
 

@@ -2,7 +2,7 @@
 
 // Runs jobs in this process, stops them part way, and lays out the work that releases stored.
 
-#include "farm/checked_job.hpp"
+#include "farm/render_job.hpp"
 #include "support/scratch.hpp"
 
 namespace fractalfarm::test {

@@ -3,10 +3,10 @@
 #include <algorithm>
 
 #include "core/error.hpp"
-#include "core/text.hpp"
-#include "escape/orbit_builder.hpp"
-#include "escape/plain_choice.hpp"
-#include "escape/reference.hpp"
+#include "core/text/text.hpp"
+#include "escape/bla/reference.hpp"
+#include "escape/orbit/orbit_builder.hpp"
+#include "escape/plain/plain_choice.hpp"
 #include "escape/sampler.hpp"
 #include "job/reader.hpp"
 #include "job/timeline.hpp"

@@ -28,11 +28,12 @@ Job job_with(const std::string& fractal, const std::string& view = "",
 
 /// The kernels' results at positions of a still job's image, on each of the targets.
 std::vector<Samples> sample_positions(const Job& job, const std::vector<Point>& positions,
-                                      const std::vector<Isa>& isas, Channels channels = {});
+                                      const std::vector<Isa>& isas,
+                                      Channels channels = {.fraction = true});
 
 /// The same on the fastest.
 Samples sample_positions(const Job& job, const std::vector<Point>& positions,
-                         Channels channels = {});
+                         Channels channels = {.fraction = true});
 
 std::vector<Point> all_pixels(const Job& job);
 

@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include "core/file.hpp"
+#include "core/system/file.hpp"
 
 namespace fractalfarm::test {
 

@@ -1,6 +1,6 @@
 #include <algorithm>
 
-#include "core/machine.hpp"
+#include "core/system/machine.hpp"
 #include "simd/targets.hpp"
 #include "tools/tools.hpp"
 

@@ -4,11 +4,12 @@
 #include <cstdio>
 
 #include "core/error.hpp"
-#include "core/text.hpp"
-#include "farm/checked_job.hpp"
-#include "image/deflate.hpp"
-#include "image/exr_reader.hpp"
-#include "image/png_rows.hpp"
+#include "core/text/text.hpp"
+#include "farm/render_job.hpp"
+#include "image/formats/deflate.hpp"
+#include "image/formats/exr_reader.hpp"
+#include "image/formats/png_rows.hpp"
+#include "plans/all/make_plan.hpp"
 #include "plans/picture_plan.hpp"
 #include "prepare/prepare.hpp"
 #include "support/scratch.hpp"
@@ -96,7 +97,7 @@ void render_with(const CheckedJob& checked, bool journalled) {
   run_job(
       journalled ? &lock.journal() : nullptr,
       [&](const PrepareContext& context) {
-        return checked.prepare(context, FileTime::max(), nullptr);
+        return prepare_work(checked, context, FileTime::max(), nullptr);
       },
       pool, silent, figures);
   fmt::print("{:.5f}\n", overhead_share());

@@ -3,7 +3,7 @@
 
 #include "dispatch/messages.hpp"
 #include "farm/checked_job.hpp"
-#include "image/video_join.hpp"
+#include "image/video/video_join.hpp"
 #include "job/reader.hpp"
 #include "support/scratch.hpp"
 #include "tools/simulation.hpp"
@@ -133,7 +133,7 @@ MeasuredJob::MeasuredJob(const std::string& job, const std::vector<std::string>&
   const CheckedJob checked =
       CheckedJob::make(load_job(scratch.write("job.toml", job), "", overrides),
                        {{scratch / output}, "", true, true}, silent);
-  const Work work = checked.prepare({.isa = choose_isa("auto")}, FileTime::max(), nullptr);
+  const Work work = prepare_work(checked, {.isa = choose_isa("auto")}, FileTime::max(), nullptr);
   preparing_seconds = now_seconds() - start;
   plan = work.plan;
   spec_bytes = static_cast<double>(work.write_spec().size());

@@ -5,7 +5,7 @@
 #include <functional>
 #include <numeric>
 
-#include "core/random.hpp"
+#include "core/numbers/random.hpp"
 #include "dispatch/scheduler.hpp"
 
 namespace fractalfarm::test {

@@ -1,0 +1,23 @@
+#include <algorithm>
+
+#include "color/coloring.hpp"
+
+namespace fractalfarm {
+
+// Each name is that of a file here, which defines NAME_coloring.
+#define FRACTALFARM_COLORINGS(X) X(smooth) X(bands) X(binary) X(distance) X(angle)
+
+#define FRACTALFARM_DECLARE_COLORING(name) extern const Coloring name##_coloring;
+#define FRACTALFARM_LIST_COLORING(name) &name##_coloring,
+FRACTALFARM_COLORINGS(FRACTALFARM_DECLARE_COLORING)
+
+std::span<const Coloring* const> colorings() {
+  static constexpr std::array list{FRACTALFARM_COLORINGS(FRACTALFARM_LIST_COLORING)};
+  return list;
+}
+
+const Coloring& find_coloring(std::string_view name) {
+  return **std::ranges::find(colorings(), name, &Coloring::name);
+}
+
+}  // namespace fractalfarm

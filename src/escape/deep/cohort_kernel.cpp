@@ -1,0 +1,340 @@
+#include "escape/deep/cohort_kernel.hpp"
+
+#include "simd/targets.hpp"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "escape/deep/cohort_kernel.cpp"
+#include <hwy/foreach_target.h>
+
+#include "escape/plain/state-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace fractalfarm::HWY_NAMESPACE {
+namespace {
+
+/// The steps of offsets from a reference orbit, for `Ways` vectors at once.
+template <int Count, bool Conjugate, int Ways>
+struct PerturbedSteps {
+  using Group = std::array<State<Count>, Ways>;
+
+  /// a b + c, with the product conjugated if the formula is.
+  static HWY_INLINE Pair turned_plus(Pair a, Pair b, Pair c) {
+    if (!Conjugate) return product_plus(a, b, c);
+    return {fused(a.x, b.x, fused_minus(a.y, b.y, c.x)),
+            fused_minus(a.x, b.y, fused_minus(a.y, b.x, c.y))};
+  }
+
+  static HWY_INLINE void squares(const SquareSteps& operation, const Point* coefficients,
+                                 Group& group) {
+    std::array<Pair, Ways> c;
+#pragma GCC unroll 4
+    for (int way = 0; way < Ways; ++way) c[way] = all(operation.c_step) * group[way].c;
+    for (int step = 0; step < operation.count; ++step) {
+      const Pair twice_reference = all(coefficients[step]);
+#pragma GCC unroll 4
+      for (int way = 0; way < Ways; ++way) {
+        State<Count>& s = group[way];
+        const Pair sum = twice_reference + s.z;
+        for (int k = 0; k < Count; ++k) {
+          s.dz[k] = turned_plus(sum + s.z, s.dz[k], along_axis(k, operation.c_step));
+        }
+        s.z = turned_plus(sum, s.z, c[way]);
+      }
+    }
+  }
+
+  /// A polynomial in x at each of the ways, and the slope of x times that polynomial.
+  struct Horner {
+    std::array<Pair, Ways> x;
+    std::array<Pair, Ways> value;
+    std::array<Pair, Ways> slope;
+
+    HWY_INLINE void run(const Point* coefficients, int count) {
+#pragma GCC unroll 4
+      for (int way = 0; way < Ways; ++way) slope[way] = value[way] = all(coefficients[0]);
+      for (int k = 1; k < count; ++k) {
+        const Pair coefficient = all(coefficients[k]);
+#pragma GCC unroll 4
+        for (int way = 0; way < Ways; ++way) {
+          value[way] = product_plus(value[way], x[way], coefficient);
+          if (Count > 0) slope[way] = product_plus(slope[way], x[way], value[way]);
+        }
+      }
+    }
+  };
+
+  static HWY_INLINE void polynomial(const PolynomialStep& operation, const Point* coefficients,
+                                    Group& group) {
+    Horner horner;
+#pragma GCC unroll 4
+    for (int way = 0; way < Ways; ++way) horner.x[way] = group[way].z;
+    horner.run(coefficients, operation.degree);
+#pragma GCC unroll 4
+    for (int way = 0; way < Ways; ++way) {
+      State<Count>& s = group[way];
+      for (int k = 0; k < Count; ++k) {
+        s.dz[k] = turned_plus(horner.slope[way], s.dz[k], along_axis(k, operation.c_step));
+      }
+      s.z = turned_plus(horner.value[way], s.z, all(operation.c_step) * s.c);
+    }
+  }
+
+  static HWY_INLINE void series(const SeriesOperation& operation, const Point* coefficients,
+                                Group& group) {
+    Horner horner;
+#pragma GCC unroll 4
+    for (int way = 0; way < Ways; ++way) horner.x[way] = all(operation.load) * group[way].z;
+    horner.run(coefficients, operation.degree);
+#pragma GCC unroll 4
+    for (int way = 0; way < Ways; ++way) {
+      group[way].z = product(horner.value[way], group[way].z);
+      for (Pair& dz : group[way].dz) dz = product(horner.slope[way], dz);
+    }
+  }
+};
+
+/// Runs a plan on `Ways` vectors at once, which hides the latency of each step.
+template <int Count, bool Conjugate, int Ways>
+struct Interpreter {
+  using Group = std::array<State<Count>, Ways>;
+
+  using Steps = PerturbedSteps<Count, Conjugate, Ways>;
+
+  static HWY_INLINE void run(const CohortPlan& plan, Group& group) {
+    for (const Operation& operation : plan.operations) {
+      if (const auto* squares = std::get_if<SquareSteps>(&operation)) {
+        Steps::squares(*squares, &plan.coefficients[squares->first_coefficient], group);
+      } else if (const auto* terms = std::get_if<SeriesOperation>(&operation)) {
+        Steps::series(*terms, &plan.coefficients[terms->first_coefficient], group);
+      } else if (const auto* step = std::get_if<PolynomialStep>(&operation)) {
+        Steps::polynomial(*step, &plan.coefficients[step->first_coefficient], group);
+      } else {
+        const auto& [a, b] = *std::get_if<LinearOperation>(&operation);
+#pragma GCC unroll 4
+        for (State<Count>& s : group) take_linear_step(a, b, s);
+      }
+    }
+  }
+};
+
+HWY_INLINE Mask wants_rebase(const LaneTests& tests, Pair z, Vector square) {
+  if (tests.orbit_ends) return hn::FirstN(Doubles(), lane_count);
+  return hn::Lt(squared_length(all(tests.reference) + z), all(tests.rebase_ratio) * square);
+}
+
+/// The lanes of one vector that each Fate but the last would claim; the first claim wins.
+struct Claims {
+  Mask escaped, spent, inside, handed_over, rebased;
+
+  [[nodiscard]] HWY_INLINE Mask finished() const {
+    return hn::Or(hn::Or(escaped, spent), hn::Or(inside, handed_over));
+  }
+
+  /// The lanes whose fate is `usual`, unless that is to rebase.
+  [[nodiscard]] HWY_INLINE Mask won_by(Fate usual) const {
+    if (usual == Fate::stayed) return hn::Not(hn::Or(finished(), rebased));
+    if (usual == Fate::escaped) return escaped;
+    return hn::AndNot(hn::Or(hn::Or(escaped, spent), inside), handed_over);
+  }
+
+  HWY_INLINE void send_off(unsigned leaving, const Cursor& cursor, std::int64_t taken,
+                           Sorting& sorting) const {
+    const std::array<unsigned, fate_count> claimed{mask_bits(escaped), mask_bits(spent),
+                                                   mask_bits(inside),  mask_bits(handed_over),
+                                                   mask_bits(rebased), all_lanes};
+    for (std::size_t fate = 0; leaving != 0; leaving &= ~claimed[fate++]) {
+      const unsigned own = leaving & claimed[fate];
+      if (own != 0) cursor.copy(own, sorting.leavers[fate], taken);
+    }
+  }
+};
+
+/// The lanes whose derivatives lengthen every offset of length 1 to this square or more.
+HWY_INLINE Mask spreads_to(double square, const Cursor& cursor, int derivatives) {
+  const Pair by_x = cursor.pair(Lanes::first_derivative);
+  if (derivatives == 1) return hn::Gt(squared_length(by_x), all(square));
+  const Pair by_y = cursor.pair(Lanes::first_derivative + 2);
+  const Vector area = fused_minus(by_x.y, by_y.x, by_x.x * by_y.y);
+  return hn::Gt(area * area, all(square) * (squared_length(by_x) + squared_length(by_y)));
+}
+
+template <bool MayFinish>
+HWY_INLINE Claims make_claims(const LaneTests& tests, const Cursor& cursor, int derivatives,
+                              Vector square, CountVector count) {
+  const Pair z = cursor.pair(Lanes::zx);
+  const Mask spent = at_least(count, all_counts(tests.limit));
+  const Mask none = hn::FirstN(Doubles(), 0);
+  if (!MayFinish) return {none, spent, none, none, wants_rebase(tests, z, square)};
+  const Pair sum = all(tests.twice_reference) + all(tests.unit) * z;
+  Mask trapped = none;
+  if (const auto& disc = tests.inside_disc) {
+    const Vector c_square = squared_length(cursor.pair(Lanes::cx));
+    trapped = hn::And(hn::Le(square, all(disc->z_square)), hn::Le(c_square, all(disc->c_square)));
+  }
+  Mask handed_over = hn::Ge(square, all(tests.handover_square));
+  if (tests.handover_spread_square) {
+    handed_over =
+        hn::Or(handed_over, spreads_to(*tests.handover_spread_square, cursor, derivatives));
+  }
+  return {hn::Gt(fused(sum.x, z.x, fused(sum.y, z.y, all(tests.margin))), all(0)), spent, trapped,
+          handed_over, wants_rebase(tests, z, square)};
+}
+
+/// Those of the lanes that have come back to their saved offset, now that they rebase to `moved`.
+HWY_INLINE Mask are_on_cycle(const LaneTests& tests, const Cursor& cursor, Pair moved) {
+  const Pair saved = all(tests.saved_rescale) * cursor.pair(Lanes::saved_x);
+  const Vector gap = hn::Abs(moved.x - saved.x) + hn::Abs(moved.y - saved.y);
+  return hn::Le(gap, all(tests.cycle_tolerance) * (hn::Abs(moved.x) + hn::Abs(moved.y)));
+}
+
+HWY_INLINE void renew_saved(const LaneTests& tests, const Cursor& cursor, Mask remaining,
+                            Pair moved, CountVector count) {
+  const CountVector next_save = cursor.counts(Lanes::next_save);
+  const Mask saving = hn::And(remaining, at_least(count, next_save));
+  if (tests.saved_rescale == 1 && hn::AllFalse(Doubles(), saving)) return;
+  const Pair saved = cursor.pair(Lanes::saved_x);
+  cursor.put(Lanes::saved_x,
+             choose(saving, moved, choose(remaining, all(tests.saved_rescale) * saved, saved)));
+  cursor.put(Lanes::next_save, hn::IfThenElse(hn::RebindMask(Counts(), saving),
+                                              count + hn::ShiftRight<1>(count), next_save));
+}
+
+/// Rebases the lanes of one vector that remain, and returns those. `square` follows them.
+HWY_INLINE Mask rebase(const LaneTests& tests, const Cursor& cursor, int derivatives,
+                       CountVector count, Claims& claims, Vector& square) {
+  const Pair z = cursor.pair(Lanes::zx);
+  const Vector rescale = all(tests.rescale);
+  const Pair moved = all(tests.rebased_reference) + rescale * z;
+  square = squared_length(moved);
+  const Mask fits = hn::And(claims.rebased, hn::And(hn::Ge(square, all(tests.least_square)),
+                                                    hn::Le(square, all(tests.most_square))));
+  if (tests.seeks_cycles) {
+    claims.inside = hn::Or(claims.inside, hn::And(fits, are_on_cycle(tests, cursor, moved)));
+  }
+  const Mask remaining = hn::AndNot(claims.finished(), fits);
+  cursor.put(Lanes::zx, choose(remaining, moved, z));
+  for (int k = 0; k < derivatives && tests.rescale != 1; ++k) {
+    const Pair dz = cursor.pair(Lanes::first_derivative + 2 * k);
+    cursor.put(Lanes::first_derivative + 2 * k, choose(remaining, rescale * dz, dz));
+  }
+  if (tests.seeks_cycles) renew_saved(tests, cursor, remaining, moved, count);
+  return remaining;
+}
+
+/// `tests` is a copy, which no store can alias and so stays in registers.
+template <bool MayFinish, bool Rebases>
+void sort_vectors(const LaneTests tests, Lanes& lanes, Sorting& sorting) {
+  const int derivatives = lanes.derivatives();
+  const std::size_t end = lanes.size();
+  Vector largest = all(0);
+  Cursor cursor(lanes, 0);
+  for (std::size_t at = 0; at < end; at += lane_count, cursor = cursor.ahead(1)) {
+    const CountVector count = cursor.counts(Lanes::count) + all_counts(tests.taken);
+    Vector square = squared_length(cursor.pair(Lanes::zx));
+    Claims claims = make_claims<MayFinish>(tests, cursor, derivatives, square, count);
+    const Mask remaining = Rebases ? rebase(tests, cursor, derivatives, count, claims, square)
+                                   : claims.won_by(tests.usual);
+    largest = hn::Max(largest, hn::IfThenElseZero(remaining, square));
+    if (hn::AllTrue(Doubles(), remaining)) continue;
+    const unsigned leaving = real_lanes(lanes, at) & ~mask_bits(remaining);
+    claims.send_off(leaving, cursor, tests.taken, sorting);
+    for_each_bit(leaving, [&](int lane) { sorting.places.push_back(at + lane); });
+  }
+  sorting.largest = largest_lane(largest);
+}
+
+HWY_INLINE CountVector classes_of(const Classing& classing, Pair z) {
+  // The exponent of the length, or one more. Its square could underflow.
+  const CountVector exponent =
+      hn::ShiftRight<52>(hn::BitCast(Counts(), hn::Abs(z.x) + hn::Abs(z.y))) +
+      all_counts(classing.scale - 1023);
+  return hn::Max(hn::ShiftRight<class_shift>(exponent) + all_counts(1),
+                 all_counts(classing.least_class));
+}
+
+}  // namespace
+
+double run_on_lanes(const CohortPlan& plan, Lanes& lanes) {
+  if (plan.conjugate) {
+    return lanes.derivatives() > 0
+               ? run_on_all<Interpreter<2, true, 4>, Interpreter<2, true, 2>>(plan, lanes)
+               : run_on_all<Interpreter<0, true, 4>, Interpreter<0, true, 2>>(plan, lanes);
+  }
+  return lanes.derivatives() > 0
+             ? run_on_all<Interpreter<1, false, 4>, Interpreter<1, false, 2>>(plan, lanes)
+             : run_on_all<Interpreter<0, false, 4>, Interpreter<0, false, 2>>(plan, lanes);
+}
+
+void sort_all(const LaneTests& tests, Lanes& lanes, Sorting& sorting) {
+  pad(lanes, lane_count);
+  sorting.places.clear();
+  for (const Fate fate : {Fate::rebased, Fate::stayed}) {
+    sorting[fate].use_columns_from(lanes.first_column());
+  }
+  if (tests.usual == Fate::rebased) {
+    (tests.may_finish ? sort_vectors<true, true> : sort_vectors<false, true>)(tests, lanes,
+                                                                              sorting);
+  } else {
+    (tests.may_finish ? sort_vectors<true, false> : sort_vectors<false, false>)(tests, lanes,
+                                                                                sorting);
+  }
+  lanes.remove(sorting.places);
+}
+
+double find_largest(const double* x, const double* y, std::size_t count) {
+  Vector largest = all(0);
+  for (std::size_t at = 0; at < count; at += lane_count) {
+    const Mask real = hn::FirstN(Doubles(), std::min(count - at, lane_count));
+    largest =
+        hn::Max(largest, hn::IfThenElseZero(real, squared_length({load(x + at), load(y + at)})));
+  }
+  return largest_lane(largest);
+}
+
+void classify_all(const Classing& classing, Lanes& lanes,
+                  const std::function<Destination(std::int64_t)>& destination_of) {
+  std::vector<Destination> known;
+  pad(lanes, lane_count);
+  for (std::size_t at = 0; at < lanes.size(); at += lane_count) {
+    const Cursor cursor(lanes, at);
+    const CountVector own = classes_of(classing, cursor.pair(Lanes::zx));
+    std::array<std::int64_t, lane_count> each{};
+    hn::StoreU(own, Counts(), each.data());
+    for (unsigned left = real_lanes(lanes, at); left != 0;) {
+      const std::int64_t size_class = each[std::countr_zero(left)];
+      const unsigned alike =
+          left & mask_bits(hn::RebindMask(Doubles(), hn::Eq(own, all_counts(size_class))));
+      auto to = std::ranges::find(known, size_class, &Destination::size_class);
+      if (to == known.end()) to = known.insert(to, destination_of(size_class));
+      cursor.copy(alike, *to->lanes, to->more_steps);
+      left ^= alike;
+    }
+  }
+  lanes.set_size(0);
+}
+
+}  // namespace fractalfarm::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace fractalfarm {
+
+double run_plan(Isa isa, const CohortPlan& plan, Lanes& lanes) {
+  return FRACTALFARM_FOR_ISA(isa, run_on_lanes)(plan, lanes);
+}
+
+double largest_square(Isa isa, const double* x, const double* y, std::size_t count) {
+  return FRACTALFARM_FOR_ISA(isa, find_largest)(x, y, count);
+}
+
+void sort_lanes(Isa isa, const LaneTests& tests, Lanes& lanes, Sorting& sorting) {
+  FRACTALFARM_FOR_ISA(isa, sort_all)(tests, lanes, sorting);
+}
+
+void classify_lanes(Isa isa, const Classing& classing, Lanes& lanes,
+                    const std::function<Destination(std::int64_t size_class)>& destination_of) {
+  FRACTALFARM_FOR_ISA(isa, classify_all)(classing, lanes, destination_of);
+}
+
+}  // namespace fractalfarm
+#endif

@@ -1,0 +1,20 @@
+#pragma once
+
+#include <stop_token>
+
+#include "escape/bla/reference.hpp"
+#include "escape/plain/escapes.hpp"
+#include "simd/isa.hpp"
+
+namespace fractalfarm {
+
+struct DeepRun {
+  const Formula* formula;  ///< the reference's, with the same or a lower limit
+  const Reference* reference;
+  Wide spacing;
+  Isa isa;
+  std::stop_token stop;
+  Matrix orientation{};  ///< of the view that the points are pixels of
+};
+
+}  // namespace fractalfarm

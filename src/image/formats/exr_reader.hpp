@@ -1,0 +1,55 @@
+#pragma once
+
+#include <memory>
+
+#include "core/system/file.hpp"
+#include "image/picture.hpp"
+
+namespace fractalfarm {
+
+/// Fraktaler 3's conventions for the count.
+inline constexpr std::int64_t exr_count_bias = 1024;
+inline constexpr const char* exr_job_attribute = "fractalfarm";
+inline constexpr const char* exr_anchors_attribute = "fractalfarmAnchors";
+
+/// Reads the raw channels of our EXR files, Fraktaler 3's and Kalles Fraktaler's, a band at a time.
+/// Throws InputError, with the file's name, if it is damaged or cut short.
+class ExrReader {
+ public:
+  explicit ExrReader(Path path);
+  ExrReader(const ExrReader&) = delete;
+  ExrReader& operator=(const ExrReader&) = delete;
+  ~ExrReader();
+
+  [[nodiscard]] int width() const;
+  [[nodiscard]] int height() const;
+  [[nodiscard]] PictureNotes notes() const;
+  [[nodiscard]] bool has_channel(const char* name) const;
+
+  /// The file's Iterations attribute, or 0.
+  [[nodiscard]] std::int64_t iterations() const;
+
+  /// Whether each row is compressed by itself, as ours are.
+  [[nodiscard]] bool has_row_chunks() const;
+  /// The bytes of all channels of a row.
+  [[nodiscard]] std::size_t row_size() const;
+  /// A row of such a file as it lies there. The view lasts until the next read.
+  [[nodiscard]] ByteView read_packed_row(int row);
+
+  /// One row of R, G and B.
+  [[nodiscard]] Buffer<Rgba> read_colors(int row);
+
+  /// Channels that the file lacks come out as 0.
+  [[nodiscard]] Samples read_rows(int first_row, int rows, Channels channels);
+
+ private:
+  struct Source;
+
+  [[nodiscard]] std::string text_attribute(const char* name) const;
+  [[nodiscard]] std::int64_t whole_attribute(const char* name, std::int64_t otherwise) const;
+
+  Path path_;
+  std::unique_ptr<Source> source_;
+};
+
+}  // namespace fractalfarm

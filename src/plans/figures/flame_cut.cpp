@@ -1,0 +1,64 @@
+#include "plans/figures/flame_cut.hpp"
+
+#include <bit>
+
+#include "core/error.hpp"
+#include "core/rounding.hpp"
+#include "flame/game.hpp"
+
+namespace fractalfarm {
+namespace {
+
+/// A blurred frame shows this many moments, unless they would have too few points.
+std::uint64_t moments_for(const Job& job, std::uint64_t points) {
+  return job.sequence.shutter > 0 ? std::clamp<std::uint64_t>(points / 200'000, 16, 128) : 1;
+}
+
+}  // namespace
+
+FlameCut::FlameCut(const Job& job)
+    : filters(job.get<Flame>(), job.image.samples),
+      cell_columns(cell_rows(job.image.width)),
+      points(job.flame_points()),
+      batches(std::max(divide_rounding_up(points, flame::batch_points), moments_for(job, points))) {
+  // A float tells this many cells apart to an eighth of one.
+  constexpr std::size_t longest_side = 1 << 21;
+  const int height = job.image.height;
+  if (std::max(cell_columns, cell_rows(height)) > longest_side) {
+    refuse("a flame's width and height, times image.samples, may be at most 2,000,000");
+  }
+  const std::size_t row_size = cell_columns * sizeof(flame::Cell);
+  const int least = std::min(job.render.band_rows.value_or(1), height);
+  const std::size_t fitting = (std::size_t{1} * job.render.memory << 20) / row_size;
+  if (fitting < cell_rows(least)) {
+    refuse("render.memory must be at least {} for this width and these samples, not {}",
+           divide_rounding_up(row_size * cell_rows(least), 1 << 20), job.render.memory);
+  }
+  const auto most =
+      static_cast<int>(std::min<std::size_t>((fitting - cell_rows(0)) / filters.samples, height));
+  slabs = divide_rounding_up(height, most);
+  band_rows = job.render.band_rows.value_or(static_cast<int>(divide_rounding_up(height, slabs)));
+  slab_rows = band_rows;
+
+  // An animation has tasks enough without shares, so no histogram need travel.
+  const bool has_many_frames = job.frame_count() >= 32 && points <= std::uint64_t{1} << 35;
+  if (!job.render.band_rows && (has_many_frames || batches == 1)) return;
+
+  // A band's margins are sent and filtered twice, so it is several times as high as they are.
+  const int wanted = std::max(12 * filters.margin() / filters.samples, 64);
+  const int bands = std::clamp(slab_rows / wanted, 1, 64);
+  band_rows = std::min(job.render.band_rows.value_or(slab_rows / bands + 1), most);
+  slab_rows = band_rows >= height || most == height ? height : most / band_rows * band_rows;
+  slabs = divide_rounding_up(height, slab_rows);
+
+  // Sending and adding a cell costs as much as playing a few points. A large budget goes first
+  // into more shares, and then into larger ones as well, until that cost is about 2%.
+  const double per_cell =
+      static_cast<double>(points) / static_cast<double>(cell_columns * cell_rows(slab_rows));
+  const double affordable = per_cell / 24;
+  const auto worthwhile =
+      static_cast<std::uint64_t>(std::clamp(4 * std::sqrt(affordable), affordable / 8, affordable));
+  shares = std::bit_floor(std::clamp<std::uint64_t>(std::min(worthwhile, batches / 2), 1, 8192));
+}
+
+}  // namespace fractalfarm

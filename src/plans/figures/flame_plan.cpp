@@ -1,0 +1,196 @@
+// The first stage plays shares of the points. Each result has a part for every band of its slab,
+// with the margins that the filters need. Later stages add up the parts of one band, and the last
+// develops it.
+
+#include "plans/figures/flame_plan.hpp"
+
+#include <bit>
+
+#include "plans/figures/flame_cut.hpp"
+#include "plans/figures/flame_scene.hpp"
+
+namespace fractalfarm {
+namespace {
+
+class FlamePlan : public PicturePlan {
+ public:
+  FlamePlan(const Job& given, FlameCut cut)
+      : PicturePlan(given, cut.band_rows),
+        cut_(std::move(cut)),
+        scene_(given),
+        fan_in_(std::clamp<std::uint64_t>(std::bit_ceil(bands_in_slab()), 8, 32)) {
+    if (cut_.shares > 0) widths_.push_back(cut_.shares);
+    while (!widths_.empty() && widths_.back() > fan_in_) {
+      widths_.push_back(divide_rounding_up(widths_.back(), fan_in_));
+    }
+    widths_.push_back(1);
+  }
+
+  [[nodiscard]] std::vector<Range> stages() const override {
+    std::vector<Range> stages;
+    for (const std::uint64_t width : widths_) {
+      const bool are_shares = stages.empty() && cut_.shares > 0;
+      const TaskId begin = stages.empty() ? 0 : stages.back().end;
+      stages.push_back(
+          {begin, begin + width * (are_shares ? cut_.slabs * layout().frames : layout().count())});
+    }
+    return stages;
+  }
+
+  [[nodiscard]] StageTraits traits(std::size_t stage) const override {
+    StageTraits traits = PicturePlan::traits(stage);
+    if (stage > 0 || cut_.shares == 0) return traits;
+    traits.weight = 8.0 * static_cast<double>(bands_in_slab());
+    // Only the sums of held shares are journalled, so one sum must be a small part of the job.
+    traits.may_be_held = cut_.shares >= 8 * fan_in_;
+    return traits;
+  }
+
+  [[nodiscard]] std::vector<Input> inputs(TaskId task) const override {
+    const std::vector<Range> all = stages();
+    if (all[0].contains(task)) return {};
+    const Sum sum = sum_of(task);
+    const std::uint64_t width = widths_[sum.stage - 1];
+    const Range groups{sum.group * fan_in_, std::min((sum.group + 1) * fan_in_, width)};
+    if (sum.stage == 1) {
+      const TaskId base = sum.slab * width;
+      return {{{base + groups.begin, base + groups.end},
+               static_cast<std::uint32_t>(sum.band - sum.bands.begin)}};
+    }
+    std::vector<Input> inputs;
+    for (std::uint64_t group = groups.begin; group < groups.end; ++group) {
+      const TaskId input = all[sum.stage - 1].begin + sum.bands.begin * width +
+                           group * sum.bands.size() + sum.band - sum.bands.begin;
+      inputs.push_back({{input, input + 1}, 0});
+    }
+    return inputs;
+  }
+
+  [[nodiscard]] double working_bytes(int threads) const override {
+    // A share's result is about as large as its histogram.
+    return 2.0 * threads *
+           static_cast<double>(sizeof(flame::Cell) * cut_.cell_columns *
+                               cut_.cell_rows(cut_.slab_rows));
+  }
+
+  Tally draw(const BandPlace& place, const TaskContext& context, Band& band) const override {
+    flame::Cells cells = sum_of_inputs(place, context);
+    if (cut_.shares == 0) play(place, {0, cut_.batches}, context, cells);
+    return {.pixels = band.colors.size(),
+            .drawn = develop(place, 1, cells, context, band) ? 1U : 0U};
+  }
+
+  bool draw_unfinished(const BandPlace& place, const TaskContext& context, double share,
+                       Band& band) const override {
+    develop(place, share, sum_of_inputs(place, context), context, band);
+    return true;
+  }
+
+ private:
+  /// A task after the first stage. They are in the order of slabs, then groups, then bands.
+  struct Sum {
+    std::size_t stage;
+    std::uint64_t slab;
+    Range bands;  ///< of the slab
+    std::uint64_t group;
+    std::uint64_t band;
+  };
+
+  [[nodiscard]] std::uint64_t bands_in_slab() const {
+    return divide_rounding_up(cut_.slab_rows, layout().rows);
+  }
+
+  /// Slabs and bands are both counted through all the frames.
+  [[nodiscard]] Range bands_of(std::uint64_t slab) const {
+    const std::uint64_t frame_start = slab / cut_.slabs * layout().per_frame();
+    const std::uint64_t first = slab % cut_.slabs * bands_in_slab();
+    return {frame_start + first,
+            frame_start + std::min(first + bands_in_slab(), layout().per_frame())};
+  }
+
+  [[nodiscard]] Sum sum_of(TaskId task) const {
+    const std::vector<Range> all = stages();
+    const std::size_t stage = std::ranges::upper_bound(all, task, {}, &Range::end) - all.begin();
+    const std::uint64_t number = task - all[stage].begin;
+    const std::uint64_t some_band = number / widths_[stage];
+    const std::uint64_t slab = some_band / layout().per_frame() * cut_.slabs +
+                               some_band % layout().per_frame() / bands_in_slab();
+    const Range bands = bands_of(slab);
+    const std::uint64_t within = number - bands.begin * widths_[stage];
+    return {stage, slab, bands, within / bands.size(), bands.begin + within % bands.size()};
+  }
+
+  [[nodiscard]] flame::Cells sum_of_inputs(const BandPlace& place,
+                                           const TaskContext& context) const {
+    flame::Cells cells(cut_.cell_columns, cut_.cell_rows(place.rows));
+    for (const auto& [source, input] : context.inputs) cells.add_encoded(*input);
+    return cells;
+  }
+
+  [[nodiscard]] TaskResult run_early(TaskId task, const TaskContext& context) const override {
+    TaskResult result;
+    if (!stages()[0].contains(task)) {
+      const flame::Cells cells = sum_of_inputs(layout().place(sum_of(task).band), context);
+      result.parts.push_back(cells.encode(0, cells.rows()));
+      return result;
+    }
+    const Range bands = bands_of(task / cut_.shares);
+    BandPlace slab = layout().place(bands.begin);
+    slab.rows = std::min(cut_.slab_rows, format().height - slab.first_row);
+    flame::Cells cells(cut_.cell_columns, cut_.cell_rows(slab.rows));
+    const std::uint64_t share = task % cut_.shares;
+    play(slab, {share * cut_.batches / cut_.shares, (share + 1) * cut_.batches / cut_.shares},
+         context, cells);
+    for (std::uint64_t band = bands.begin; band < bands.end; ++band) {
+      const BandPlace place = layout().place(band);
+      result.parts.push_back(
+          cells.encode(cut_.cell_rows(place.first_row - slab.first_row) - cut_.cell_rows(0),
+                       cut_.cell_rows(place.rows)));
+    }
+    result.parts.resize(bands_in_slab());
+    return result;
+  }
+
+  /// In a blurred frame each batch shows a moment of its own.
+  void play(const BandPlace& place, Range batches, const TaskContext& context,
+            flame::Cells& cells) const {
+    const auto& keys = job().get<Flame>();
+    for (std::uint64_t batch = batches.begin; batch < batches.end; ++batch) {
+      const double moment =
+          static_cast<double>(place.frame) + job().sequence.shutter.value_or(0) *
+                                                 (static_cast<double>(batch) + 0.5) /
+                                                 static_cast<double>(cut_.batches);
+      const FlameState state = scene_.at(moment);
+      flame::Camera camera = scene_.camera_at(moment, cut_.filters.margin());
+      camera.first_row = place.first_row * cut_.filters.samples;
+      flame::play(context.isa,
+                  {&state.genome, &state.gradient, job().color.blend, camera,
+                   (cut_.points + batch) / cut_.batches, Random(keys.seed, batch), context.stop},
+                  cells);
+    }
+  }
+
+  bool develop(const BandPlace& place, double share_played, const flame::Cells& cells,
+               const TaskContext& context, Band& band) const {
+    const auto moment = static_cast<double>(place.frame);
+    const double cells_in_unit_square =
+        std::abs(scene_.camera_at(moment, 0).to_cells.determinant());
+    const double density = cells_in_unit_square / (share_played * static_cast<double>(cut_.points));
+    return flame::develop(context.isa,
+                          {&cut_.filters, scene_.at(moment).tone, density, context.stop}, cells,
+                          format().width, band.colors);
+  }
+
+  FlameCut cut_;
+  FlameScene scene_;
+  std::uint64_t fan_in_;  ///< how many parts a task adds; together about the size of a histogram
+  std::vector<std::uint64_t> widths_;  ///< tasks for each slab or band, stage by stage
+};
+
+}  // namespace
+
+std::shared_ptr<const PicturePlan> plan_for(const Flame& /*keys*/, const PreparedJob& prepared) {
+  return std::make_shared<FlamePlan>(prepared.job, FlameCut(prepared.job));
+}
+
+}  // namespace fractalfarm

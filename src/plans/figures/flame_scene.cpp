@@ -1,0 +1,160 @@
+#include "plans/figures/flame_scene.hpp"
+
+#include "core/numbers/stable_math.hpp"
+#include "flame/blend.hpp"
+#include "job/excerpt.hpp"
+#include "job/timeline.hpp"
+#include "plans/figures/scene.hpp"
+
+namespace fractalfarm {
+namespace {
+
+flame::Rgb levels_of(Color color) { return {1.0 * color.red, 1.0 * color.green, 1.0 * color.blue}; }
+
+/// A list of 256 colours is a flame's own gradient. Any other palette is sampled.
+flame::Gradient gradient_of(const PaletteChoice& choice, Style style) {
+  flame::Gradient gradient{};
+  const auto* list = std::get_if<std::vector<Color>>(&choice);
+  if (list != nullptr && list->size() == gradient.size() && style.density == 1) {
+    std::ranges::transform(*list, gradient.begin(), levels_of);
+    return gradient;
+  }
+  const Palette palette(choice);
+  style.offset = 0;
+  for (std::size_t k = 0; k < gradient.size(); ++k) {
+    const Rgba color = color_along(palette, style, static_cast<double>(k) / (gradient.size() - 1));
+    for (int part = 0; part < 3; ++part) {
+      const double light = std::clamp<double>(color[part], 0, 1);
+      gradient[k][part] = std::round(
+          255 * (light <= 0.0031308 ? 12.92 * light : 1.055 * stable::pow(light, 1 / 2.4) - 0.055));
+    }
+  }
+  return gradient;
+}
+
+FlameState first_state(const Job& job) {
+  const Style& style = job.color;
+  return {
+      job.get<Flame>(),
+      gradient_of(style.palette, style),
+      {style.brightness, style.gamma, style.gamma_threshold, style.vibrancy, style.highlight_power,
+       style.background.transparent ? std::nullopt : std::optional(levels_of(style.background))}};
+}
+
+/// What a keyframe leaves out stays as it was, but new transforms bring their own final one.
+FlameState changed_by(const Keyframe& key, FlameState state, const Style& style) {
+  if (key.transforms) state.genome = {*key.transforms, std::nullopt};
+  if (key.final) state.genome.final = key.final;
+  if (key.palette) state.gradient = gradient_of(*key.palette, style);
+  flame::Tone& tone = state.tone;
+  tone.brightness = key.brightness.value_or(tone.brightness);
+  tone.gamma = key.gamma.value_or(tone.gamma);
+  tone.vibrancy = key.vibrancy.value_or(tone.vibrancy);
+  if (key.background && tone.background) tone.background = levels_of(*key.background);
+  return state;
+}
+
+FlameState blend_states(FlameState from, const FlameState& to, double t) {
+  from.genome = flame::blend(from.genome, to.genome, t);
+  for (std::size_t k = 0; k < from.gradient.size(); ++k) {
+    from.gradient[k] = flame::blend(from.gradient[k], to.gradient[k], t);
+  }
+  for (const auto number :
+       {&flame::Tone::brightness, &flame::Tone::gamma, &flame::Tone::vibrancy}) {
+    from.tone.*number += t * (to.tone.*number - from.tone.*number);
+  }
+  for (int k = 0; k < 3 && from.tone.background; ++k) {
+    (*from.tone.background)[k] += t * (to.tone.background.value()[k] - (*from.tone.background)[k]);
+  }
+  return from;
+}
+
+}  // namespace
+
+FlameScene::FlameScene(Job job) : job_(std::move(job)), first_(first_state(job_)) {
+  job_.get<Flame>().transforms.clear();
+}
+
+FlameState FlameScene::between_keyframes(double moment) const {
+  const KeyList<Keyframe> keys =
+      keyframes_around(job_.get<Flame>().keyframes, static_cast<std::int64_t>(moment));
+  FlameState state = first_;
+  double from = 1;
+  for (const Keyframe& key : keys.all()) {
+    const auto to = static_cast<double>(key.frame);
+    FlameState next = changed_by(key, state, job_.color);
+    if (to > moment)
+      return blend_states(state, next, eased(key.easing, (moment - from) / (to - from)));
+    state = std::move(next);
+    from = to;
+  }
+  const auto end = static_cast<double>(job_.frame_count() + 1);
+  if (!job_.sequence.loop || keys.empty() || from >= end) return state;
+  return moment >= end
+             ? first_
+             : blend_states(state, first_,
+                            eased(keys.all().back().easing, (moment - from) / (end - from)));
+}
+
+FlameState FlameScene::at(double moment) const {
+  FlameState state = between_keyframes(moment);
+  const double turns =
+      job_.get<Flame>().turns.value_or(0) * (moment - 1) / static_cast<double>(job_.frame_count());
+  state.genome = flame::turned(std::move(state.genome), turns);
+  const double offset = moment_job(job_, moment).color.offset;
+  const auto shift = std::lround((offset - std::floor(offset)) * 256) % 256;
+  std::rotate(state.gradient.begin(), state.gradient.begin() + shift, state.gradient.end());
+  return state;
+}
+
+flame::Camera FlameScene::camera_at(double moment, int margin) const {
+  const View view = view_of(moment_job(job_, moment));
+  const double side = job_.image.samples;
+  return {view.center.to_point(), side * view.plane_to_screen(),
+          side * view.middle() + Point{1.0 * margin, 1.0 * margin}};
+}
+
+Job flame_still(const Job& job, std::int64_t frame) {
+  const FlameState state = FlameScene(job).at(static_cast<double>(frame));
+  const auto color_of = [](const flame::Rgb& levels) {
+    const auto part = [&](int k) {
+      return static_cast<std::uint8_t>(std::clamp(std::round(levels[k]), 0.0, 255.0));
+    };
+    return Color{part(0), part(1), part(2)};
+  };
+  Job still = frame_job(job, frame);
+  auto& keys = still.get<Flame>();
+  static_cast<flame::Genome&>(keys) = state.genome;
+  keys.turns.reset();
+  keys.keyframes = {};
+  if (job.get<Flame>().keyframes.empty()) return still;
+  Style& style = still.color;
+  std::vector<Color> colors(state.gradient.size());
+  std::ranges::transform(state.gradient, colors.begin(), color_of);
+  style.palette = colors;
+  style.density = 1;
+  style.offset = 0;
+  style.brightness = state.tone.brightness;
+  style.gamma = state.tone.gamma;
+  style.vibrancy = state.tone.vibrancy;
+  if (state.tone.background) style.background = color_of(*state.tone.background);
+  return still;
+}
+
+Box frame_of_flame(const flame::Genome& genome, const Matrix& map) {
+  std::vector<double> xs;
+  std::vector<double> ys;
+  for (const Point point : flame::try_out(genome).points) {
+    xs.push_back((map * point).x);
+    ys.push_back((map * point).y);
+  }
+  if (xs.empty()) return {{-1, -1}, {1, 1}};
+  std::ranges::sort(xs);
+  std::ranges::sort(ys);
+  const std::size_t low = xs.size() / 100;
+  const std::size_t high = xs.size() - 1 - low;
+  const Point border = 0.04 * Point{xs[high] - xs[low], ys[high] - ys[low]};
+  return {Point{xs[low], ys[low]} - border, Point{xs[high], ys[high]} + border};
+}
+
+}  // namespace fractalfarm
