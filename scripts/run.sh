@@ -9,7 +9,7 @@ install_packages "${build_packages[@]}"
 configure build
 build build program
 
-[ $# -gt 0 ] || set -- "$root/jobs/seahorse-valley.toml"
+[ $# -gt 0 ] || set -- "$root/jobs/seahorse-valley.toml" --set image.samples=1
 # Ranks share the cores evenly, and a few ranks with many threads need the least memory.
 cores=$(nproc)
 ranks=(--ranks $((cores % 2 == 0 || cores == 1 ? 2 : cores)))

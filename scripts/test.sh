@@ -16,7 +16,7 @@ build_sanitized() {
 case ${1:-} in
 "")
   build_with_tests build
-  ctest --test-dir "$root/build" --verbose --parallel 2 | grep -v '^[0-9]*: *$'
+  ctest --test-dir "$root/build" --output-on-failure --parallel $(($(nproc) + 2))
   ;;
 --cluster)
   build_with_tests build
