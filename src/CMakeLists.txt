@@ -31,7 +31,7 @@ endfunction()
 # copy of an inline function, so they must be linked after the others.
 function(add_cold_modules target)
   add_modules(${target} ${ARGN})
-  target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-Og>)
+  target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O1>)
   set_target_properties(${target} PROPERTIES UNITY_BUILD_MODE BATCH UNITY_BUILD_BATCH_SIZE 0)
 endfunction()
 
@@ -53,6 +53,8 @@ foreach(source ${orbit_code})
   string(SHA256 orbit_sum "${orbit_sum}${sum}")
 endforeach()
 set_property(SOURCE core/version.cpp APPEND PROPERTY COMPILE_DEFINITIONS FRACTALFARM_ORBIT_CODE="${orbit_sum}")
+# Its results are exact whatever is fused.
+set_source_files_properties(escape/long/fourier.cpp PROPERTIES COMPILE_OPTIONS -ffp-contract=fast)
 # Packing a lane's scalars into vectors makes each read wait for the separate writes before it.
 set_source_files_properties(escape/deep/minibrot.cpp PROPERTIES COMPILE_OPTIONS -fno-tree-slp-vectorize)
 if(FRACTALFARM_SANITIZE MATCHES undefined)
@@ -98,7 +100,7 @@ target_link_libraries(cli_objects PUBLIC engine_objects Boost::program_options n
 
 add_executable(program cli/commands/main.cpp dispatch/mpi_transport.cpp)
 set_target_properties(program PROPERTIES OUTPUT_NAME fractalfarm UNITY_BUILD ${FRACTALFARM_UNITY})
-target_compile_options(program PRIVATE  $<$<CONFIG:Release>:-Og>)
+target_compile_options(program PRIVATE  $<$<CONFIG:Release>:-O1>)
 target_link_libraries(program PRIVATE ${all_objects} cli_objects MPI::MPI_CXX)
 
 # The library shows only what its public headers declare, and needs no MPI.

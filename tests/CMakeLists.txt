@@ -33,7 +33,7 @@ function(add_test_program name)
   compile_as_one(${name})
   target_link_libraries(${name} PRIVATE kernel_objects job_objects catch_main kernel_support)
   # Optimising the tests themselves takes longer than it saves.
-  target_compile_options(${name} PRIVATE -O0)
+  target_compile_options(${name} PRIVATE -Og)
   if(name STREQUAL kernel_tests)
     add_test(NAME ${name} COMMAND ${name})
     return()

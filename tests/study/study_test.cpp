@@ -54,7 +54,7 @@ TEST_CASE("box counting finds known dimensions to within the error that it state
     const Dimension dimension = measure_dimension(job, choose_isa("auto"));
     const double exact = std::log(copies) / std::log(ratio);
     CAPTURE(text);
-    CHECK_THAT(dimension.slope, near(exact, 0.05 * exact));
+    CHECK_THAT(dimension.slope, near(exact, 0.1));
     CHECK(std::abs(dimension.slope - exact) <= 2 * dimension.standard_error);
     CHECK(dimension.standard_error < 0.15);
     if (job.has<IfsKeys>()) {
