@@ -53,10 +53,12 @@ foreach(source ${orbit_code})
   string(SHA256 orbit_sum "${orbit_sum}${sum}")
 endforeach()
 set_property(SOURCE core/version.cpp APPEND PROPERTY COMPILE_DEFINITIONS FRACTALFARM_ORBIT_CODE="${orbit_sum}")
-# Its results are exact whatever is fused.
-set_source_files_properties(escape/long/fourier.cpp PROPERTIES COMPILE_OPTIONS -ffp-contract=fast)
+# Its results are exact whatever is fused. A precompiled header would bring back the usual setting.
+set_source_files_properties(escape/long/fourier.cpp PROPERTIES
+  COMPILE_OPTIONS -ffp-contract=fast SKIP_PRECOMPILE_HEADERS ON)
 # Packing a lane's scalars into vectors makes each read wait for the separate writes before it.
-set_source_files_properties(escape/deep/minibrot.cpp PROPERTIES COMPILE_OPTIONS -fno-tree-slp-vectorize)
+set_source_files_properties(escape/deep/minibrot.cpp PROPERTIES
+  COMPILE_OPTIONS -fno-tree-slp-vectorize SKIP_PRECOMPILE_HEADERS ON)
 if(FRACTALFARM_SANITIZE MATCHES undefined)
   # With these checks in every inlined variation, Clang needs over ten minutes for this file.
   set_property(SOURCE flame/variations.cpp APPEND PROPERTY COMPILE_OPTIONS -fno-sanitize=undefined)
@@ -85,8 +87,8 @@ find_package(JPEG REQUIRED)
 find_package(pugixml REQUIRED)
 find_package(nlohmann_json REQUIRED)
 
-add_modules(engine_objects image plans)
-add_cold_modules(farm_objects import output prepare study dispatch farm)
+add_modules(engine_objects image plans study)
+add_cold_modules(farm_objects import output prepare dispatch farm)
 set(engine_libraries OpenEXR::OpenEXR OpenEXR::OpenEXRCore ZLIB::ZLIB TIFF::TIFF JPEG::JPEG
   pugixml::pugixml)
 target_link_libraries(engine_objects PUBLIC kernel_objects ${engine_libraries})

@@ -1,8 +1,11 @@
 // The reference orbit's arithmetic, its packing and its cache, and the BLAs along it.
 
+#include <set>
+
 #include "core/numbers/random.hpp"
 #include "escape/bla/deep_bounds.hpp"
 #include "escape/bla/power_path.hpp"
+#include "escape/long/big_multiplier.hpp"
 #include "escape/orbit/orbit_builder.hpp"
 #include "job/reader.hpp"
 #include "job/timeline.hpp"
@@ -119,6 +122,46 @@ TEST_CASE("the largest digits at the highest precision make no column overflow")
   const BigComplex before = orbit.exact();
   orbit.step(bits);
   CHECK(abs((orbit.exact() - exact_step({}, before, c)).rounded()) < Wide(1, -bits));
+}
+
+TEST_CASE("a product by Fourier transform is right to its last bit, on every target", "[threads]") {
+  Random random(7);
+  for (std::int64_t bits = 6000; bits < 90'000; bits += bits / 7) {
+    CAPTURE(bits);
+    BigComplex a = random_big(random, bits);
+    const BigComplex b = random_big(random, bits / 2 + 100);
+    mpfr_mul_2si(a.y.get(), a.y.get(), -static_cast<long>(random.below(3) * random.below(bits)),
+                 MPFR_RNDN);
+    const BigComplex exact_a = BigComplex::from(Point(), 3 * bits) + a;
+    for (const BigComplex* other : {&std::as_const(a), &b}) {
+      const BigComplex exact = exact_a * *other;
+      std::set<std::string> results;
+      for (const Isa isa : supported_isas()) {
+        BigComplex product = BigComplex::from(Point(), bits);
+        BigMultiplier multiplier(isa, isa == Isa::portable ? 2 : 1);
+        multiplier.multiply(product, a, *other);
+        REQUIRE(abs((exact - product).rounded()) < abs(exact.rounded()) * Wide(1, 1 - bits));
+        CHECK(multiplier.doubtful() == 0);
+        results.insert(product.x.save() + product.y.save());
+      }
+      CHECK(results.size() == 1);
+    }
+  }
+}
+
+TEST_CASE("a product whose columns are too large to trust is found again, and zero stays zero") {
+  // Every digit is the largest, so the columns add up with no cancellation.
+  constexpr std::int64_t bits = 72 * 4000 - 8;
+  const BigFloat part = BigFloat(Wide(0x1ffff), bits) / BigFloat(Wide(0x3ffff), bits);
+  const BigComplex z{part, part};
+  BigMultiplier multiplier(choose_isa("auto"), 1);
+  BigComplex product = BigComplex::from(Point(), bits);
+  multiplier.multiply(product, z, z);
+  CHECK(multiplier.doubtful() == 1);
+  CHECK(abs((z * z - product).rounded()) < Wide(1, 1 - bits));
+  const BigComplex zero = BigComplex::from(Point(), bits);
+  multiplier.multiply(product, zero, zero);
+  CHECK(abs(product.rounded()).is_zero());
 }
 
 TEST_CASE("a packed orbit is as exact as doubles, in about two bytes a step") {

@@ -24,11 +24,6 @@ void sum_products(BigFloat& result, const BigFloat& a, const BigFloat& b, int si
   (sign < 0 ? mpfr_sub : mpfr_add)(result.get(), result.get(), term.get(), MPFR_RNDN);
 }
 
-void multiply_into(BigComplex& result, const BigComplex& a, const BigComplex& b, BigFloat& term) {
-  sum_products(result.x, a.x, b.x, -1, a.y, b.y, term);
-  sum_products(result.y, a.x, b.y, 1, a.y, b.x, term);
-}
-
 void add_into(BigComplex& result, const BigComplex& a, const BigComplex& b) {
   mpfr_add(result.x.get(), a.x.get(), b.x.get(), MPFR_RNDN);
   mpfr_add(result.y.get(), a.y.get(), b.y.get(), MPFR_RNDN);
@@ -40,7 +35,7 @@ BigComplex first_or_zero(const std::vector<BigComplex>& numbers) {
 
 }  // namespace
 
-BigLine::BigLine(BigComplex start, int threads, std::vector<BigComplex> tangents)
+BigLine::BigLine(BigComplex start, int threads, std::vector<BigComplex> tangents, Isa isa)
     : now_{std::move(start), std::move(tangents)},
       stored_(now_),
       threads_(threads),
@@ -51,7 +46,18 @@ BigLine::BigLine(BigComplex start, int threads, std::vector<BigComplex> tangents
       short_product_(short_factor_),
       short_other_(short_factor_),
       short_term_(short_factor_.x),
-      turn_(BigComplex::from(Point(), 64)) {}
+      turn_(BigComplex::from(Point(), 64)),
+      multiplier_(isa, threads),
+      short_multiplier_(isa, 1) {}
+
+void BigLine::multiply_into(BigComplex& result, const BigComplex& a, const BigComplex& b,
+                            BigFloat& term) {
+  if (std::min({result.x.bits(), a.x.bits(), b.x.bits()}) >= BigMultiplier::least_bits) {
+    return short_multiplier_.multiply(result, a, b);
+  }
+  sum_products(result.x, a.x, b.x, -1, a.y, b.y, term);
+  sum_products(result.y, a.x, b.y, 1, a.y, b.x, term);
+}
 
 void BigLine::set_precision(std::int64_t bits) {
   if (std::exchange(bits_, bits) == bits) return;
@@ -120,6 +126,7 @@ void BigLine::square() {
   };
   const bool has_tangents = !now_.tangents.empty();
   const auto own = [&] {
+    if (is_long()) return multiplier_.multiply(product_, z, z);
     find_real();
     if (has_tangents) find_imaginary();
   };
@@ -132,7 +139,11 @@ void BigLine::square() {
       exchange_parts(tangent, short_product_);
     }
   };
-  share(own, offered);
+  if (is_long() && !has_tangents) {
+    own();
+  } else {
+    share(own, offered);
+  }
   exchange_parts(z, product_);
 }
 
@@ -146,6 +157,7 @@ void BigLine::multiply_by_stored() {
   }
   const BigComplex& a = now_.z;
   const BigComplex& b = stored_.z;
+  if (is_long()) return multiplier_.multiply(now_.z, a, b);
   share([&] { sum_products(product_.x, a.x, b.x, -1, a.y, b.y, term_); },
         [&] { sum_products(product_.y, a.x, b.y, 1, a.y, b.x, other_term_); });
   exchange_parts(now_.z, product_);

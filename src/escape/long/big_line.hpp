@@ -7,6 +7,7 @@
 #include "core/numbers/big_complex.hpp"
 #include "core/system/partner.hpp"
 #include "escape/formula/hybrid.hpp"
+#include "escape/long/big_multiplier.hpp"
 
 namespace fractalfarm {
 
@@ -18,7 +19,8 @@ class BigLine {
   using FoldWatcher = std::function<void(int k, const BigComplex& w)>;
 
   /// Long numbers keep two of the `threads` busy, which changes no result.
-  BigLine(BigComplex start, int threads, std::vector<BigComplex> tangents = {});
+  BigLine(BigComplex start, int threads, std::vector<BigComplex> tangents = {},
+          Isa isa = choose_isa("auto"));
 
   [[nodiscard]] const BigComplex& z() const { return now_.z; }
   [[nodiscard]] std::vector<BigComplex>& tangents() { return now_.tangents; }
@@ -42,6 +44,9 @@ class BigLine {
 
   template <class Own, class Offered>
   void share(const Own& own, const Offered& offered);
+  /// `result` is neither of the factors, and `term` has its precision.
+  void multiply_into(BigComplex& result, const BigComplex& a, const BigComplex& b, BigFloat& term);
+  [[nodiscard]] bool is_long() const { return term_.bits() >= BigMultiplier::least_bits; }
   void store();
   void negate(BigFloat BigComplex::*part);
   void square();
@@ -58,6 +63,7 @@ class BigLine {
   BigFloat short_term_;
   BigComplex turn_;
   std::unique_ptr<Partner> partner_;
+  BigMultiplier multiplier_, short_multiplier_;
 };
 
 }  // namespace fractalfarm

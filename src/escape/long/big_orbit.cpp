@@ -20,7 +20,7 @@ BigOrbit::BigOrbit(const Formula& formula, const DecimalComplex& start, const De
                    std::int64_t most_bits, Isa isa, int threads)
     : lines_(lines_of(formula)),
       exact_c_(BigComplex::from(c, most_bits)),
-      floating_(BigComplex::from(start, most_bits), threads) {
+      floating_(BigComplex::from(start, most_bits), threads, {}, isa) {
   if (!formula.is_power()) return;
   rounded_c_ = exact_c_;
   const std::int64_t size = abs(exact_c_.rounded()).exponent();

@@ -12,7 +12,7 @@ namespace fractalfarm {
 /// upper half of each product. A long orbit of power 2 is split into a head and an OrbitTail.
 class FixedOrbit {
  public:
-  /// Above this, MPFR's faster ways to multiply win.
+  /// Above this, the Fourier transform of BigMultiplier wins.
   static constexpr std::int64_t highest_bits = 10'000;
 
   /// z^power and c must be below 2 to this power, so that their whole parts fit in a digit.
