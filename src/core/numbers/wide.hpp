@@ -105,7 +105,7 @@ class Scaled {
 
   Scaled() = default;
 
-  explicit Scaled(const T& mantissa, std::int64_t exponent = 0)
+  [[gnu::always_inline]] explicit Scaled(const T& mantissa, std::int64_t exponent = 0)
       : mantissa_(mantissa), exponent_(exponent) {
     const std::int64_t shift = binary_exponent(largest_entry(mantissa));
     if (shift == -1023 || exponent < zero_exponent / 2) {

@@ -137,15 +137,18 @@ struct Claims {
     return hn::AndNot(hn::Or(hn::Or(escaped, spent), inside), handed_over);
   }
 
-  HWY_INLINE void send_off(unsigned leaving, const Cursor& cursor, std::int64_t taken,
-                           Sorting& sorting) const {
+  /// The bits of the leaving lanes, in one byte for each Fate.
+  [[nodiscard]] HWY_INLINE std::uint64_t fates_of(unsigned leaving) const {
     const std::array<unsigned, fate_count> claimed{mask_bits(escaped), mask_bits(spent),
                                                    mask_bits(inside),  mask_bits(handed_over),
                                                    mask_bits(rebased), all_lanes};
-    for (std::size_t fate = 0; leaving != 0; leaving &= ~claimed[fate++]) {
-      const unsigned own = leaving & claimed[fate];
-      if (own != 0) cursor.copy(own, sorting.leavers[fate], taken);
+    std::uint64_t fates = 0;
+#pragma GCC unroll 6
+    for (std::size_t fate = 0; fate < fate_count; ++fate) {
+      fates |= std::uint64_t{leaving & claimed[fate]} << 8 * fate;
+      leaving &= ~claimed[fate];
     }
+    return fates;
   }
 };
 
@@ -221,25 +224,77 @@ HWY_INLINE Mask rebase(const LaneTests& tests, const Cursor& cursor, int derivat
   return remaining;
 }
 
+/// Appends the lanes of the parties that have `bits_of(party)` to `to`, which must have the room.
+/// It has no branch that depends on the lanes, and keeps its addresses in registers.
+template <class BitsOf>
+HWY_INLINE void append_lanes(Lanes& lanes, std::span<const Party> parties, BitsOf bits_of,
+                             Lanes& to, std::int64_t more_steps) {
+  const Cursor source(lanes, 0);
+  const Cursor start(to, 0);
+  const int first = to.first_column();
+  const int end = to.column_count();
+  std::size_t size = to.size();
+  for (const Party& party : parties) {
+    const unsigned bits = bits_of(party);
+    source.at(party.first).pack_into(start.at(size), bits, first, end, more_steps);
+    size += std::popcount(bits);
+  }
+  to.set_size(size);
+}
+
+/// Moves the leaving lanes out, one fate after another.
+void send_off(std::span<const Party> parties, std::int64_t taken, Lanes& lanes, Sorting& sorting) {
+  sorting.places.resize(parties.size() * lane_count);
+  std::uint32_t* const places = sorting.places.data();
+  std::size_t count = 0;
+  std::uint64_t met = 0;
+  for (const Party party : parties) {
+    met |= party.fates;
+#pragma GCC unroll 8
+    for (std::size_t lane = 0; lane < lane_count; ++lane) {
+      places[count] = party.first + lane;
+      count += party.leaving >> lane & 1;
+    }
+  }
+  sorting.places.resize(count);
+  sorting.chosen.resize(parties.size());
+  for (std::size_t fate = 0; met != 0; ++fate, met >>= 8) {
+    if ((met & 255) == 0) continue;
+    const auto bits_of = [fate](const Party& party) {
+      return static_cast<unsigned>(party.fates >> 8 * fate & 255);
+    };
+    Party* chosen = sorting.chosen.data();
+    for (const Party party : parties) {
+      *chosen = party;
+      chosen += static_cast<int>(bits_of(party) != 0);
+    }
+    const std::span own(sorting.chosen.data(), chosen);
+    sorting.leavers[fate].make_room(own.size() * lane_count);
+    append_lanes(lanes, own, bits_of, sorting.leavers[fate], taken);
+  }
+}
+
 /// `tests` is a copy, which no store can alias and so stays in registers.
 template <bool MayFinish, bool Rebases>
 void sort_vectors(const LaneTests tests, Lanes& lanes, Sorting& sorting) {
   const int derivatives = lanes.derivatives();
   const std::size_t end = lanes.size();
   Vector largest = all(0);
+  sorting.parties.resize(end / lane_count + 1);
+  Party* party = sorting.parties.data();
   Cursor cursor(lanes, 0);
-  for (std::size_t at = 0; at < end; at += lane_count, cursor = cursor.ahead(1)) {
+  for (std::size_t at = 0; at < end; at += lane_count, cursor = cursor.at(lane_count)) {
     const CountVector count = cursor.counts(Lanes::count) + all_counts(tests.taken);
     Vector square = squared_length(cursor.pair(Lanes::zx));
     Claims claims = make_claims<MayFinish>(tests, cursor, derivatives, square, count);
     const Mask remaining = Rebases ? rebase(tests, cursor, derivatives, count, claims, square)
                                    : claims.won_by(tests.usual);
     largest = hn::Max(largest, hn::IfThenElseZero(remaining, square));
-    if (hn::AllTrue(Doubles(), remaining)) continue;
-    const unsigned leaving = real_lanes(lanes, at) & ~mask_bits(remaining);
-    claims.send_off(leaving, cursor, tests.taken, sorting);
-    for_each_bit(leaving, [&](int lane) { sorting.places.push_back(at + lane); });
+    const unsigned leaving = ((1U << std::min(end - at, lane_count)) - 1) & ~mask_bits(remaining);
+    *party = {claims.fates_of(leaving), static_cast<std::uint32_t>(at), leaving};
+    party += static_cast<int>(leaving != 0);
   }
+  send_off({sorting.parties.data(), party}, tests.taken, lanes, sorting);
   sorting.largest = largest_lane(largest);
 }
 
@@ -267,7 +322,7 @@ double run_on_lanes(const CohortPlan& plan, Lanes& lanes) {
 
 void sort_all(const LaneTests& tests, Lanes& lanes, Sorting& sorting) {
   pad(lanes, lane_count);
-  sorting.places.clear();
+
   for (const Fate fate : {Fate::rebased, Fate::stayed}) {
     sorting[fate].use_columns_from(lanes.first_column());
   }
@@ -293,22 +348,40 @@ double find_largest(const double* x, const double* y, std::size_t count) {
 
 void classify_all(const Classing& classing, Lanes& lanes,
                   const std::function<Destination(std::int64_t)>& destination_of) {
-  std::vector<Destination> known;
   pad(lanes, lane_count);
-  for (std::size_t at = 0; at < lanes.size(); at += lane_count) {
-    const Cursor cursor(lanes, at);
-    const CountVector own = classes_of(classing, cursor.pair(Lanes::zx));
+  Buffer<Party>& parties = classing.sorting->parties;
+  Buffer<Party>& chosen = classing.sorting->chosen;
+  parties.resize((lanes.size() + lane_count - 1) / lane_count);
+  for (std::uint32_t at = 0; Party & party : parties) {
+    party = {0, at, all_lanes};
+    at += lane_count;
+  }
+  if (!parties.empty()) parties.back().leaving = real_lanes(lanes, parties.back().first);
+  chosen.resize(parties.size());
+  const Cursor start(lanes, 0);
+  const Classing own = classing;
+  // Each round takes out the class of the first lane that is left.
+  for (std::span left(parties); !left.empty();) {
     std::array<std::int64_t, lane_count> each{};
-    hn::StoreU(own, Counts(), each.data());
-    for (unsigned left = real_lanes(lanes, at); left != 0;) {
-      const std::int64_t size_class = each[std::countr_zero(left)];
+    hn::StoreU(classes_of(own, start.at(left[0].first).pair(Lanes::zx)), Counts(), each.data());
+    const Destination to = destination_of(each[std::countr_zero(left[0].leaving)]);
+    const CountVector wanted = all_counts(to.size_class);
+    Party* kept = left.data();
+    Party* taken = chosen.data();
+    for (const Party party : left) {
+      const CountVector classes = classes_of(own, start.at(party.first).pair(Lanes::zx));
       const unsigned alike =
-          left & mask_bits(hn::RebindMask(Doubles(), hn::Eq(own, all_counts(size_class))));
-      auto to = std::ranges::find(known, size_class, &Destination::size_class);
-      if (to == known.end()) to = known.insert(to, destination_of(size_class));
-      cursor.copy(alike, *to->lanes, to->more_steps);
-      left ^= alike;
+          party.leaving & mask_bits(hn::RebindMask(Doubles(), hn::Eq(classes, wanted)));
+      *taken = {0, party.first, alike};
+      taken += static_cast<int>(alike != 0);
+      *kept = {0, party.first, party.leaving ^ alike};
+      kept += static_cast<int>(alike != party.leaving);
     }
+    const std::span found(chosen.data(), taken);
+    to.lanes->make_room(found.size() * lane_count);
+    append_lanes(
+        lanes, found, [](const Party& party) { return party.leaving; }, *to.lanes, to.more_steps);
+    left = {left.data(), kept};
   }
   lanes.set_size(0);
 }

@@ -67,6 +67,13 @@ struct LaneTests {
   double cycle_tolerance = 0;
 };
 
+/// The lanes of one vector that leave their cohort.
+struct Party {
+  std::uint64_t fates;    ///< their bits, in one byte for each Fate
+  std::uint32_t first;    ///< the place of the vector
+  std::uint32_t leaving;  ///< all their bits
+};
+
 /// What became of a cohort at a test. The lanes with the usual fate remain, and are rebased if that
 /// is their fate. The others are taken out untouched, but with all their steps in their counts.
 struct Sorting {
@@ -76,7 +83,8 @@ struct Sorting {
 
   double largest = 0;  ///< square of the lanes that remain
   std::vector<Lanes> leavers;
-  std::vector<std::uint32_t> places;  ///< that the leavers had
+  Buffer<std::uint32_t> places;   ///< that the leavers had
+  Buffer<Party> parties, chosen;  ///< scratch
 };
 
 /// The lists of leavers must be empty.
@@ -90,6 +98,7 @@ inline constexpr int class_bits = 1 << class_shift;
 struct Classing {
   std::int64_t scale = 0;  ///< of their offsets
   std::int64_t least_class = 0;
+  Sorting* sorting = nullptr;  ///< for its scratch
 };
 
 /// Where the lanes of one size class go.

@@ -150,8 +150,7 @@ class Perturbation {
       start();
     }
     while (!cohorts_.empty()) {
-      auto node = cohorts_.extract(std::ranges::max_element(
-          cohorts_, {}, [](const auto& entry) { return entry.second.lanes.size(); }));
+      auto node = take_fullest();
       advance(node.key(), node.mapped());
       sort(std::move(node));
     }
@@ -192,7 +191,42 @@ class Perturbation {
   }
 
   Cohort& cohort_at(const Place& place) {
-    return cohorts_.try_emplace(place, Cohort{Lanes(derivatives_)}).first->second;
+    const auto next = cohorts_.lower_bound(place);
+    if (next != cohorts_.end() && !(place < next->first)) return next->second;
+    if (spares_.empty()) {
+      return waiting_.emplace_back(cohorts_.emplace_hint(next, place, Cohort{Lanes(derivatives_)}))
+          ->second;
+    }
+    spares_.back().key() = place;
+    waiting_.push_back(cohorts_.insert(next, std::move(spares_.back())));
+    spares_.pop_back();
+    return waiting_.back()->second;
+  }
+
+  /// Keeps the memory of a cohort that has no lanes left.
+  void retire(typename Cohorts::node_type node) {
+    Cohort& cohort = node.mapped();
+    cohort.lanes.use_columns_from(Lanes::zx);
+    cohort.taken = 0;
+    cohort.largest = 0;
+    cohort.history = {};
+    spares_.push_back(std::move(node));
+  }
+
+  /// Of equals, it takes the one at the first place.
+  typename Cohorts::node_type take_fullest() {
+    auto fullest = waiting_.begin();
+    std::size_t most = (*fullest)->second.lanes.size();
+    for (auto other = fullest + 1; other != waiting_.end(); ++other) {
+      const std::size_t size = (*other)->second.lanes.size();
+      if (size < most || (size == most && (*fullest)->first < (*other)->first)) continue;
+      fullest = other;
+      most = size;
+    }
+    std::swap(*fullest, waiting_.back());
+    auto node = cohorts_.extract(waiting_.back());
+    waiting_.pop_back();
+    return node;
   }
 
   [[nodiscard]] double largest_in(Lanes& lanes, std::size_t first = 0) const {
@@ -213,7 +247,7 @@ class Perturbation {
     }
     lanes.transform(Lanes::zx, unit);
     cohort.largest = largest_in(lanes);
-    sort(cohorts_.extract(cohorts_.begin()));
+    sort(take_fullest());
   }
 
   void start_after(const Minibrot& minibrot) {
@@ -304,11 +338,13 @@ class Perturbation {
     const bool finishes = poll.usual == Fate::escaped || poll.usual == Fate::handed_over;
     if (finishes) sorting_[poll.usual].take_from(cohort.lanes, cohort.taken);
     if (finishes || !sorting_.places.empty()) send_off(place, cohort.history);
-    if (cohort.lanes.empty()) return;
+    if (cohort.lanes.empty()) return retire(std::move(node));
     cohort.largest = sorting_.largest;
     if (poll.usual == Fate::rebased) cohort.history = cohort.history.after_rebase();
     auto result = cohorts_.insert(std::move(node));
-    if (!result.inserted) merge(result.position->second, result.node.mapped());
+    if (result.inserted) return waiting_.push_back(result.position);
+    merge(result.position->second, result.node.mapped());
+    retire(std::move(result.node));
   }
 
   static void merge(Cohort& kept, Cohort& other) {
@@ -354,13 +390,14 @@ class Perturbation {
     const std::int64_t common = std::max(scale, reference.exponent());
     lanes.transform(Lanes::zx, power_of_two(scale - common), reference.at_scale(common));
     arrivals_.clear();
-    classify_lanes(run_.isa, {common, least_class_}, lanes, [&](std::int64_t size_class) {
-      Cohort& cohort = cohort_at(place_of_class(size_class, phase_at(place)));
-      cohort.welcome(lanes, history.after_rebase());
-      cohort.lanes.make_room(lanes.size() + Lanes::padding);
-      arrivals_.push_back({&cohort, cohort.lanes.size(), scale_of_class(size_class)});
-      return Destination{size_class, &cohort.lanes, -cohort.taken};
-    });
+    classify_lanes(
+        run_.isa, {common, least_class_, &sorting_}, lanes, [&](std::int64_t size_class) {
+          Cohort& cohort = cohort_at(place_of_class(size_class, phase_at(place)));
+          cohort.welcome(lanes, history.after_rebase());
+
+          arrivals_.push_back({&cohort, cohort.lanes.size(), scale_of_class(size_class)});
+          return Destination{size_class, &cohort.lanes, -cohort.taken};
+        });
     for (const auto& [cohort, first, new_scale] : arrivals_) {
       cohort->lanes.transform(Lanes::zx, power_of_two(common - new_scale), {}, first);
       scale_derivatives(cohort->lanes, power_of_two(scale - new_scale), first);
@@ -385,6 +422,8 @@ class Perturbation {
   std::int64_t least_class_ = 0;
   std::vector<Arrival> arrivals_;
   Cohorts cohorts_;
+  std::vector<typename Cohorts::iterator> waiting_;  ///< all of them, which is quicker to search
+  std::vector<typename Cohorts::node_type> spares_;
   Sorting sorting_;
   std::vector<Lanes> handed_over_;  ///< by phase
 };

@@ -235,9 +235,9 @@ class EscapeLoop {
     std::array<Mask, Ways> stayed;
 #pragma GCC unroll 6
     for (int way = 0; way < Ways; ++way) {
-      orbits[way] = first.ahead(way).state<Step::derivatives>();
+      orbits[way] = first.at(way * lane_count).state<Step::derivatives>();
       stayed[way] = hn::FirstN(Doubles(), lane_count);
-      if (saving_) first.ahead(way).put(Lanes::saved_x, orbits[way].z);
+      if (saving_) first.at(way * lane_count).put(Lanes::saved_x, orbits[way].z);
     }
     Round<decltype(orbits)> round{run_.phase};
 #pragma GCC unroll 2
@@ -251,7 +251,7 @@ class EscapeLoop {
     Flags flags;
 #pragma GCC unroll 6
     for (int way = 0; way < Ways; ++way) {
-      const Flags own = end_block(first.ahead(way), orbits[way], stayed[way]);
+      const Flags own = end_block(first.at(way * lane_count), orbits[way], stayed[way]);
       flags.any |= own.any << way * lane_count;
       flags.escaped |= own.escaped << way * lane_count;
     }

@@ -72,17 +72,23 @@ void Lanes::remove(std::span<const std::uint32_t> places) {
   // The gaps before the new end take the lanes after it that are not gaps themselves.
   const std::size_t kept = size_ - places.size();
   const std::span gaps(places.begin(), std::ranges::lower_bound(places, kept));
-  Buffer<std::uint32_t> sources(gaps.size());
-  auto next_gap = places.begin() + std::ssize(gaps);
-  for (std::size_t at = kept, found = 0; found < gaps.size(); ++at) {
-    const bool is_gap = next_gap != places.end() && *next_gap == at;
-    sources[found] = at;
-    found += static_cast<std::size_t>(!is_gap);
-    next_gap += static_cast<std::ptrdiff_t>(is_gap);
-  }
-  for (int k = first_column_; k < column_count(); ++k) {
-    double* values = column(k);
-    for (std::size_t n = 0; n < gaps.size(); ++n) values[gaps[n]] = values[sources[n]];
+  const std::span after = places.subspan(gaps.size());
+  std::size_t source = kept;
+  double* const data = data_.data();
+  const std::size_t stride = stride_;
+  const int first = first_column_;
+  const int end = column_count();
+  auto next_gap = after.begin();
+  for (const std::size_t gap : gaps) {
+    for (; next_gap != after.end() && *next_gap == source; ++next_gap) ++source;
+    std::array<double, first_derivative - zx> usual{};
+#pragma GCC unroll 6
+    for (int k = zx; k < first_derivative; ++k) usual[k - zx] = data[k * stride + source];
+#pragma GCC unroll 6
+    for (int k = zx; k < first_derivative; ++k) data[k * stride + gap] = usual[k - zx];
+    for (int k = first; k < zx; ++k) data[k * stride + gap] = data[k * stride + source];
+    for (int k = first_derivative; k < end; ++k) data[k * stride + gap] = data[k * stride + source];
+    ++source;
   }
   size_ = kept;
 }

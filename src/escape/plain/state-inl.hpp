@@ -29,11 +29,26 @@ class Cursor {
   Cursor(Lanes& lanes, std::size_t at)
       : first_(lanes.column(0) + at), stride_(lanes.column(1) - lanes.column(0)) {}
 
-  /// The window so many vectors further on.
-  [[nodiscard]] HWY_INLINE Cursor ahead(int vectors) const {
+  /// The window so many lanes further on.
+  [[nodiscard]] HWY_INLINE Cursor at(std::size_t lanes) const {
     Cursor moved = *this;
-    moved.first_ += vectors * lane_count;
+    moved.first_ += lanes;
     return moved;
+  }
+
+  /// Writes the lanes in `bits` side by side, in the columns from `first` up to `end`.
+  HWY_INLINE void pack_into(const Cursor& to, unsigned bits, int first, int end,
+                            std::int64_t more_steps) const {
+    const Packer pack(bits);
+    const Pair z = pair(Lanes::zx);
+    const Pair c = pair(Lanes::cx);
+    const Vector count = hn::BitCast(Doubles(), counts(Lanes::count) + all_counts(more_steps));
+    const Vector index = load(cell(Lanes::index));
+    to.put(Lanes::zx, Pair{pack(z.x), pack(z.y)});
+    to.put(Lanes::cx, Pair{pack(c.x), pack(c.y)});
+    to.put(Lanes::count, Pair{pack(count), pack(index)});
+    for (int k = first; k < Lanes::zx; ++k) store(pack(load(cell(k))), to.cell(k));
+    for (int k = Lanes::first_derivative; k < end; ++k) store(pack(load(cell(k))), to.cell(k));
   }
 
   [[nodiscard]] HWY_INLINE Pair pair(int column) const {
@@ -56,17 +71,7 @@ class Cursor {
   /// Appends copies of the lanes in `bits` to `to`, with `more_steps` added to their counts.
   HWY_INLINE void copy(unsigned bits, Lanes& to, std::int64_t more_steps = 0) const {
     to.make_room(lane_count);
-    const Cursor end(to, to.size());
-    const CountVector count = counts(Lanes::count) + all_counts(more_steps);
-    const int first = to.first_column();
-    if (bits == all_lanes) {
-      for (int k = to.column_count(); k-- > first;) store(load(cell(k)), end.cell(k));
-      end.put(Lanes::count, count);
-    } else {
-      const Packer pack(bits);
-      for (int k = to.column_count(); k-- > first;) store(pack(load(cell(k))), end.cell(k));
-      store(pack(hn::BitCast(Doubles(), count)), end.cell(Lanes::count));
-    }
+    pack_into(Cursor(to, to.size()), bits, to.first_column(), to.column_count(), more_steps);
     to.set_size(to.size() + std::popcount(bits));
   }
 
