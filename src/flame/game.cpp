@@ -1,6 +1,7 @@
 #include "flame/game.hpp"
 
 #include "core/error.hpp"
+#include "flame/point_queues.hpp"
 #include "simd/targets.hpp"
 
 #undef HWY_TARGET_INCLUDE
@@ -27,9 +28,10 @@ void burn_fuse(Orbits& orbits) {
 class Plotter {
  public:
   Plotter(const flame::Program& program, const flame::Camera& camera, flame::Cells& cells,
-          std::size_t count)
+          std::size_t count, flame::PointQueues* queues)
       : program_(program),
         cells_(cells),
+        queues_(queues),
         first_row_(camera.first_row),
         places_(count),
         shades_(count) {
@@ -74,6 +76,10 @@ class Plotter {
 
   /// Adds the points, while the orbits begin their next step.
   void add(Orbits& orbits) {
+    if (queues_ != nullptr) {
+      queues_->add(places_.data(), shades_.data(), orbits.count());
+      return orbits.sort([](std::size_t /*orbit*/) {});
+    }
     flame::Cell* const cells = cells_.data();
     const std::int32_t* const places = places_.data();
     const std::int32_t* const shades = shades_.data();
@@ -99,6 +105,8 @@ class Plotter {
  private:
   const flame::Program& program_;
   flame::Cells& cells_;
+  flame::PointQueues* queues_;  ///< or null
+
   int first_row_;
   std::array<float, 2> center_{};
   std::array<float, 6> map_{};
@@ -114,7 +122,12 @@ void play_flame(Isa isa, const flame::Game& game, flame::Cells& cells) {
   const std::size_t count =
       std::max<std::uint64_t>(game.points / flame::orbit_length / reals::group, 8) * reals::group;
   reals::Orbits orbits(program, count, game.random);
-  reals::Plotter plotter(program, game.camera, cells, count);
+  std::optional<flame::PointQueues> queues;
+  if (count <= flame::PointQueues::most_points &&
+      flame::PointQueues::pay_for(cells, program.colors.size(), game.points)) {
+    queues.emplace(cells, program.colors);
+  }
+  reals::Plotter plotter(program, game.camera, cells, count, queues ? &*queues : nullptr);
   reals::burn_fuse(orbits);
   orbits.sort([](std::size_t /*orbit*/) {});
   for (std::uint64_t left = game.points; left > 0;) {
@@ -126,6 +139,7 @@ void play_flame(Isa isa, const flame::Game& game, flame::Cells& cells) {
     plotter.add(orbits);
     left -= std::min<std::uint64_t>(good, left);
   }
+  if (queues) queues->finish();
 }
 
 flame::Trial try_flame(Isa isa, const flame::Genome& genome) {

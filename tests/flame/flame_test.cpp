@@ -6,6 +6,7 @@
 #include "core/numbers/random.hpp"
 #include "flame/blend.hpp"
 #include "flame/cells.hpp"
+#include "flame/point_queues.hpp"
 #include "flame/variations.hpp"
 #include "support/catch.hpp"
 
@@ -103,6 +104,33 @@ TEST_CASE("cells add up past 32 bits") {
   CHECK(row[30][3] == 0x1p34);
   sum.read_row(0, row.data());
   CHECK(row[3][1] == 32);
+}
+
+TEST_CASE("points that are queued by region add up as if they came one by one") {
+  constexpr std::size_t width = 50'000;
+  const std::vector<flame::Cell> colors{flame::Cell{}, flame::Cell{1, 2, 3, 4},
+                                        flame::Cell{4000, 0, 0, 4080}};
+  flame::Cells cells(width, 1);
+  flame::PointQueues queues(cells, colors);
+  std::vector<double> weights(width + flame::Cells::spare);
+  Random random(5);
+  for (int step = 0; step < 3000; ++step) {
+    std::array<std::int32_t, 1024> places{};
+    std::array<std::int32_t, 1024> shades{};
+    for (std::size_t k = 0; k < places.size(); ++k) {
+      // One cell gets more than 32 bits hold.
+      places[k] = static_cast<std::int32_t>(k % 2 == 0 ? 20'000 : random.below(weights.size()));
+      shades[k] = static_cast<std::int32_t>(k % 2 == 0 ? 2 : random.below(3));
+      weights[places[k]] += colors[shades[k]][3];
+    }
+    queues.add(places.data(), shades.data(), places.size());
+  }
+  queues.finish();
+  std::vector<Rgba> sums(width);
+  cells.read_row(0, sums.data());
+  for (std::size_t x = 0; x < width; ++x) {
+    REQUIRE_THAT(sums[x][3], near(weights[x], 1e-6 * weights[x]));
+  }
 }
 
 TEST_CASE("maps blend by angle and by the logarithm of length, and hues the short way") {
