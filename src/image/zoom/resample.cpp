@@ -18,6 +18,7 @@ namespace {
 /// Pixels are done in tiles, since a row of the frame crosses many rows of the map.
 constexpr int tile_side = 32;
 constexpr int lookahead = 3;
+constexpr int together = 2;
 
 using FloatVector = hn::Vec<Floats>;
 using Integers = hn::RebindToSigned<Floats>;
@@ -33,6 +34,8 @@ struct Footprints {
   Column<float> top;           ///< of the filter, below the first row's top
   Column<float> bottom;
   std::array<Column<float>, 3> weights;
+  Column<const std::uint8_t* const*> rows;  ///< where the first one is listed
+  bool is_near;  ///< whether each filter reaches only one row to each side
 };
 
 class Resampler {
@@ -45,6 +48,7 @@ class Resampler {
                                                                     << map_.strip_shift;
     top_ = static_cast<float>(top - static_cast<double>(base));
     for (int level = 0; level <= map_.top_level; ++level) {
+      lists_.push_back((*job.rows)[level].data());
       first_rows_.push_back(static_cast<std::int64_t>(map_.rows_read(level, job.depth).begin) -
                             (base >> map_.row_shift(level)));
     }
@@ -64,12 +68,13 @@ class Resampler {
         const Footprints& at = ring_[stroke % ring_.size()];
         const int left = stroke / rows * tile_side;
         Rgba* pixels = colors + static_cast<std::size_t>(top + stroke % rows) * width + left;
-        for (int k = 0; k < std::min(tile_side, width - left); ++k) {
-          if ((k + stroke) % 2 == 0) prefetch(coming, k);
-          // Nearly all pixels reach one row to each side, and then the loop is unrolled.
-          const int reach = map_.reach(at.level[k]);
-          pixels[k] = HWY_LIKELY(reach == 1) ? filter(at, k, 1) : filter(at, k, reach);
+        const int count = std::min(tile_side, width - left);
+        int k = 0;
+        for (; at.is_near && k + together <= count; k += together) {
+          prefetch(coming, k + stroke % 2);
+          filter_near(at, k, pixels + k);
         }
+        for (; k < count; ++k) pixels[k] = filter(at, k, map_.reach(at.level[k]));
       }
     }
   }
@@ -123,27 +128,74 @@ class Resampler {
       hn::StoreU(hn::Min(u_end - each(1), each(1)) * scale, d, &at.weights[1][k]);
       hn::StoreU(hn::Max(u_end - each(2), each(0)) * scale, d, &at.weights[2][k]);
     }
-  }
-
-  [[nodiscard]] HWY_INLINE const std::uint8_t* const* rows_of(const Footprints& at, int k) const {
-    return &(
-        *job_.rows)[at.level[k]][std::max<std::int64_t>(at.row[k] - first_rows_[at.level[k]], 0)];
-  }
-
-  HWY_INLINE void prefetch(const Footprints& at, int k) const {
-    const std::uint8_t* const* rows = rows_of(at, k);
-    const std::size_t offset = (at.texel[k] + 1) * sizeof(ZoomMap::Texel);
-    for (int row = 0; row <= 2 * map_.reach(at.level[k]); ++row) {
-      __builtin_prefetch(rows[row] + offset);
+    const auto [lowest, highest] = std::ranges::minmax(at.level);
+    at.is_near = highest <= map_.strip_shift;
+    if (lowest == highest) {
+      const std::int64_t first_row = first_rows_[lowest];
+      const std::uint8_t* const* const list = lists_[lowest];
+      for (int k = 0; k < tile_side; ++k)
+        at.rows[k] = list + std::max(at.row[k] - static_cast<int>(first_row), 0);
+      return;
+    }
+    for (int k = 0; k < tile_side; ++k) {
+      at.rows[k] =
+          lists_[at.level[k]] + std::max<std::int64_t>(at.row[k] - first_rows_[at.level[k]], 0);
     }
   }
 
-  [[nodiscard]] HWY_INLINE Rgba filter(const Footprints& at, int k, int reach) const {
+  static HWY_INLINE void prefetch(const Footprints& at, int k) {
+    const std::size_t offset = (at.texel[k] + 1) * sizeof(ZoomMap::Texel);
+    for (int row = 0; row < 3; ++row) __builtin_prefetch(at.rows[k][row] + offset);
+  }
+
+  /// The same bits as filter(), for two pixels: each has one half of a vector.
+  static HWY_INLINE void filter_near(const Footprints& at, int k, Rgba* pixels) {
+#if HWY_ARCH_X86 && HWY_TARGET <= HWY_AVX2
+    const hn::FixedTag<float, 8> d;
+    const hn::FixedTag<std::int32_t, 8> wholes;
+    const hn::FixedTag<std::uint16_t, 16> codes;
+    const hn::FixedTag<std::uint16_t, 8> half;
+    const auto halves = hn::IndicesFromVec(d, hn::ShiftRight<2>(hn::Iota(wholes, 0)));
+    // The load runs past its column only into the next member.
+    const auto pair = [&](const Footprints::Column<float>& column) HWY_ATTR {
+      return hn::TableLookupLanes(hn::LoadU(d, column.data() + k), halves);
+    };
+    const auto one = hn::Set(d, 1);
+    const auto rest = pair(at.bottom) - one;
+    const std::array weights{one - pair(at.top), hn::Max(hn::Min(rest, one), hn::Zero(d)),
+                             hn::Max(hn::Min(rest - one, one), hn::Zero(d))};
+    std::array sums{hn::Zero(d), hn::Zero(d), hn::Zero(d)};
+#pragma GCC unroll 3
+    for (int row = 0; row < 3; ++row) {
+      const auto texels = [&](int first) HWY_ATTR {
+        const auto of = [&](int pixel) HWY_ATTR {
+          return hn::LoadU(half, reinterpret_cast<const std::uint16_t*>(at.rows[pixel][row]) +
+                                     std::ptrdiff_t{4} * (at.texel[pixel] + first));
+        };
+        return hn::Combine(codes, of(k + 1), of(k));
+      };
+      const std::array widened{hn::InterleaveLower(codes, texels(0), hn::Zero(codes)),
+                               hn::InterleaveUpper(codes, texels(0), hn::Zero(codes)),
+                               hn::InterleaveLower(codes, texels(2), hn::Zero(codes))};
+#pragma GCC unroll 3
+      for (int texel = 0; texel < 3; ++texel)
+        sums[texel] =
+            fused(hn::ConvertTo(d, hn::BitCast(wholes, widened[texel])), weights[row], sums[texel]);
+    }
+    hn::StoreU(sums[0] * pair(at.weights[0]) + sums[1] * pair(at.weights[1]) +
+                   sums[2] * pair(at.weights[2]),
+               d, reinterpret_cast<float*>(pixels));
+#else
+    for (int pixel = 0; pixel < together; ++pixel) pixels[pixel] = filter(at, k + pixel, 1);
+#endif
+  }
+
+  [[nodiscard]] static HWY_INLINE Rgba filter(const Footprints& at, int k, int reach) {
     // Four texels of four channels, of which the last texel has no weight.
     constexpr std::size_t values = 16;
     constexpr std::size_t lanes = hn::MaxLanes(Floats());
     const Floats d;
-    const std::uint8_t* const* rows = rows_of(at, k);
+    const std::uint8_t* const* rows = at.rows[k];
     const std::size_t offset = at.texel[k] * sizeof(ZoomMap::Texel);
 
     std::array<FloatVector, values / lanes> sums;
@@ -179,6 +231,7 @@ class Resampler {
   Matrix to_offset_;
   float top_;
   std::vector<std::int64_t> first_rows_;
+  std::vector<const std::uint8_t* const*> lists_;
   std::array<Footprints, lookahead + 1> ring_{};
 };
 
