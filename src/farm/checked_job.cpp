@@ -53,7 +53,7 @@ double CheckedJob::amount() const {
 
 std::shared_ptr<const Plan> CheckedJob::plan_of_all_tasks(const PreparedJob& prepared) const {
   Assembler assembler(output_spec(prepared.job, FileTime::max(), {}),
-                      {.encoder_sums = assembly.encoder_sums});
+                      {.encoders = assembly.encoders});
   const std::shared_ptr<const PicturePlan> pictures = make_picture_plan(prepared);
   return add_frame_tasks(pictures, prepared.anchors, assembler.follow(*pictures, prepared.anchors));
 }

@@ -18,6 +18,22 @@ std::string run_suffix(const JobRequest& request, const RangeSet& frames) {
   return fmt::format(".{:08x}", checksum(to_bytes(frames.ranges())) >> 32);
 }
 
+/// Pieces of two presets cannot be joined, so a video that format version 2 began keeps its preset.
+AssemblyOptions::Encoder choose_encoder(const Job& job, const std::string& file,
+                                        const Watch& watch) {
+  const VideoFormat usual = video_format_of(job, file);
+  const VideoFormat former = former_video_format_of(job, file);
+  const std::vector<Path> pieces = list_folder(pieces_folder(file));
+  if (former.preset != usual.preset && !pieces.empty()) {
+    const std::uint64_t sum = probe_encoder(former, file, watch);
+    const auto is_former = [&](const Path& piece) {
+      return piece.filename().string().starts_with(PieceFolder::prefix_for(sum));
+    };
+    if (std::ranges::any_of(pieces, is_former)) return {former, sum};
+  }
+  return {usual, probe_encoder(usual, file, watch)};
+}
+
 /// Tries ffmpeg before any work is done.
 void probe_videos(CheckedJob& checked, Observer& observer) {
   const Job& job = checked.job;
@@ -27,8 +43,8 @@ void probe_videos(CheckedJob& checked, Observer& observer) {
       if (observer.wants_stop()) throw Stopped();
       if (now_seconds() > deadline) fail("cannot write {}: ffmpeg does not answer", file);
     };
-    const VideoFormat format = video_format_of(job, file);
-    checked.assembly.encoder_sums[file] = probe_encoder(format, file, watch);
+    const VideoFormat& format =
+        (checked.assembly.encoders[file] = choose_encoder(job, file, watch)).format;
     probe_size(format, file, watch_of(observer));
     if (!job.video.audio) continue;
     const Sound sound(*job.video.audio, checked.frames, format.fps);
@@ -48,8 +64,8 @@ std::vector<std::string> remarks_on(const CheckedJob& checked) {
     notes.emplace_back("no raw channels are written, since no output is an .exr file");
   }
   const VideoKeys& video = job.video;
-  if ((video.codec || video.quality || video.bits || video.audio) &&
-      checked.assembly.encoder_sums.empty()) {
+  if ((video.codec || video.preset || video.quality || video.bits || video.audio) &&
+      checked.assembly.encoders.empty()) {
     notes.emplace_back("[video] has no effect, since no output is a video");
   }
   if (job.image.adaptive == true && job.is_escape_time() && !adapts(job)) {

@@ -84,7 +84,7 @@ void drop_refinements(Job& job) {
   job.image.dpi.reset();
   job.render.band_rows.reset();
   job.sequence.shutter.reset();
-  job.video = {{}, {}, {}, job.video.audio};
+  job.video = {{}, {}, {}, {}, job.video.audio};
   job.output.raw = job.output.raw && needs_kind(job, FileKind::exr) && job.sequence.sheet.empty();
 }
 

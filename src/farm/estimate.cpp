@@ -142,7 +142,7 @@ Estimate estimate(const CheckedJob& checked, const PreparedJob& prepared,
   const RangeSet needed = tasks_needed_for(*plan, bands_of(*plan, checked.frames), {});
   const RangeSet frames_left =
       Assembler(checked.output_spec(job, FileTime::min(), {.stop = context.stop}),
-                {.encoder_sums = checked.assembly.encoder_sums})
+                {.encoders = checked.assembly.encoders})
           .unfinished_frames();
   const Path journal_path = checked.journal_path(checked.outputs_by_journal()[0]);
   const JournalReader journal(journal_path);

@@ -54,7 +54,7 @@ std::optional<Job> job_begun_by_version_1(const CheckedJob& checked, const Job& 
 
 bool has_version_1_video(const Job& job, const Journal* journal, FileTime valid_from) {
   const VideoKeys& keys = job.video;
-  if (keys.codec || keys.quality || keys.bits || job.sequence.shutter) return false;
+  if (keys.codec || keys.preset || keys.quality || keys.bits || job.sequence.shutter) return false;
   const bool has_old_results = journal != nullptr && journal->has_results() &&
                                !journal->noted_cut().ends_with(raw_video_mark);
   return std::ranges::any_of(job.output.files, [&](const Path& file) {

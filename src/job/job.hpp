@@ -99,6 +99,7 @@ struct SequenceKeys {
 /// What is absent follows from the container and the codec.
 struct VideoKeys {
   std::optional<std::string> codec;
+  std::optional<std::string> preset;
   std::optional<int> quality;
   std::optional<int> bits;
   std::optional<std::string> audio;

@@ -267,10 +267,15 @@ void declare_sequence(const TableKeys<SequenceKeys>& key) {
 void declare_video(const TableKeys<VideoKeys>& key) {
   key("codec", &VideoKeys::codec, Name{{"h264", "h265", "vp9", "av1", "prores", "ffv1"}}, all,
       "If absent: h264 for .mp4 and .mkv, vp9 for .webm, and prores for .mov.");
+  key("preset", &VideoKeys::preset,
+      Name{{"ultrafast", "superfast", "veryfast", "faster", "fast", "medium", "slow", "slower",
+            "veryslow"}},
+      all,
+      "For h264 and h265; a slower one makes a smaller file. If absent, faster; but veryfast for "
+      "h264 if quality is absent too.");
   key("quality", &VideoKeys::quality, Whole{0, 63}, all,
-      "The codec's own number for constant quality; lower is better. If absent: 17 for h264, 20 "
-      "for "
-      "h265, 24 for vp9, 26 for av1, and 4 for prores.");
+      "The codec's own number for constant quality; lower is better. If absent: 17 for h264 (15 "
+      "from veryfast up), 20 for h265, 24 for vp9, 26 for av1, and 4 for prores.");
   key("bits", &VideoKeys::bits, Bits{10}, all,
       "For each sample. If absent, 8; prores always has 10.");
   key("audio", &VideoKeys::audio, InputFile(), all,

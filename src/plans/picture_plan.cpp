@@ -53,8 +53,16 @@ std::optional<FileKind> kind_in(BandPart part) {
 }
 
 VideoFormat video_format_of(const Job& job, const Path& video) {
-  return VideoFormat::choose(video, job.video.codec, job.video.quality, job.video.bits,
+  return VideoFormat::choose(video,
+                             {job.video.codec, job.video.preset, job.video.quality, job.video.bits},
                              job.image.kept().width, job.image.kept().height, job.sequence.fps);
+}
+
+VideoFormat former_video_format_of(const Job& job, const Path& video) {
+  VideoFormat format = video_format_of(job, video);
+  if (job.video.preset || format.preset.empty()) return format;
+  return VideoFormat::choose(video, {format.codec, former_preset, job.video.quality, format.bits},
+                             format.width, format.height, format.fps);
 }
 
 bool needs_kind(const Job& job, FileKind kind) {

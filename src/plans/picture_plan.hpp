@@ -125,6 +125,9 @@ class PicturePlan : public Plan {
 /// Throws InputError if the job cannot be written as this video.
 VideoFormat video_format_of(const Job& job, const Path& video);
 
+/// The format in which format versions 1 and 2 began the video, unless the job names a preset.
+VideoFormat former_video_format_of(const Job& job, const Path& video);
+
 /// Whether some output is a picture of this kind.
 bool needs_kind(const Job& job, FileKind kind);
 

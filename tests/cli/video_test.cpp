@@ -120,12 +120,13 @@ TEST_CASE("video settings that cannot be had are refused before any work") {
   scratch.write("a.toml", small_zoom);
   const Words lacking = with_ffmpeg_script(
       scratch, "case \"$*\" in *x265*) echo \"Unknown encoder 'libx265'\"; exit 1; esac");
-  for (const auto& [arguments, message] :
-       std::map<std::string, std::string>{{"a.webm -s video.codec=h264", ".mp4 .mkv .mov"},
-                                          {"a.mp4 -s video.quality=52", "between 0 and 51"},
-                                          {"a.mov -s video.bits=8", "10 bits"},
-                                          {"a.mp4 -s video.codec=h265", "no encoder for h265"},
-                                          {"a.mp4 --idle-master", "needs other ranks"}}) {
+  for (const auto& [arguments, message] : std::map<std::string, std::string>{
+           {"a.webm -s video.codec=h264", ".mp4 .mkv .mov"},
+           {"a.webm -s video.preset=slow", "video.preset is for h264 and h265"},
+           {"a.mp4 -s video.quality=52", "between 0 and 51"},
+           {"a.mov -s video.bits=8", "10 bits"},
+           {"a.mp4 -s video.codec=h265", "no encoder for h265"},
+           {"a.mp4 --idle-master", "needs other ranks"}}) {
     const Ended ended =
         run(scratch, lacking + command("fractalfarm render a.toml -o " + arguments));
     CHECK_THAT(ended.output, says(message));
@@ -193,6 +194,24 @@ TEST_CASE("a worker that is killed while it encodes costs only its own work") {
   const std::string report = scratch.read("report.json");
   CHECK(report_number(report, "computed") == report_number(report, "total"));
   CHECK(report_number(report, "reissued") > 0);
+}
+
+TEST_CASE("video.preset reaches the encoder, and another preset makes the video anew") {
+  const Scratch scratch;
+  scratch.write("a.toml", small_zoom);
+  // x264 writes its settings into the stream, and its presets differ in subme.
+  for (const auto& [keys, subme, crf] : {std::tuple{"", 2, 15},
+                                         {"-s video.preset=faster", 4, 17},
+                                         {"-s video.preset=slow", 8, 17},
+                                         {"-s video.quality=20", 4, 20}}) {
+    CAPTURE(keys);
+    REQUIRE(run(scratch,
+                fmt::format("fractalfarm render a.toml -s sequence.frames=4 -o a.mp4 {}", keys))
+                .code == 0);
+    const std::string video = scratch.read("a.mp4");
+    CHECK(video.find(fmt::format("subme={} ", subme)) != std::string::npos);
+    CHECK(video.find(fmt::format("crf={}.0 ", crf)) != std::string::npos);
+  }
 }
 
 TEST_CASE("check estimates the disk and the memory, and render warns of a disk that will not do") {

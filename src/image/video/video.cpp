@@ -14,7 +14,7 @@ struct Codec {
   std::string_view name;
   std::string_view containers;       ///< the extensions that can take it
   std::string_view piece_container;  ///< one that keeps time stamps exact
-  std::string_view options;          ///< for ffmpeg; {} is the quality
+  std::string_view options;          ///< for ffmpeg; {} is the quality, and then the preset
   int usual_quality;
   int least_quality;
   int most_quality;
@@ -26,9 +26,9 @@ struct Codec {
 // itself.
 constexpr std::array<Codec, 6> codecs{{
     {"h264", ".mp4 .mkv .mov", "mp4",
-     "-c:v libx264 -crf {} -preset faster -x264-params cpu-independent=1", 17, 0, 51, 45, 0.04},
+     "-c:v libx264 -crf {} -preset {} -x264-params cpu-independent=1", 17, 0, 51, 30, 0.05},
     {"h265", ".mp4 .mkv .mov", "mp4",
-     "-c:v libx265 -crf {} -preset faster -tag:v hvc1 -x265-params "
+     "-c:v libx265 -crf {} -preset {} -tag:v hvc1 -x265-params "
      "pools=8:frame-threads=2:info=0:log-level=error",
      20, 0, 51, 120, 0.03},
     {"vp9", ".mp4 .mkv .webm", "mp4", "-c:v libvpx-vp9 -crf {} -b:v 0 -cpu-used 4 -row-mt 1", 24, 0,
@@ -61,9 +61,23 @@ Arguments encoder_arguments(const VideoFormat& format, const Path& piece,
                         format.width, format.height, format.fps, color_options, filters));
   add_words(arguments, fmt::format("{} -threads {} -fflags +bitexact -flags:v +bitexact -f {}",
                                    color_options, PieceEncoder::threads, codec.piece_container));
-  add_words(arguments, fmt::format(fmt::runtime(codec.options), format.quality));
+  add_words(arguments, fmt::format(fmt::runtime(codec.options), format.quality, format.preset));
   arguments.push_back(file_argument(piece));
   return arguments;
+}
+
+/// The quick presets of x264 need a lower number for the same PSNR. A job that sets only the number
+/// keeps the preset for which it was chosen.
+void choose_preset(const VideoFormat::Wishes& wishes, const std::string& name,
+                   VideoFormat& format) {
+  if (!format.codec.starts_with("h26")) {
+    if (wishes.preset) refuse("{}: video.preset is for h264 and h265, not {}", name, format.codec);
+    return;
+  }
+  const bool may_be_quick = format.codec == "h264" && !wishes.quality;
+  format.preset = wishes.preset.value_or(may_be_quick ? "veryfast" : former_preset);
+  if (may_be_quick && format.preset.ends_with("fast") && format.preset != "fast")
+    format.quality = 15;
 }
 
 constexpr int trial_side = 64;
@@ -104,9 +118,9 @@ bool is_video_name(const Path& path) {
                              [&](const Codec& codec) { return takes(codec, extension_of(path)); });
 }
 
-VideoFormat VideoFormat::choose(const Path& path, const std::optional<std::string>& codec,
-                                std::optional<int> quality, std::optional<int> bits, int width,
-                                int height, double fps) {
+VideoFormat VideoFormat::choose(const Path& path, const Wishes& wishes, int width, int height,
+                                double fps) {
+  const auto& [codec, preset, quality, bits] = wishes;
   constexpr int largest_side = 16384;
   constexpr std::int64_t most_pixels = 139264LL * 256;  // the highest level of H.264 and of VP9
   const std::string name = path.string();
@@ -136,12 +150,14 @@ VideoFormat VideoFormat::choose(const Path& path, const std::optional<std::strin
   if (chosen.name == "h265" && std::min(width, height) < 16) {
     refuse("{}: h265 needs at least 16x16 pixels", name);
   }
-  return {std::string(chosen.name),
-          quality.value_or(chosen.usual_quality),
-          bits.value_or(chosen.name == "prores" ? 10 : 8),
-          width,
-          height,
-          fps};
+  VideoFormat format{std::string(chosen.name),
+                     quality.value_or(chosen.usual_quality),
+                     bits.value_or(chosen.name == "prores" ? 10 : 8),
+                     width,
+                     height,
+                     fps};
+  choose_preset(wishes, name, format);
+  return format;
 }
 
 bool VideoFormat::halves_chroma_rows() const { return codec != "prores" && codec != "ffv1"; }

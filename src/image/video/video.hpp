@@ -24,12 +24,20 @@ struct VideoFormat {
   int width = 2;
   int height = 2;
   double fps = 60;
+  std::string preset{};  ///< empty if the codec has none
+
+  /// What a job says of it.
+  struct Wishes {
+    std::optional<std::string> codec;
+    std::optional<std::string> preset;
+    std::optional<int> quality;
+    std::optional<int> bits;
+  };
 
   /// Fills in the defaults for the file at `path`. Throws InputError if the container cannot take
   /// the codec, or the codec cannot take the other values.
-  static VideoFormat choose(const Path& path, const std::optional<std::string>& codec,
-                            std::optional<int> quality, std::optional<int> bits, int width,
-                            int height, double fps);
+  static VideoFormat choose(const Path& path, const Wishes& wishes, int width, int height,
+                            double fps);
 
   /// Whether the encoder takes colour at half the height (4:2:0), or at the whole (4:2:2).
   [[nodiscard]] bool halves_chroma_rows() const;
@@ -42,9 +50,13 @@ struct VideoFormat {
   [[nodiscard]] double typical_bytes_per_frame() const;
 
   static auto fields(auto& self) {
-    return std::tie(self.codec, self.quality, self.bits, self.width, self.height, self.fps);
+    return std::tie(self.codec, self.quality, self.bits, self.width, self.height, self.fps,
+                    self.preset);
   }
 };
+
+/// The only preset of format versions 1 and 2.
+inline constexpr const char* former_preset = "faster";
 
 /// Encodes one piece in memory.
 class PieceEncoder {

@@ -30,9 +30,9 @@ Assembler::Assembler(OutputSpec spec, AssemblyOptions options)
     } else if (options_.version_1_videos) {
       outputs_.push_back(open_version_1_video(spec_, file));
     } else {
-      videos_.emplace_back(
-          spec_, file, cut_into_runs(spec_.frames, most_frames_in_piece(spec_.job)),
-          fmt::format("{}{:016x}-", PieceFolder::worker_prefix, options_.encoder_sums.at(file)));
+      videos_.emplace_back(spec_, file, options_.encoders.at(file).format,
+                           cut_into_runs(spec_.frames, most_frames_in_piece(spec_.job)),
+                           PieceFolder::prefix_for(options_.encoders.at(file).sum));
       videos_.back().use(originals);
     }
   }
@@ -93,8 +93,8 @@ FrameTasks Assembler::follow(const PicturePlan& plan, const Anchors& anchors) {
   spec_.layout = plan.layout();
   band_tasks_ = plan.stages().back();
   for (const VideoFiles& video : videos_) {
-    frame_tasks_.videos.push_back({video.path(), video_format_of(spec_.job, video.path()),
-                                   options_.encoder_sums.at(video.path()), video.pieces()});
+    const auto& [format, sum] = options_.encoders.at(video.path());
+    frame_tasks_.videos.push_back({video.path(), format, sum, video.pieces()});
   }
   if (!options_.shared_folder || options_.version_1_videos || spec_.frames.size() == 1 ||
       outputs_.empty()) {

@@ -13,7 +13,11 @@ namespace fractalfarm {
 struct AssemblyOptions {
   bool shared_folder = false;     ///< the workers write a sequence's pictures
   bool version_1_videos = false;  ///< the videos were begun by format version 1
-  std::map<std::string, std::uint64_t> encoder_sums{};  ///< by video; see probe_encoder()
+  struct Encoder {
+    VideoFormat format;
+    std::uint64_t sum = 0;  ///< see probe_encoder()
+  };
+  std::map<std::string, Encoder> encoders{};  ///< by video
   std::string run_suffix{};  ///< tells runs on other frames of the same outputs apart
 };
 

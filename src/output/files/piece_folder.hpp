@@ -12,6 +12,10 @@ class PieceFolder {
   /// pieces of two builds cannot be joined. Those of format version 1 have none.
   static constexpr const char* worker_prefix = "piece-";
 
+  static std::string prefix_for(std::uint64_t encoder_sum) {
+    return fmt::format("{}{:016x}-", worker_prefix, encoder_sum);
+  }
+
   /// `spec` must outlive this. The names of the pieces start with `prefix` and `fingerprint`.
   PieceFolder(const OutputSpec& spec, const Path& video, std::string prefix,
               std::string fingerprint, std::string extension);

@@ -36,7 +36,8 @@ Arguments encoder_arguments(const Path& video, const Path& piece, double fps) {
 class Version1Video : public FrameOutput {
  public:
   Version1Video(const OutputSpec& spec, const Path& path)
-      : spec_(spec), files_(spec, path, pieces_of(spec.frames), "") {
+      : spec_(spec),
+        files_(spec, path, former_video_format_of(spec.job, path), pieces_of(spec.frames), "") {
     for (std::size_t piece = 0; piece < files_.pieces().size(); ++piece) {
       if (!files_.missing().contains(piece)) continue;
       for (const std::int64_t frame : files_.pieces()[piece]) missing_.insert(Range::single(frame));

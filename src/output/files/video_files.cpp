@@ -18,7 +18,13 @@ std::string fingerprint_of(const std::string& job, const OutputSpec& spec,
                            const VideoFormat& format) {
   Bytes all = to_bytes(job, spec.job.sequence.fps, spec.frames.ranges());
   const VideoKeys& keys = spec.job.video;
-  if (keys.codec || keys.quality || keys.bits) append(all, to_bytes(format));
+  if (keys.codec || keys.quality || keys.bits) {
+    // A default quality counts as it was in format version 2.
+    const int quality = format.codec == "h264" ? keys.quality.value_or(17) : format.quality;
+    append(all,
+           to_bytes(format.codec, quality, format.bits, format.width, format.height, format.fps));
+  }
+  if (keys.preset) append(all, to_bytes(*keys.preset));
   return fmt::format("{:016x}", checksum(all));
 }
 
@@ -60,11 +66,11 @@ bool is_joined_rightly(const OutputSpec& spec, const VideoFormat& format, const 
 
 }  // namespace
 
-VideoFiles::VideoFiles(const OutputSpec& spec, Path path, std::vector<FrameTasks::Run> pieces,
-                       const std::string& prefix)
+VideoFiles::VideoFiles(const OutputSpec& spec, Path path, VideoFormat format,
+                       std::vector<FrameTasks::Run> pieces, const std::string& prefix)
     : spec_(spec),
       path_(std::move(path)),
-      format_(video_format_of(spec.job, path_)),
+      format_(std::move(format)),
       pieces_(std::move(pieces)),
       label_(label_of(spec, format_)),
       folder_(spec, path_, prefix, fingerprint_of_pieces(spec, path_, format_, label_.fingerprint),

@@ -16,8 +16,8 @@ namespace fractalfarm {
 class VideoFiles {
  public:
   /// Looks at what is there. `spec` must outlive this. The names of the pieces start with `prefix`.
-  VideoFiles(const OutputSpec& spec, Path path, std::vector<FrameTasks::Run> pieces,
-             const std::string& prefix);
+  VideoFiles(const OutputSpec& spec, Path path, VideoFormat format,
+             std::vector<FrameTasks::Run> pieces, const std::string& prefix);
   VideoFiles(const VideoFiles&) = delete;
   VideoFiles& operator=(const VideoFiles&) = delete;
   ~VideoFiles();
