@@ -86,8 +86,9 @@ Settings size_settings(const std::string& size) {
                                 ? named.at(bare_name(size))
                                 : replace_all(replace_all(to_lower(size), "\u00d7", "x"), "*", "x");
   const std::vector<std::string_view> sides = split(plain, 'x');
-  if (sides.size() != 2)
+  if (sides.size() != 2) {
     refuse("--size must be as in 1920x1080, 1080p or 4K, not '{}'", excerpt(size));
+  }
   return {{"image.width", Value::scalar(std::string(sides[0])), "--size", {}},
           {"image.height", Value::scalar(std::string(sides[1])), "--size", {}}};
 }

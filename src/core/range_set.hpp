@@ -77,8 +77,9 @@ class RangeSet {
   template <class Visit>
   void for_each(Visit visit) const {
     for (const auto& [end, begin] : begin_by_end_) {
-      for (std::uint64_t number = begin; number < end; ++number)
+      for (std::uint64_t number = begin; number < end; ++number) {
         visit(static_cast<std::int64_t>(number));
+      }
     }
   }
 

@@ -68,8 +68,9 @@ inline Channels Samples::channels() const {
 
 inline void Samples::resize(std::size_t size, Channels channels) {
   count.resize(size);
-  for (const auto& [name, values, is_wanted] : raw_channels)
+  for (const auto& [name, values, is_wanted] : raw_channels) {
     (this->*values).resize(channels.*is_wanted ? size : 0);
+  }
 }
 
 inline void Samples::append(const Samples& more) {

@@ -52,8 +52,9 @@ void probe_videos(CheckedJob& checked, Observer& observer) {
       observer.warn(fmt::format("video.audio: {} has flaws, which ffmpeg passes over: {}",
                                 *job.video.audio, excerpt(flaws)));
     }
-    if (!sound.follows_frames())
+    if (!sound.follows_frames()) {
       observer.note("the frames have gaps, so the sound only starts at the first one's time");
+    }
   }
 }
 

@@ -170,9 +170,10 @@ std::vector<std::string> checked_outputs(const Recoloring& task, const NumberedF
   Guard guard(inputs, false, [&] { task.progress(0, 1); });
   for (const std::string& output : outputs) {
     Guard::check_no_work(output);
-    for (const auto& [number, path] : files)
+    for (const auto& [number, path] : files) {
       guard.check_picture(numbered_path(output, number),
                           task.outputs.empty() ? Naming::by_default : Naming::on_command_line);
+    }
   }
   guard.replacements.tell(task.note);
   return outputs;

@@ -116,8 +116,9 @@ void render_outputs(const CheckedJob& checked, FileTime valid_from, WorkerPool& 
 
 void render_job(const CheckedJob& checked, FileTime valid_from, WorkerPool& pool,
                 Observer& observer, JobFigures& figures) {
-  for (const CheckedJob& part : parts_begun_earlier(checked))
+  for (const CheckedJob& part : parts_begun_earlier(checked)) {
     render_outputs(part, valid_from, pool, observer, figures);
+  }
   render_outputs(checked, valid_from, pool, observer, figures);
   forget_overtaken_runs(checked);
   for (const std::string& warning : warnings_about(checked.job, figures.tally)) {

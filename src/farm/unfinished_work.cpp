@@ -35,7 +35,8 @@ std::vector<std::string> outputs_served(const std::string& identity, Job job,
   const std::optional<Job> begun = try_to_parse(identity);
   if (!begun) return {};
   std::vector<std::string> others = std::exchange(job.output.files, {});
-  std::ranges::stable_partition(others, [&](const std::string& file) { return file == favourite; });
+  std::stable_partition(others.begin(), others.end(),
+                        [&](const std::string& file) { return file == favourite; });
   for (const std::string& kind : begun->output.files) {
     const auto file = std::ranges::find(others, extension_of(kind), extension_of);
     if (file == others.end()) return {};
@@ -110,8 +111,9 @@ std::vector<CheckedJob> parts_begun_earlier(const CheckedJob& checked) {
     if (all.size() == 1 || std::ranges::any_of(parts, has_output)) continue;
     const std::vector<std::string> served =
         outputs_served(Journal::peek_job(checked.journal_path(output)), checked.job, output);
-    if (!served.empty() && served.size() < all.size())
+    if (!served.empty() && served.size() < all.size()) {
       parts.emplace_back(checked).job.output.files = served;
+    }
   }
   return parts;
 }
@@ -125,8 +127,9 @@ void check_earlier_runs(const CheckedJob& checked, bool drops) {
                                ? run.difference && !run.frames.common_with(checked.frames).empty()
                                : run.difference || !run.frames.without(checked.frames).empty();
       if (!clashes || (run.is_running && is_own_journal)) continue;
-      if (run.is_running)
+      if (run.is_running) {
         refuse("{} is being written by a run of another job: {}", output, *run.difference);
+      }
       if (drops) {
         run.forget();
         continue;
@@ -152,8 +155,9 @@ void forget_overtaken_runs(const CheckedJob& checked) {
       const bool is_served =
           !outputs_served(Journal::peek_job(run.journal), checked.job, output).empty();
       if (!run.is_running && !run.difference && is_served &&
-          run.frames.without(checked.frames).empty())
+          run.frames.without(checked.frames).empty()) {
         run.forget();
+      }
     }
   }
 }

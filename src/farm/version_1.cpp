@@ -21,8 +21,9 @@ bool is_old_frame(Job job, const Path& pattern, std::int64_t frame, FileTime val
   const Path path = frame_path(job, pattern, frame);
   std::error_code ignored;
   if (!kind || !frames_on_disk(job, pattern, RangeSet(Range::single(frame))).contains(frame) ||
-      last_write_time(path, ignored) < valid_from)
+      last_write_time(path, ignored) < valid_from) {
     return false;
+  }
   try {
     const PictureNotes notes = read_notes(*kind, path);
     if (!notes.anchors.empty()) return false;

@@ -24,8 +24,9 @@ PointQueues::PointQueues(Cells& cells, std::span<const Cell> colors)
       colors_(colors),
       ends_((cells.width() * cells.rows() + Cells::spare) / region_cells + 1),
       entries_(zeroed_pages<std::uint32_t>(ends_.size() * queue_room)) {
-  for (std::size_t region = 0; region < ends_.size(); ++region)
+  for (std::size_t region = 0; region < ends_.size(); ++region) {
     ends_[region] = entries_.get() + region * queue_room;
+  }
 }
 
 void PointQueues::add(const std::int32_t* places, const std::int32_t* shades, std::size_t count) {
@@ -39,9 +40,10 @@ void PointQueues::add(const std::int32_t* places, const std::int32_t* shades, st
 #pragma GCC unroll 8
     for (std::size_t k = 0; k < group; ++k) slot[k] = ends[place[k] >> region_shift]++;
     std::array<std::uint32_t, group> entry{};
-    for (std::size_t k = 0; k < group; ++k)
+    for (std::size_t k = 0; k < group; ++k) {
       entry[k] = place[k] % region_cells | static_cast<std::uint32_t>(shades[i + k])
                                                << region_shift;
+    }
 #pragma GCC unroll 8
     for (std::size_t k = 0; k < group; ++k) {
       *slot[k] = entry[k];
@@ -83,8 +85,9 @@ void PointQueues::empty(std::size_t region) {
   }
   // One queue adds far less than the room above the brim.
   for (const std::uint32_t* entry = first; seen[3] >= Cells::brim && entry < end; ++entry) {
-    if (cells[*entry % region_cells][3] >= Cells::brim)
+    if (cells[*entry % region_cells][3] >= Cells::brim) {
       cells_.spill(region * region_cells + *entry % region_cells);
+    }
   }
 }
 

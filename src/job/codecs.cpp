@@ -229,8 +229,9 @@ PaletteChoice Colors::read(const Value& value) {
         to_lower(trim(value.text)) == "gray" ? "grey" : to_lower(trim(value.text));
     if (std::ranges::find(names, name) != names.end()) return name;
     const std::vector<std::string_view> words = split_outside_brackets(value.text, ",; \t\n");
-    if (words.size() < 2)
+    if (words.size() < 2) {
       refuse("must be {}, not {}{}", takes(), value.describe(), suggestion(name, names));
+    }
     Value list = Value::list({});
     for (const std::string_view word : words) {
       // Numbers that are parted like this may be one colour's red, green and blue.

@@ -63,9 +63,10 @@ Excerpts::Excerpts(Job job)
   add_keys_around(keys, job_.frame_count(), landmarks_);
   const auto add_first_greatest = [&](std::vector<const FrameKey*> track, auto size_of) {
     std::erase_if(track, [&](const FrameKey* key) { return key->frame > job_.frame_count(); });
-    if (!track.empty())
+    if (!track.empty()) {
       add_keys_around(keys, (*std::ranges::max_element(track, std::less<>(), size_of))->frame,
                       landmarks_);
+    }
   };
   add_first_greatest(keys.track(&FrameKey::zoom),
                      [](const FrameKey* key) { return key->zoom->to_wide(); });
@@ -78,8 +79,9 @@ Excerpts::Excerpts(Job job)
 Job Excerpts::for_frame(std::int64_t frame) const {
   Job excerpt = job_;
   if (are_shorter()) excerpt.sequence.excerpt_for = frame;
-  if (cuts_keyframes_)
+  if (cuts_keyframes_) {
     excerpt.get<Flame>().keyframes = keyframes_around(job_.get<Flame>().keyframes, frame);
+  }
   if (!cuts_keys_) return excerpt;
   std::vector<const FrameKey*> kept = landmarks_;
   add_keys_around(job_.sequence.keys, frame, kept);

@@ -20,8 +20,9 @@ QuadraticMap from_letter_code(std::string_view code) {
 
 Formula::Map PowerKeys::map() const {
   if (!formula) return PowerMap{power, conjugate};
-  if (formula->size() == 1 && std::ranges::count(shallow_names(), formula->front()) > 0)
+  if (formula->size() == 1 && std::ranges::count(shallow_names(), formula->front()) > 0) {
     return ShallowMap{find_shallow_kind(formula->front())};
+  }
   const Hybrid hybrid = lines();
   const std::optional<PowerMap> plain = hybrid.as_power_map();
   return plain ? Formula::Map(*plain) : hybrid;

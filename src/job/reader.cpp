@@ -64,8 +64,9 @@ std::pair<Point, double> whole_view(const Job& job) {
 Settings with_named_type_spelt_out(Settings settings) {
   const auto type = std::ranges::find(settings, "fractal.type", &Setting::key);
   if (type == settings.end() ||
-      formula_named(type->value.text).value_or("mandelbrot") == "mandelbrot")
+      formula_named(type->value.text).value_or("mandelbrot") == "mandelbrot") {
     return settings;
+  }
   if (std::ranges::count(settings, "fractal.formula", &Setting::key) > 0) {
     refuse(
         "{}: fractal.type names a formula, and so does fractal.formula; make the type mandelbrot "

@@ -24,8 +24,9 @@ void read_as_bands(const OutputSpec& spec, const Original& original,
   Band band;
   read_picture_parts(original.kind, original.path, spec.format, [&](ByteView samples) {
     throw_if_stopped(spec.stop);
-    if (samples.size() != spec.format.pixel_size() * spec.format.width)
+    if (samples.size() != spec.format.pixel_size() * spec.format.width) {
       fail("{} is not the size of its job", original.path.string());
+    }
     const BandPlace place = spec.layout.place(number);
     if (rows == 0) band = Band::blank(spec.format.width, place.first_row, place.rows);
     decode_srgb(spec.format, samples, &band.colors[std::size_t{1} * rows * spec.format.width]);
@@ -34,8 +35,9 @@ void read_as_bands(const OutputSpec& spec, const Original& original,
     ++number;
     rows = 0;
   });
-  if (number != spec.layout.per_frame())
+  if (number != spec.layout.per_frame()) {
     fail("{} is not the size of its job", original.path.string());
+  }
 }
 
 }  // namespace
@@ -47,8 +49,10 @@ Originals::Originals(const OutputSpec& spec) : spec_(spec) {
     if (picture_kind(file) == FileKind::jpeg) names.push_back(file.replace_extension(".png"));
   }
   for (const Path& name : names) {
-    if (!picture_kind(name) || spec.valid_from == FileTime::max() || frames_by_name_.contains(name))
+    if (!picture_kind(name) || spec.valid_from == FileTime::max() ||
+        frames_by_name_.contains(name)) {
       continue;
+    }
     candidates_.insert(frames_by_name_[name] = frames_on_disk(spec.job, name, spec.frames));
   }
 }

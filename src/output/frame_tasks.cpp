@@ -53,15 +53,17 @@ class FramePlan : public Plan {
       const Range first = bands_of(static_cast<std::int64_t>(frames.begin));
       const Range last = bands_of(static_cast<std::int64_t>(frames.end - 1));
       if (!pictures_->is_resampled()) {
-        for (const BandPart part : parts_of(stage_of(task)))
+        for (const BandPart part : parts_of(stage_of(task))) {
           by_part[static_cast<std::uint32_t>(part)].insert(first.joined_with(last));
+        }
         continue;
       }
       // A zoom never turns back, so the frames between two read the strips between theirs.
       const std::vector<Input> from = pictures_->inputs(first.begin);
       const std::vector<Input> to = pictures_->inputs(last.begin);
-      for (std::size_t k = 0; k < from.size(); ++k)
+      for (std::size_t k = 0; k < from.size(); ++k) {
         by_part[from[k].part].insert(from[k].tasks.joined_with(to[k].tasks));
+      }
     }
     std::vector<Input> inputs;
     for (const auto& [part, tasks] : by_part) {
@@ -189,8 +191,9 @@ class FramePlan : public Plan {
     const Path draft = Path(shared.token)
                            .replace_filename(fmt::format("{:08x}{:08x}-{}", random(), random(),
                                                          path.filename().string()));
-    if (!exists(Path(shared.token)))
+    if (!exists(Path(shared.token))) {
       fail("cannot write {}: {} has gone", path.string(), shared.token);
+    }
     const FileKind kind = picture_kind(path).value();
     const auto writer =
         open_picture(kind, {draft}, pictures_->format(), labels_.notes(kind, frame, anchors_));

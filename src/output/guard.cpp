@@ -58,9 +58,10 @@ bool Guard::is_input(const Path& path) const {
 }
 
 void Guard::check_no_input(const Path& path) const {
-  if (is_input(path))
+  if (is_input(path)) {
     refuse("{} is the input of this command, and would be lost; write to another name",
            path.string());
+  }
 }
 
 void Guard::decide(const Path& path, Origin origin, Naming naming, const std::string& if_own) {
@@ -83,8 +84,9 @@ void Guard::check_picture(const Path& path, Naming naming,
                           const std::function<bool(const std::string&)>& has_same_pixels) {
   watch_();
   const auto [origin, notes] = identify_picture(picture_kind(path).value(), path);
-  if (is_input(path) && !(origin == Origin::own && has_same_pixels && has_same_pixels(notes.job)))
+  if (is_input(path) && !(origin == Origin::own && has_same_pixels && has_same_pixels(notes.job))) {
     check_no_input(path);
+  }
   // A preview or a contact sheet has no job, and is made to be renewed.
   decide(path, origin, naming, notes.job.empty() ? "" : "held an earlier picture");
 }
@@ -127,9 +129,10 @@ void Guard::check_report(const Path& path) {
   if (!file || file->size() == 0) return;
   const bool is_report =
       view_text(file->read_at(0, 200)).find("\"exit_code\"") != std::string_view::npos;
-  if (is_of_other_kind && !is_report)
+  if (is_of_other_kind && !is_report) {
     refuse("--report would replace {}, which is no report; give it a name that ends in .json",
            path.string());
+  }
   replacements.add(path, is_report ? "held an earlier report" : "is not a report");
 }
 

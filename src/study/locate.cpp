@@ -52,8 +52,9 @@ Job zoomed_by(Job still, Wide factor) {
 }
 
 NucleusSearch search_in(const Job& still) {
-  if (!still.has<Mandelbrot>() || !formula_of(still).traits().has_deep_path)
+  if (!still.has<Mandelbrot>() || !formula_of(still).traits().has_deep_path) {
     refuse("only the type mandelbrot has minibrots, with any formula that is made of lines");
+  }
   const auto& keys = still.get<PowerKeys>();
   constexpr std::int64_t usual_limit = 10'000'000;
   // A limit that was enough for the view may be too low for the minibrots in it.

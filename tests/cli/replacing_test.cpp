@@ -177,8 +177,9 @@ TEST_CASE("seeded rounds of ordinary commands lose no finished work, and end in 
       // A file is finished work if it has the right bytes, or is a piece.
       std::map<std::string, std::string> finished;
       for (const auto& [name, bytes] : expected) {
-        if (scratch.has("out/" + name) && scratch.read("out/" + name) == bytes)
+        if (scratch.has("out/" + name) && scratch.read("out/" + name) == bytes) {
           finished["out/" + name] = bytes;
+        }
       }
       const Words pieces = pieces_of(scratch, "out/a.mp4");
       const std::array<std::string, 9> ways{"stop",
@@ -196,10 +197,12 @@ TEST_CASE("seeded rounds of ordinary commands lose no finished work, and end in 
       if (way == "damage") {
         Words files = pieces;
         if (finished.contains("out/a.mp4")) files.emplace_back("out/a.mp4");
-        if (!finished.empty())
+        if (!finished.empty()) {
           files.push_back(std::next(finished.begin(), random.below(finished.size()))->first);
-        if (!files.empty())
+        }
+        if (!files.empty()) {
           damage(scratch, files[random.below(files.size())], random.below(100) / 99.0);
+        }
         continue;
       }
       const int code = way == "stop"

@@ -33,8 +33,9 @@ TEST_CASE("every codec in every container is tagged, and decodes to the known co
                                                                             {"prores", "mov mkv"},
                                                                             {"ffv1", "mkv"}}) {
     std::string outputs;
-    for (const std::string_view container : split_words(containers))
+    for (const std::string_view container : split_words(containers)) {
       outputs += fmt::format(" -o {}.{}", codec, container);
+    }
     must_run(scratch, fmt::format("fractalfarm render a.toml --frames 1-3 -s video.codec={}{}",
                                   codec, outputs));
     for (const std::string_view container : split_words(containers)) {
@@ -81,8 +82,9 @@ TEST_CASE("frames have the sound of their own time") {
   must_run(scratch, "fractalfarm render a.toml --frames 61-75,121-135,226-240 -o a.mkv");
   const std::vector<double> levels = loudness_of(scratch, "a.mkv");
   REQUIRE(levels.size() == 3);
-  for (const auto& [quarter, level] : {std::pair{0, 0.25}, {1, 0.5}, {2, 0.0}})
+  for (const auto& [quarter, level] : {std::pair{0, 0.25}, {1, 0.5}, {2, 0.0}}) {
     CHECK_THAT(levels[quarter], near(level, 0.03));
+  }
 }
 
 TEST_CASE("sound with flaws, chapters or many channels is taken, as plain ffmpeg takes it") {

@@ -30,9 +30,10 @@ TEST_CASE("a frame of any kind is made again wherever it is damaged or cut, whoe
       const std::string bytes = expected[name] = scratch.read("out/" + name);
       const int frame = std::stoi(name);
       if (frame <= 9) damage(scratch, "out/" + name, (frame - 1) / 8.0);
-      if (frame > 9)
+      if (frame > 9) {
         scratch.write("out/" + name,
                       bytes.substr(0, frame == 10 ? bytes.size() / 2 : bytes.size() - frame + 10));
+      }
     }
     CHECK_THAT(must_run(scratch, render), says("is damaged"));
     for (const auto& [name, bytes] : take_outputs(scratch)) {

@@ -206,8 +206,9 @@ TEST_CASE("the distance estimate agrees with finite differences") {
         return std::abs(s.fraction[at] + s.fraction[at + 1] - 2.0 * s.fraction[k]) / h;
       };
       if (formula_of(job).traits().has_folds &&
-          (bend(k + 1) + bend(k + 3)) * length(distance) > 0.1)
+          (bend(k + 1) + bend(k + 3)) * length(distance) > 0.1) {
         continue;
+      }
       const Point expected =
           (-1 / (dot(distance, distance) * std::log(formula_of(job).degree()))) * distance;
       CAPTURE(&job - jobs.data(), k);

@@ -52,8 +52,9 @@ TEST_CASE("a hybrid's orbit that format 2 stopped goes on from its last step") {
       CheckedJob::make(load_job(job, "", {}), {{scratch / "hybrid.png"}}, silent);
   OutputLock lock(checked, false);
   OrbitBuilder resumed(formula_of(checked.job), view_of(checked.job));
-  for (const SharedBytes& checkpoint : Store(&lock.journal()).checkpoints())
+  for (const SharedBytes& checkpoint : Store(&lock.journal()).checkpoints()) {
     resumed.restore(*checkpoint);
+  }
   resumed.build(820, [](auto) { FAIL("a stored step was computed again"); });
   OrbitBuilder fresh(formula_of(checked.job), view_of(checked.job));
   const auto points = [](OrbitBuilder& builder) {

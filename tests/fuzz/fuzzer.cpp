@@ -47,8 +47,9 @@ Path as_file(std::string_view bytes) {
 void read_picture(FileKind kind, std::string_view bytes) {
   const Path path = as_file(bytes);
   // A JPEG may claim billions of pixels in a few bytes, and decoding those is slow.
-  if (identify_picture(kind, path).origin == Origin::own && kind != FileKind::jpeg)
+  if (identify_picture(kind, path).origin == Origin::own && kind != FileKind::jpeg) {
     is_sound_picture(kind, path, {8, 9}, [] {});
+  }
   read_notes(kind, path);
 }
 

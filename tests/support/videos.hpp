@@ -32,8 +32,9 @@ inline Words pieces_of(const Scratch& scratch, const std::string& video) {
   Words pieces;
   for (const Path& path : list_folder(scratch / (video + ".pieces"))) {
     const std::string extension = extension_of(path);
-    if (extension == ".mp4" || extension == ".mov" || extension == ".nut")
+    if (extension == ".mp4" || extension == ".mov" || extension == ".nut") {
       pieces.push_back(video + ".pieces/" + path.filename().string());
+    }
   }
   std::ranges::sort(pieces);
   return pieces;
@@ -49,8 +50,9 @@ inline int stop_after_a_piece(const Scratch& scratch, const std::string& line,
                            scratch / "once"));
   const auto all_pieces = [&] {
     std::string bytes;
-    for (const std::string& piece : pieces_of(scratch, video))
+    for (const std::string& piece : pieces_of(scratch, video)) {
       bytes += scratch.size_of(piece) > 0 ? scratch.read(piece) : "";
+    }
     return bytes;
   };
   const std::string before = all_pieces();

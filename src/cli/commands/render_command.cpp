@@ -84,8 +84,9 @@ CheckedJob check_job(const Options& options, const std::string& file, Observer& 
   std::thread thread(std::move(task));
   while (checked.wait_for(std::chrono::milliseconds(200)) != std::future_status::ready) {
     if (!observer.wants_stop() ||
-        checked.wait_for(std::chrono::milliseconds(100)) == std::future_status::ready)
+        checked.wait_for(std::chrono::milliseconds(100)) == std::future_status::ready) {
       continue;
+    }
     thread.detach();
     throw Stopped();
   }
@@ -167,8 +168,9 @@ std::vector<CheckedJob> check_jobs(const Options& options, Observer& observer,
 void claim_outputs(const std::vector<CheckedJob>& jobs, const Options& options, bool drop_journals,
                    const Observer& observer, std::vector<JobEnding>& endings) {
   std::vector<std::string> inputs{options.hostfile};
-  for (const CheckedJob& checked : jobs)
+  for (const CheckedJob& checked : jobs) {
     inputs.insert(inputs.end(), checked.inputs.begin(), checked.inputs.end());
+  }
   Guard guard(inputs, options.restart, watch_of(observer));
   // No work is dropped until it is sure that the command will run.
   for (std::size_t k = 0; k < jobs.size(); ++k) {

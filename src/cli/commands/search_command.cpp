@@ -11,9 +11,10 @@ void run_search(const Options& options, const Farm& farm) {
   const Path folder = options.outputs.empty() ? "finds" : options.outputs[0];
   Guard guard({});
   guard.check_picture(SearchSink::sheet_path(folder), Naming::by_default);
-  if (exists(SearchSink::sheet_path(folder)))
+  if (exists(SearchSink::sheet_path(folder))) {
     farm.console.note(SearchSink::sheet_path(folder).string() +
                       " is replaced; the earlier finds are kept");
+  }
   check_writable(SearchSink::sheet_path(folder));
   farm.pool.assemble();
   farm.console.begin("search", static_cast<double>(options.tries), "maps");

@@ -101,8 +101,9 @@ std::int64_t scan_exponent(NumberScanner& scanner) {
 /// Writes the ways to show a product and a power as * and ^.
 std::string with_plain_operators(std::string text) {
   text = replace_all(std::move(text), "**", "^");
-  for (const char* times : {"\u00d7", "\u00b7", "\u22c5", "x", "X"})
+  for (const char* times : {"\u00d7", "\u00b7", "\u22c5", "x", "X"}) {
     text = replace_all(std::move(text), times, "*");
+  }
   constexpr std::array<std::string_view, 11> raised{"\u2070", "\u00b9", "\u00b2", "\u00b3",
                                                     "\u2074", "\u2075", "\u2076", "\u2077",
                                                     "\u2078", "\u2079", "\u207b"};
@@ -127,8 +128,9 @@ Decimal parse_power(std::string_view text, std::size_t caret) {
                                                      : "1");
   const Decimal base = Decimal::parse(text.substr(start, caret - start));
   std::string_view raised = trim(text.substr(caret + 1));
-  if (raised.size() > 2 && (raised[0] == '(' || raised[0] == '{'))
+  if (raised.size() > 2 && (raised[0] == '(' || raised[0] == '{')) {
     raised = raised.substr(1, raised.size() - 2);
+  }
   const Decimal exponent = Decimal::parse(raised);
   const double size = std::abs(exponent.to_double());
   if (!(base.to_double() >= 1 && base.to_double() <= 1e6 && size <= 1e12)) {
@@ -147,8 +149,9 @@ Decimal parse_power(std::string_view text, std::size_t caret) {
 std::size_t find_parting_sign(std::string_view text) {
   for (std::size_t at = text.size(); at-- > 1;) {
     const bool is_sign = text[at] == '+' || text[at] == '-';
-    if (is_sign && std::string_view("eE^({").find(text[at - 1]) == std::string_view::npos)
+    if (is_sign && std::string_view("eE^({").find(text[at - 1]) == std::string_view::npos) {
       return at;
+    }
   }
   return 0;
 }

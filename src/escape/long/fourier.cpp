@@ -147,8 +147,9 @@ const double* run_block(Group* p, std::size_t groups, std::size_t other, const d
   const std::size_t parts = groups == 8 ? 2 : 4;
   const std::size_t size = groups / parts;
   const Roots roots = roots_at(w);
-  for (std::size_t k = 0; k < size && parts == 4; ++k)
+  for (std::size_t k = 0; k < size && parts == 4; ++k) {
     scatter(evaluated(gather(p + k, size), roots), p + k, size);
+  }
   for (std::size_t k = 0; k < 4 && parts == 2; ++k) {
     const Group turned = p[k + 4] * roots[0];
     p[k + 4] = p[k] - turned;
@@ -160,8 +161,9 @@ const double* run_block(Group* p, std::size_t groups, std::size_t other, const d
                      : run_block<What>(p + part * size, size, other, next);
   }
   if (What == Aim::transform) return next;
-  for (std::size_t k = 0; k < size && parts == 4; ++k)
+  for (std::size_t k = 0; k < size && parts == 4; ++k) {
     scatter(interpolated(gather(p + k, size), roots), p + k, size);
+  }
   for (std::size_t k = 0; k < 4 && parts == 2; ++k) {
     const Group gap = p[k] - p[k + 4];
     p[k] = p[k] + p[k + 4];
@@ -319,7 +321,7 @@ class Product {
 
   /// The first pass backwards, for the columns that are kept.
   template <std::size_t Blocks>
-  bool collect() const {
+  [[nodiscard]] bool collect() const {
     const double scale = 1 / static_cast<double>(4 * size_ * Blocks);
     const Group* const work = work_;
     Group* const sums = sums_;
@@ -337,8 +339,9 @@ class Product {
     for (std::size_t at = first, end = 2 * run_.groups; at < end;) {
       const std::size_t n = at / size;
       std::array<Group, Blocks / 2 + 1> roots;
-      for (std::size_t block = 1; block <= Blocks / 2; ++block)
+      for (std::size_t block = 1; block <= Blocks / 2; ++block) {
         roots[block] = root_at(&run_.plan->first_roots[2 * (block * n % Blocks)]);
+      }
       for (const std::size_t stop = std::min(end, (n + 1) * size); at < stop; ++at) {
         const Group* p = work + at - n * size;
         Group sum = p[0];
@@ -349,8 +352,9 @@ class Product {
           const Group other = p[(Blocks - block) * stride];
           const Group even = 2 * block == Blocks ? one : one + other;
           sum = sum + Group{even.x * w.x, even.y * w.x};
-          if (2 * block != Blocks)
+          if (2 * block != Blocks) {
             sum = {sum.x + (one.y - other.y) * w.y, sum.y - (one.x - other.x) * w.y};
+          }
         }
         sums[at - first] = {rounded(sum.x), rounded(sum.y)};
       }

@@ -29,7 +29,9 @@ struct FourierPlan {
 
     /// The shortest that holds the product of two numbers of so many groups.
     static Shape for_factors(std::size_t groups);
-    auto operator<=>(const Shape&) const = default;
+    bool operator<(const Shape& other) const {
+      return blocks * block_groups < other.blocks * other.block_groups;
+    }
   };
 
   explicit FourierPlan(Shape wanted);

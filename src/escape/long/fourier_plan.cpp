@@ -18,8 +18,9 @@ void add_block_roots(std::vector<double>& roots, std::size_t groups, double turn
   const int parts = groups == 8 ? 2 : 4;
   for (int power = 1; power < parts; ++power) add_root(roots, power * turns / parts);
   if (groups > 4) {
-    for (int part = 0; part < parts; ++part)
+    for (int part = 0; part < parts; ++part) {
       add_block_roots(roots, groups / parts, (turns + part) / parts);
+    }
     return;
   }
   // In the last pass each lane is a block of its own.

@@ -41,8 +41,9 @@ std::optional<InsideDisc> prove_disc(const Formula& formula, const PackedPoints&
     if (!alone || alone->radius > radius / 2) continue;
     const Wide c_radius = formula.is_mandelbrot() ? radius / (16 * alone->by_c) : Wide();
     const std::optional<Image> image = follow_disc(formula, points, first, radius, c_radius);
-    if (image && image->radius <= radius * (11.0 / 16))
+    if (image && image->radius <= radius * (11.0 / 16)) {
       return InsideDisc{radius * (11.0 / 16), c_radius};
+    }
   }
   return std::nullopt;
 }

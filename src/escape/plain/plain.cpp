@@ -24,12 +24,15 @@ void iterate(const PlainRun& run, const Offsets* offsets, Lanes& lanes, Escapes&
     return ShipStep::serves(*hybrid) ? take(ShipStep()) : take(HybridStep<0>(*hybrid, c_step));
   }
   const auto [power, conjugate] = run.formula->power_map();
-  if (power == 2 && !conjugate)
+  if (power == 2 && !conjugate) {
     return derivatives ? take(SquareStep<false, 1>{c_step}) : take(SquareStep<false, 0>{c_step});
-  if (power == 2)
+  }
+  if (power == 2) {
     return derivatives ? take(SquareStep<true, 2>{c_step}) : take(SquareStep<true, 0>{c_step});
-  if (power == 3 && !conjugate)
+  }
+  if (power == 3 && !conjugate) {
     return derivatives ? take(CubeStep<1>{c_step}) : take(CubeStep<0>{c_step});
+  }
   const auto exponent = static_cast<unsigned>(power);
   const double sign = conjugate ? -1 : 1;
   if (!derivatives) return take(PowerStep<0>{c_step, exponent, sign});
@@ -44,8 +47,9 @@ HWY_AFTER_NAMESPACE();
 namespace fractalfarm {
 
 void iterate_points(const PlainRun& run, const Offsets& offsets, Escapes& escapes) {
-  if (const auto* shallow = std::get_if<ShallowMap>(&run.formula->map()))
+  if (const auto* shallow = std::get_if<ShallowMap>(&run.formula->map())) {
     return shallow->kind->iterate(run, offsets, escapes);
+  }
   Lanes lanes;
   FRACTALFARM_FOR_ISA(run.isa, iterate)(run, &offsets, lanes, escapes);
 }

@@ -42,8 +42,9 @@ struct QuadraticStep {
 void iterate_quadratic(const PlainRun& run, const Offsets& offsets, Escapes& escapes) {
   const double* coefficients = std::get<ShallowMap>(run.formula->map()).parameters.data();
   Lanes lanes;
-  if (escapes.derivatives > 0)
+  if (escapes.derivatives > 0) {
     return run_loop(QuadraticStep<2>{coefficients}, run, &offsets, lanes, escapes);
+  }
   run_loop(QuadraticStep<0>{coefficients}, run, &offsets, lanes, escapes);
 }
 

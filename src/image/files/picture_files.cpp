@@ -80,16 +80,18 @@ const PictureCodec& codec_of(FileKind kind) {
 std::optional<FileKind> picture_kind(const Path& path) {
   const std::string extension = extension_of(path);
   for (std::size_t k = 0; k < picture_codecs.size(); ++k) {
-    if (std::ranges::count(split_words(picture_codecs[k].extensions), extension) > 0)
+    if (std::ranges::count(split_words(picture_codecs[k].extensions), extension) > 0) {
       return static_cast<FileKind>(k);
+    }
   }
   return std::nullopt;
 }
 
 void check_picture_format(const Path& path, const PictureFormat& format) {
   if (picture_kind(path) != FileKind::jpeg) return;
-  if (format.alpha)
+  if (format.alpha) {
     refuse("{}: a JPEG cannot be transparent; write a TIFF or a PNG", path.string());
+  }
   if (std::max(format.width, format.height) > longest_jpeg_side) {
     refuse("{}: a JPEG has at most {} pixels a side, not {}x{}; write a TIFF or a PNG",
            path.string(), longest_jpeg_side, format.width, format.height);
@@ -156,8 +158,9 @@ bool is_sound_picture(FileKind kind, const Path& path, const PictureFormat& form
   const PictureCodec& codec = codec_of(kind);
   try {
     const File file = File::open_to_read(path);
-    if (codec.seal && origin_by_seal(file, *codec.seal))
+    if (codec.seal && origin_by_seal(file, *codec.seal)) {
       return matches_seal(file, *codec.seal, watch);
+    }
     if (codec.is_sound != nullptr) return codec.is_sound(path, watch);
     codec.read_parts(path, format, [&](ByteView /*part*/) { watch(); });
     return true;

@@ -39,8 +39,9 @@ ExrReader::ExrReader(Path path) : path_(std::move(path)) {
   try {
     source_ = std::make_unique<Source>(path_);
     if (!source_->file.isComplete()) throw std::runtime_error("it is cut short");
-    if (state_of_seal(File::open_to_read(path_), SealWrapping::bare) == SealState::cut)
+    if (state_of_seal(File::open_to_read(path_), SealWrapping::bare) == SealState::cut) {
       throw std::runtime_error("it is cut short");
+    }
     const char* data = nullptr;
     int size = 0;
     if (!source_->file.header().hasTileDescription()) {
@@ -88,8 +89,9 @@ bool ExrReader::has_row_chunks() const {
 std::size_t ExrReader::row_size() const {
   const Imf::ChannelList& channels = source_->file.header().channels();
   std::size_t size = 0;
-  for (auto channel = channels.begin(); channel != channels.end(); ++channel)
+  for (auto channel = channels.begin(); channel != channels.end(); ++channel) {
     size += channel.channel().type == Imf::HALF ? 2 : 4;
+  }
   return size * width();
 }
 
@@ -136,8 +138,9 @@ Samples ExrReader::read_rows(int first_row, int rows, Channels channels) {
     };
     add(has_channel("N") ? "N" : "N0", Imf::UINT, low);
     add("N1", Imf::UINT, high);
-    for (const RawChannel& channel : raw_channels)
+    for (const RawChannel& channel : raw_channels) {
       add(channel.name, Imf::FLOAT, samples.*channel.values);
+    }
     source_->file.setFrameBuffer(buffer);
     source_->file.readPixels(corner.y, corner.y + rows - 1);
   } catch (const std::exception& error) {

@@ -49,8 +49,9 @@ Buffer<std::uint8_t> eight_bit_rows(Isa isa, PictureFormat format, const Band& b
   if (format.dither) format.bits = 8;
   Buffer<std::uint8_t> samples = make_srgb_rows(isa, format, band);
   if (format.bits == 8) return samples;
-  for (std::size_t k = 0; 2 * k < samples.size(); ++k)
+  for (std::size_t k = 0; 2 * k < samples.size(); ++k) {
     samples[k] = ((samples[2 * k] << 8 | samples[2 * k + 1]) + 128) / 257;
+  }
   samples.resize(samples.size() / 2);
   return samples;
 }

@@ -55,8 +55,9 @@ bool has_own_beginning(const File& file) {
     const Bytes head = file.read_at(at, 8 + job_label.size());
     if (head.size() < 8) return false;
     const std::string_view type = view_text(head).substr(4, 4);
-    if (type != "pHYs" && view_text(head).substr(4) != "iTXt" + std::string(job_label))
+    if (type != "pHYs" && view_text(head).substr(4) != "iTXt" + std::string(job_label)) {
       types += type;
+    }
     at += read_big_endian(head) + std::uint64_t{12};
   }
   return types == "IHDRsRGBgAMAcHRMIDAT";

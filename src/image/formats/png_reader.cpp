@@ -57,7 +57,7 @@ Buffer<Rgba> inflate_png_rows(const PictureFormat& format, ByteView deflated, in
 
 template <int Bits>
 void decode_samples(const PictureFormat& format, ByteView samples, Rgba* colors) {
-  constexpr int top = (1 << Bits) - 1;
+  static constexpr int top = (1 << Bits) - 1;
   static const auto light = [] {
     std::vector<float> table(top + 1);
     for (int code = 0; code <= top; ++code) table[code] = srgb_to_linear(1.0 * code / top);
@@ -109,8 +109,9 @@ Buffer<Rgba> PngReader::read_band(std::size_t band, int rows) const {
 }
 
 void PngReader::read_rows(const TakePart& take) const {
-  for (const Range band : bands_)
+  for (const Range band : bands_) {
     inflate_samples(format_, file_.read_at(band.begin, band.size()), format_.height, take);
+  }
 }
 
 }  // namespace fractalfarm

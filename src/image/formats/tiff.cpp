@@ -43,8 +43,9 @@ void add_left_samples(const PictureFormat& format, const std::uint8_t* row,
 Bytes unpack_strip(const PictureFormat& format, ByteView strip) {
   Bytes predicted(format.pixel_size() * format.width);
   uLongf size = predicted.size();
-  if (uncompress(predicted.data(), &size, strip.data(), strip.size()) != Z_OK)
+  if (uncompress(predicted.data(), &size, strip.data(), strip.size()) != Z_OK) {
     fail("a row of a TIFF is damaged");
+  }
   Bytes row(predicted.size());
   add_left_samples<1>(format, predicted.data(), row.data(), row.data());
   return row;
@@ -178,8 +179,9 @@ PictureNotes read_tiff_notes(const Path& path) {
   const char* software = "";
   TIFFGetField(tiff.get(), TIFFTAG_SOFTWARE, &software);
   if (software == tiff_software && state_of_seal(file, SealWrapping::bare) != SealState::in_place &&
-      has_own_layout(file, tiff))
+      has_own_layout(file, tiff)) {
     fail("it is cut short");
+  }
   return PictureNotes::from_joined(text.substr(tiff_job_label.size()));
 }
 
@@ -191,8 +193,9 @@ bool is_own_tiff(const Path& path) {
 void read_tiff_rows(const Path& path, const PictureFormat& format, const TakePart& take) {
   const File file = File::open_to_read(path);
   const TiffFile tiff(file);
-  for (int row = 0; row < format.height; ++row)
+  for (int row = 0; row < format.height; ++row) {
     take(unpack_strip(format, read_strip(file, tiff, row)));
+  }
 }
 
 Thumbnail shrink_tiff(const Path& path, int box_width, int box_height) {

@@ -23,9 +23,10 @@ Sound::Sound(Path source, const RangeSet& frames, double fps) : source_(std::mov
   std::vector<Range> runs = frames.ranges();
   follows_frames_ = runs.size() == 1 || (runs.size() <= most_spans && runs.size() < frames.size());
   if (!follows_frames_) runs = {{runs[0].begin, runs[0].begin + frames.size()}};
-  for (const Range run : runs)
+  for (const Range run : runs) {
     spans_.emplace_back(static_cast<double>(run.begin - 1) / fps,
                         static_cast<double>(run.end - 1) / fps);
+  }
 }
 
 std::string Sound::decode(std::string_view output_options, const std::string& output,

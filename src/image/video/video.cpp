@@ -76,8 +76,9 @@ void choose_preset(const VideoFormat::Wishes& wishes, const std::string& name,
   }
   const bool may_be_quick = format.codec == "h264" && !wishes.quality;
   format.preset = wishes.preset.value_or(may_be_quick ? "veryfast" : former_preset);
-  if (may_be_quick && format.preset.ends_with("fast") && format.preset != "fast")
+  if (may_be_quick && format.preset.ends_with("fast") && format.preset != "fast") {
     format.quality = 15;
+  }
 }
 
 constexpr int trial_side = 64;

@@ -36,8 +36,9 @@ bool names_an_ffmpeg_version(const File& file) {
     const Bytes bytes = file.read_at(from, reach);
     const std::string_view text = view_text(bytes);
     for (std::size_t at = 0; (at = text.find("Lavf", at)) != std::string_view::npos; ++at) {
-      if (text.substr(at + 4, 4).find_first_not_of("0123456789.") == std::string_view::npos)
+      if (text.substr(at + 4, 4).find_first_not_of("0123456789.") == std::string_view::npos) {
         return true;
+      }
     }
   }
   return false;
@@ -87,8 +88,9 @@ Arguments joining_arguments(const Joining& joining, const Path& video, const Wat
   Arguments arguments;
   // ffmpeg would decode the first frames of every piece, which takes ten times as long as copying
   // it. These codecs state all that the container needs in their headers, so it gets no decoder.
-  if (joining.format.codec.starts_with("h26") && !is_finished_video(joining))
+  if (joining.format.codec.starts_with("h26") && !is_finished_video(joining)) {
     add_words(arguments, "-codec_whitelist none");
+  }
   if (is_finished_video(joining)) {
     arguments.insert(arguments.end(), {"-i", file_argument(joining.pieces[0].path)});
   } else {
@@ -102,8 +104,9 @@ Arguments joining_arguments(const Joining& joining, const Path& video, const Wat
   // ProRes.
   add_words(arguments, fmt::format("-map_metadata -1 {}", color_options));
   std::vector<std::string> filters;
-  if (joining.format.codec == "prores")
+  if (joining.format.codec == "prores") {
     filters.emplace_back("prores_metadata=color_primaries=bt709:colorspace=bt709");
+  }
   if (is_finished_video(joining) && wrapping_of(video) == SealWrapping::matroska) {
     // Matroska has delayed the pictures for the old sound's lead-in, and rounded their durations
     // down.
@@ -140,17 +143,19 @@ void join_pieces(const Joining& joining, const Path& video, const Watch& watch,
   PendingFile whole(video);
   Ffmpeg ffmpeg(video, arguments, watch, joining.folder);
   for (std::size_t k = 0; k < joining.pieces.size() && has_gates; ++k) {
-    if (k + 1 < joining.pieces.size() && !make_gate(joining.pieces[k + 1]))
+    if (k + 1 < joining.pieces.size() && !make_gate(joining.pieces[k + 1])) {
       fail("cannot write {}: {}", video.string(), error_text(errno));
+    }
     ffmpeg.wait_until([&] { return has_piece(k) && try_to_open_gate(joining.pieces[k]); });
     unlink(gate_of(joining.pieces[k]).c_str());
   }
   ffmpeg.finish();
   const std::uint64_t frames =
       count_frames(PendingFile::temporary_name(video), false, watch).value_or(0);
-  if (frames != frames_in(joining))
+  if (frames != frames_in(joining)) {
     fail("cannot write {}: ffmpeg joined {} frames, not {}", video.string(), frames,
          frames_in(joining));
+  }
   add_seal(whole.file(), wrapping_of(video), watch);
   whole.commit();
 }
@@ -174,11 +179,13 @@ FoundVideo identify_video(const Path& video, const Watch& watch) {
   }
   constexpr std::string_view key = "comment=";
   for (const std::string_view line : split(text, '\n')) {
-    if (to_lower(line).starts_with(fmt::format("{}fractalfarm ", key)))
+    if (to_lower(line).starts_with(fmt::format("{}fractalfarm ", key))) {
       found.comment = line.substr(key.size());
+    }
   }
-  if (!sealed && !found.comment.empty())
+  if (!sealed && !found.comment.empty()) {
     found.origin = names_an_ffmpeg_version(*file) ? Origin::edited : Origin::own;
+  }
   return found;
 }
 

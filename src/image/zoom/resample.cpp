@@ -133,8 +133,9 @@ class Resampler {
     if (lowest == highest) {
       const std::int64_t first_row = first_rows_[lowest];
       const std::uint8_t* const* const list = lists_[lowest];
-      for (int k = 0; k < tile_side; ++k)
+      for (int k = 0; k < tile_side; ++k) {
         at.rows[k] = list + std::max(at.row[k] - static_cast<int>(first_row), 0);
+      }
       return;
     }
     for (int k = 0; k < tile_side; ++k) {

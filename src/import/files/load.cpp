@@ -94,8 +94,9 @@ Imported read_by_content(const Path& path) {
   const bool is_deepdrill =
       has_key(settings, "location.depth") ||
       ((extension == ".ini" || extension == ".loc") && !has_key(settings, "program"));
-  if (extension_of(path.stem()) == ".f3" || (!is_deepdrill && looks_like_fraktaler3(settings)))
+  if (extension_of(path.stem()) == ".f3" || (!is_deepdrill && looks_like_fraktaler3(settings))) {
     return import_fraktaler3(settings, source);
+  }
   return import_place(text, source).value_or(imported);
 }
 

@@ -72,8 +72,9 @@ class PlaceFile {
     if (!given_.contains("re")) return std::nullopt;
     if (!given_.contains("im")) out_.stop("the place has a real part, but no imaginary one");
     out_.set("view.center", DecimalComplex{given_.at("re"), given_.at("im")});
-    if (!given_.contains("view.zoom"))
+    if (!given_.contains("view.zoom")) {
       out_.warn("the place has no zoom; give one with --set view.zoom=1e6");
+    }
     out_.warn_of_unknown(unknown_);
     return out_;
   }
@@ -99,11 +100,13 @@ class PlaceFile {
   }
 
   void set(std::string_view key, const std::string& shown, std::string_view value) {
-    if ((key == "im" && value.ends_with('i')) || (key == "view.zoom" && value.ends_with('x')))
+    if ((key == "im" && value.ends_with('i')) || (key == "view.zoom" && value.ends_with('x'))) {
       value.remove_suffix(1);
+    }
     const Decimal number = out_.decimal(shown, value);
-    if (!given_.try_emplace(key, number).second)
+    if (!given_.try_emplace(key, number).second) {
       out_.stop(shown + " is given twice; a file holds one place");
+    }
     if (key.find('.') != std::string_view::npos) out_.set(std::string(key), number.text());
   }
 

@@ -41,8 +41,9 @@ void PictureOutput::look_at(std::int64_t frame, Replacements& replacements) {
   const auto [origin, notes] = identify_picture(kind_, path);
   const Match match =
       origin == Origin::own ? spec_.labels.match(notes.job, kind_, frame) : Match::none;
-  if (match == Match::whole && spec_.may_keep_picture(kind_, path))
+  if (match == Match::whole && spec_.may_keep_picture(kind_, path)) {
     return missing_.erase(Range::single(frame));
+  }
   const bool is_damaged = match == Match::whole ? spec_.may_keep(path) : notes.job.empty();
   replacements.add(path, origin,
                    is_damaged              ? "is damaged"
@@ -67,11 +68,13 @@ void PictureOutput::warn_of_strays(const RangeSet& others) const {
     return frame_path(spec_.job, pattern_, static_cast<std::int64_t>(frame)).string();
   };
   std::vector<std::string> runs;
-  for (const Range run : strays.ranges())
+  for (const Range run : strays.ranges()) {
     runs.push_back(name_of(run.begin) + (run.size() > 1 ? " to " + name_of(run.end - 1) : ""));
+  }
   constexpr std::size_t most_named = 4;
-  if (runs.size() > most_named)
+  if (runs.size() > most_named) {
     runs.erase(runs.begin() + most_named - 1, runs.end() - 1)->insert(0, "and others up to ");
+  }
   spec_.warn(fmt::format("{} also has {} of another job, which this run leaves there: {}",
                          pattern_.string(), plural(strays.size(), "frame"), join(runs, ", ")));
 }

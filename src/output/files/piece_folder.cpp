@@ -66,8 +66,9 @@ RangeSet PieceFolder::present(std::size_t count) const {
   const std::set<Path> paths(listed.begin(), listed.end());
   RangeSet found;
   for (std::size_t piece = 0; piece < count && !paths.empty(); ++piece) {
-    if (paths.contains(path_of(piece)) && spec_.may_keep(path_of(piece)))
+    if (paths.contains(path_of(piece)) && spec_.may_keep(path_of(piece))) {
       found.insert(Range::single(piece));
+    }
   }
   return found;
 }

@@ -112,8 +112,9 @@ VideoFiles::Use VideoFiles::look_at_video() const {
                : label.frames == 0 && count_frames(path_, false, spec_.watch()) == label_.frames;
   };
   if (is_same && spec_.may_keep(path_) && spec_.ledger->is_whole(path_, read_all)) {
-    if (found.is_sealed ? label.sound == label_.sound : is_joined_rightly(spec_, format_, label))
+    if (found.is_sealed ? label.sound == label_.sound : is_joined_rightly(spec_, format_, label)) {
       return Use::all;
+    }
     spec_.note(fmt::format("{} keeps its pictures; only its sound and its tags are replaced",
                            path_.string()));
     return Use::pictures;
@@ -150,10 +151,12 @@ void VideoFiles::use(const Originals& originals) {
 void VideoFiles::start_joining() {
   if (std::exchange(has_begun_joining_, true)) return;
   Joining joining{folder_.path(), {}, format_, std::nullopt, label_.text()};
-  if (spec_.job.video.audio)
+  if (spec_.job.video.audio) {
     joining.sound.emplace(*spec_.job.video.audio, spec_.frames, format_.fps);
-  for (std::size_t piece = 0; piece < pieces_.size(); ++piece)
+  }
+  for (std::size_t piece = 0; piece < pieces_.size(); ++piece) {
     joining.pieces.push_back({folder_.path_of(piece), pieces_[piece].size()});
+  }
   if (use_ == Use::pictures) joining.pieces = {{path_, label_.frames}};
   const auto watch = [this] {
     if (gives_up_) throw Cancelled();

@@ -83,8 +83,9 @@ FlameState FlameScene::between_keyframes(double moment) const {
   for (const Keyframe& key : keys.all()) {
     const auto to = static_cast<double>(key.frame);
     FlameState next = changed_by(key, state, job_.color);
-    if (to > moment)
+    if (to > moment) {
       return blend_states(state, next, eased(key.easing, (moment - from) / (to - from)));
+    }
     state = std::move(next);
     from = to;
   }
