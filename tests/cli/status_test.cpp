@@ -119,7 +119,11 @@ TEST_CASE("the preview of a chaos game shows the points so far") {
   CHECK(status_of(scratch, "a.png --preview p.png")["rate_unit"] == "points/s");
   const Png preview = read_png(scratch / "p.png");
   CHECK(chequered_share(preview) < 0.01);
-  CHECK(std::ranges::max(preview.values) > 50);
+  // Each share finishes one part of the fern, and the first to come may be a faint one.
+  CHECK(running.wait_until([&] {
+    status_of(scratch, "a.png --preview p.png");
+    return std::ranges::max(read_png(scratch / "p.png").values) > 50;
+  }));
 }
 
 }  // namespace fractalfarm::test

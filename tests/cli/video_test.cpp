@@ -143,7 +143,7 @@ TEST_CASE("a rank with no ffmpeg, or another encoder, gets other work") {
   const Words odd = with_ffmpeg_script(
       scratch,
       "[ \"$OMPI_COMM_WORLD_RANK\" = 1 ] && exit 127\n"
-      "[ \"$OMPI_COMM_WORLD_RANK\" = 2 ] && set -- $(echo \"$@\" | sed s/faster/fast/)");
+      "[ \"$OMPI_COMM_WORLD_RANK\" = 2 ] && set -- $(echo \"$@\" | sed s/veryfast/faster/)");
   const Ended ended =
       run(scratch, odd + command("fractalfarm render a.toml -o a.mp4 --ranks 3 --idle-master"));
   CHECK_THAT(ended.output, says("has no ffmpeg that can encode h264") &&
