@@ -14,8 +14,24 @@ find scripts tests cluster .ci \( -name '*.sh' -o -name '*.bash' -o -name '*.sba
 
 scripts/layers.sh
 
-# A module is linted as it is compiled, in one file, so that its headers are read only once.
-sed -n 's/^ *"file": "\(.*\)",\?$/\1/p' build-lint/compile_commands.json | grep -v catch_main | tac |
-  with_huge_pages xargs -d '\n' -P "$(nproc)" -n 1 clang-tidy -p build-lint --quiet --extra-arg=-Wno-unknown-warning-option 2>&1 |
-  { grep -v 'warnings\? generated' || true; }
+# Most of clang-tidy's time goes to the system's headers, so it gets few files that include many. A
+# module is one file already. The vector kernels become one, which Highway reads for each target; the
+# Fourier transform stays apart, since its vectors are of another kind.
+files=$(sed -n 's/^ *"file": "\(.*\)",\?$/\1/p' build-lint/compile_commands.json | grep -v catch_main | tac)
+kernels=$(grep -rl '^#include <hwy/foreach_target' "$root/src" | grep -v /fourier.cpp | sort)
+modules=$(grep '/kernel_objects.dir/Unity/' <<<"$files")
+include_all() { xargs -d '\n' printf '#include "%s"\n' <<<"$1"; }
+name_itself=$'#undef HWY_TARGET_INCLUDE\n#define HWY_TARGET_INCLUDE "'$root'/build-lint/kernels.cpp"'
+{
+  printf '%s\n' '#include "simd/targets.hpp"' "$name_itself" '#include <hwy/foreach_target.h>'
+  include_all "$kernels"
+  echo "$name_itself"
+} >build-lint/kernels.cpp
+include_all "$modules" >build-lint/modules.cpp
+
+{
+  printf '%s\n' "$root"/build-lint/{kernels,modules}.cpp
+  grep -vFx -e "$kernels" -e "$modules" <<<"$files"
+} | with_huge_pages xargs -d '\n' -P "$(nproc)" -n 1 clang-tidy -p build-lint --quiet \
+  --extra-arg=-Wno-unknown-warning-option 2>&1 | { grep -v 'warnings\? generated' || true; }
 echo "lint: clean"

@@ -16,15 +16,15 @@ constexpr int lanes = lane_count;
 
 /// Neighbouring columns of one real product.
 template <int Vectors>
-using Block = std::array<Vector, Vectors>;
+using Columns = std::array<Vector, Vectors>;
 
 /// Adds a[i] b[k - i] for all i < end to the columns k from `column` on, for each of `Count` pairs
 /// of numbers. Going through i a vector's length at a time lets each load of b serve every vector.
 template <int Count, int Vectors>
 HWY_INLINE void add_products(const double* const* a, const double* const* b, int column, int end,
-                             Block<Vectors>* sums) {
+                             Columns<Vectors>* sums) {
   for (int phase = 0; phase < lanes && end > 0; ++phase) {
-    std::array<Block<Vectors>, Count> window;
+    std::array<Columns<Vectors>, Count> window;
 #pragma GCC unroll 12
     for (int k = 0; k < Count * Vectors; ++k) {
       window[k / Vectors][k % Vectors] =
@@ -51,7 +51,7 @@ HWY_INLINE void add_products(const double* const* a, const double* const* b, int
 
 /// A square has each product of a digit before the middle twice, so those are found once.
 template <int Count, int Vectors>
-HWY_INLINE void add_squares(const double* const* numbers, int column, Block<Vectors>* sums) {
+HWY_INLINE void add_squares(const double* const* numbers, int column, Columns<Vectors>* sums) {
   add_products<Count, Vectors>(numbers, numbers, column, column / 2, sums);
 #pragma GCC unroll 12
   for (int k = 0; k < Count * Vectors; ++k) {
@@ -62,7 +62,7 @@ HWY_INLINE void add_squares(const double* const* numbers, int column, Block<Vect
 #pragma GCC unroll 3
     for (int n = 0; n < Count; ++n) {
       const double* middle = numbers[n] + column / 2;
-      Block<Vectors> window;
+      Columns<Vectors> window;
 #pragma GCC unroll 6
       for (int v = 0; v < Vectors; ++v) window[v] = load(middle - phase + v * lanes);
       window[0] = hn::IfThenZeroElse(is_before_middle, window[0]);
@@ -83,9 +83,9 @@ template <int Count, int Vectors>
 HWY_INLINE void multiply_block(const LongProduct& p, int column) {
   const std::array<const double*, 3> a{p.a.x, p.a.y, p.a.sum};
   const std::array<const double*, 3> b{p.b.x, p.b.y, p.b.sum};
-  std::array<Block<Vectors>, 3> products;
+  std::array<Columns<Vectors>, 3> products;
   for (int n = 0; n < 3; n += Count) {
-    std::array<Block<Vectors>, Count> sums;
+    std::array<Columns<Vectors>, Count> sums;
 #pragma GCC unroll 12
     for (int k = 0; k < Count * Vectors; ++k) sums[k / Vectors][k % Vectors] = all(0);
     if (p.a.x == p.b.x) {
