@@ -96,7 +96,7 @@ TEST_CASE("sound with flaws, chapters or many channels is taken, as plain ffmpeg
 tone="ffmpeg -v error -f lavfi -i sine=d=1"
 $tone -f wav - >piped.wav
 $tone whole.wav && head -c 80001 whole.wav >cut.wav
-$tone -t 0.3 one.mp3 && $tone -ar 22050 -ac 2 two.mp3 && cat one.mp3 two.mp3 >joined.mp3
+$tone -t 0.2 one.mp3 && $tone -ar 22050 -ac 2 two.mp3 && cat one.mp3 two.mp3 >joined.mp3
 $tone -i chapters.txt -map_metadata 1 chapters.m4a
 $tone -af 'pan=5.1(side)|FL=c0|FR=c0|FC=c0' -c:a ac3 side.ac3
 )");
