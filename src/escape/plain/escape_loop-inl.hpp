@@ -186,7 +186,7 @@ class EscapeLoop {
 
   HWY_INLINE void step_carefully(Careful& group, int steps) const {
     std::array<Orbits, careful_ways> free{group[0].last, group[1].last};
-    Round<decltype(free)> round{run_.phase};
+    Round<decltype(free)> round{run_.phase, free};
     for (; steps > 0 && !hn::AllFalse(Doubles(), hn::Or(group[0].running, group[1].running));
          --steps) {
       step_group(step_, free, round);
@@ -239,7 +239,7 @@ class EscapeLoop {
       stayed[way] = hn::FirstN(Doubles(), lane_count);
       if (saving_) first.at(way * lane_count).put(Lanes::saved_x, orbits[way].z);
     }
-    Round<decltype(orbits)> round{run_.phase};
+    Round<decltype(orbits)> round{run_.phase, orbits};
 #pragma GCC unroll 2
     for (int left = block_; left > 0; --left) {
       step_group(step, orbits, round);
