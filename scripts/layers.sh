@@ -11,8 +11,9 @@ cd "$root/src"
 layers=(
   "core:.,text,numbers,system"
   "simd"
-  "raster"
-  "color:.,colorings escape:formula,long,orbit,plain,shallow,bla,deep,. ifs flame lsystem"
+  "raster interpreter"
+  "script"
+  "color:.,colorings escape:formula,long,orbit,plain,shallow,scripted,bla,measures,deep,. ifs flame lsystem"
   "image:.,formats,video,zoom,files job task"
   "import:.,fractint,flame,places,files exact"
   "plans:.,escape,figures,all"
@@ -65,6 +66,6 @@ boost|nlohmann cli/
 toml job/
 pugixml import/
 Imf|openexr|half|zlib|tiff|jpeglib|jerror image/
-hwy simd/|raster/|color/|escape/|ifs/|flame/|image/
+hwy simd/|interpreter/|raster/|color/|escape/|ifs/|flame/|image/
 mpfr core/
 LIBRARIES

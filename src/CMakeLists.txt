@@ -35,8 +35,8 @@ function(add_cold_modules target)
   set_target_properties(${target} PROPERTIES UNITY_BUILD_MODE BATCH UNITY_BUILD_BATCH_SIZE 0)
 endfunction()
 
-add_modules(kernel_objects core simd raster color escape ifs flame lsystem exact)
-add_cold_modules(job_objects job)
+add_modules(kernel_objects core simd interpreter raster color escape ifs flame lsystem exact)
+add_cold_modules(job_objects script job)
 set_source_files_properties(core/version.cpp PROPERTIES
   COMPILE_DEFINITIONS FRACTALFARM_VERSION="${PROJECT_VERSION}")
 # The cache must never give an orbit that other code has made, so its keys hold a checksum of that code.
