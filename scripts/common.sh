@@ -7,7 +7,7 @@ root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 export FRACTALFARM_CACHE_GB=0
 
 build_packages=(g++ cmake ninja-build pkg-config libopenmpi-dev openmpi-bin
-  libboost-program-options-dev libopenexr-dev libhwy-dev libmpfr-dev libgmp-dev
+  libboost-program-options-dev libopenexr-dev libhwy-dev libmpfr-dev libmpc-dev libgmp-dev
   libtomlplusplus-dev zlib1g-dev libfmt-dev nlohmann-json3-dev libxxhash-dev libpugixml-dev
   libtiff-dev libjpeg-dev ffmpeg)
 # shellcheck disable=SC2034

@@ -13,9 +13,9 @@ layers=(
   "simd"
   "raster interpreter"
   "script"
-  "color:.,colorings escape:formula,long,orbit,plain,shallow,scripted,bla,measures,deep,. ifs flame lsystem"
-  "image:.,formats,video,zoom,files job task"
-  "import:.,fractint,flame,places,files exact"
+  "color:.,colorings,files escape:formula,long,orbit,plain,shallow,scripted,bla,measures,deep,. ifs flame lsystem"
+  "image:.,formats,video,zoom,files job:.,codecs,text task"
+  "import:.,fractint,fractint/escape,fractint/files,flame,places,files exact"
   "plans:.,escape,figures,all"
   "output:.,files prepare"
   "study dispatch:journal,."
@@ -68,4 +68,5 @@ pugixml import/
 Imf|openexr|half|zlib|tiff|jpeglib|jerror image/
 hwy simd/|interpreter/|raster/|color/|escape/|ifs/|flame/|image/
 mpfr core/
+mpc exact/
 LIBRARIES

@@ -4,6 +4,7 @@ find_package(fmt REQUIRED)
 find_path(TOML_INCLUDE_DIR toml++/toml.h REQUIRED)
 pkg_check_modules(highway REQUIRED IMPORTED_TARGET GLOBAL libhwy>=1.0)
 pkg_check_modules(mpfr REQUIRED IMPORTED_TARGET GLOBAL mpfr gmp)
+find_library(MPC_LIBRARY mpc REQUIRED)
 pkg_check_modules(xxhash REQUIRED IMPORTED_TARGET GLOBAL libxxhash>=0.8)
 
 # An object library of whole modules. A module is a folder, with the folders below it.
@@ -35,8 +36,8 @@ function(add_cold_modules target)
   set_target_properties(${target} PROPERTIES UNITY_BUILD_MODE BATCH UNITY_BUILD_BATCH_SIZE 0)
 endfunction()
 
-add_modules(kernel_objects core simd interpreter raster color escape ifs flame lsystem exact)
-add_cold_modules(job_objects script job)
+add_modules(kernel_objects core simd interpreter raster color escape ifs flame lsystem)
+add_cold_modules(job_objects script job exact)
 set_source_files_properties(core/version.cpp PROPERTIES
   COMPILE_DEFINITIONS FRACTALFARM_VERSION="${PROJECT_VERSION}")
 # The cache must never give an orbit that other code has made, so its keys hold a checksum of that code.
@@ -65,11 +66,11 @@ if(FRACTALFARM_SANITIZE MATCHES undefined)
 endif()
 if(FRACTALFARM_FUZZ)
   # Kernels parse nothing, and tracing their every branch would make the tests crawl.
-  file(GLOB_RECURSE kernels escape/*.cpp raster/*.cpp ifs/chaos.cpp flame/*.cpp color/count_curve.cpp
+  file(GLOB_RECURSE kernels interpreter/*.cpp color/layer_shader.cpp escape/*.cpp raster/*.cpp ifs/chaos.cpp flame/*.cpp color/count_curve.cpp
     color/relief.cpp color/shader.cpp image/*_rows.cpp image/deflate.cpp image/resample.cpp image/exr.cpp study/*.cpp)
   set_property(SOURCE ${kernels} APPEND PROPERTY COMPILE_OPTIONS -fno-sanitize=fuzzer-no-link)
 endif()
-set(kernel_libraries PkgConfig::highway PkgConfig::mpfr PkgConfig::xxhash fmt::fmt Threads::Threads)
+set(kernel_libraries PkgConfig::highway ${MPC_LIBRARY} PkgConfig::mpfr PkgConfig::xxhash fmt::fmt Threads::Threads)
 target_include_directories(job_objects SYSTEM PRIVATE ${TOML_INCLUDE_DIR})
 target_link_libraries(job_objects PUBLIC kernel_objects)
 target_link_libraries(kernel_objects PUBLIC ${kernel_libraries})

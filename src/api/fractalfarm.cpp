@@ -2,8 +2,8 @@
 
 #include "core/text/text_encoding.hpp"
 #include "farm/render_job.hpp"
-#include "job/reader.hpp"
-#include "job/writer.hpp"
+#include "job/text/reader.hpp"
+#include "job/text/writer.hpp"
 #include "prepare/open_job.hpp"
 
 namespace fractalfarm {
@@ -51,8 +51,8 @@ RenderSummary render_file(const std::filesystem::path& job, const RenderOptions&
 
 RenderSummary render_text(const std::string& toml, const RenderOptions& options) {
   LoadedJob loaded{{}, "job", "job", {}};
-  loaded.job = read_job(read_settings(decode_text(toml), "job"), settings_of(options), "job",
-                        loaded.warnings);
+  loaded.job = read_with_palettes(read_settings(decode_text(toml), "job"), settings_of(options),
+                                  "job", loaded.warnings);
   return render_loaded(std::move(loaded), options);
 }
 

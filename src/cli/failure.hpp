@@ -24,6 +24,9 @@ struct JobEnding {
   std::vector<std::string> outputs{};
   std::optional<Failure> failure{};
   bool is_open = true;  ///< it has not ended yet, and so shares the fate of the command
+  std::string entry{};  ///< of a pack whose entries are each a job
+
+  [[nodiscard]] std::string name() const { return entry.empty() ? file : file + ":" + entry; }
 };
 
 /// Throws one InputError that names every job which has failed, if any has.

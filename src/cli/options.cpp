@@ -7,8 +7,8 @@
 #include "core/error.hpp"
 #include "core/text/text.hpp"
 #include "fractalfarm/version.hpp"
-#include "job/codecs.hpp"
-#include "job/keys.hpp"
+#include "job/codecs/codecs.hpp"
+#include "job/text/keys.hpp"
 #include "simd/isa.hpp"
 
 namespace fractalfarm {
@@ -24,7 +24,7 @@ struct VerbHelp {
 };
 
 /// In the order of Verb.
-constexpr std::array<VerbHelp, 9> verbs{{
+constexpr std::array<VerbHelp, 10> verbs{{
     {"render", "JOB...", "Render jobs, alone or under mpirun or srun.",
      "output set size crop draft entry frames threads isa ranks hostfile idle-master shared-folder "
      "restart no-cache task report quiet"},
@@ -43,6 +43,8 @@ constexpr std::array<VerbHelp, 9> verbs{{
      "json preview"},
     {"locate", "JOB", "Print the job centred on a pixel or a minibrot, or propose new places.",
      "at zoom-by minibrot output set size entry frames no-cache quiet"},
+    {"looks", "JOB", "Make a contact sheet of the job in every look.",
+     "output set size entry frames quiet"},
 }};
 
 std::string overview() {
@@ -52,7 +54,8 @@ std::string overview() {
         fmt::format("  {:<18} {}\n", fmt::format("{} {}", verb.name, verb.operands), verb.summary);
   }
   return text +
-         "\nA JOB is a .toml, .kfr, .f3.toml, .ini, .txt, .par, .ifs, .l, .flam3 or .flame file, "
+         "\nA JOB is a .toml, .kfr, .f3.toml, .ini, .txt, .par, .frm, .ifs, .l, .flam3 or .flame "
+         "file, "
          "or a picture "
          "that fractalfarm "
          "wrote.\n"
@@ -140,7 +143,8 @@ po::options_description all_options(Options& o, KeyOptions& keys) {
   add("crop", text(keys.crop, "WxH+X+Y"), "only this rectangle, with the whole frame's pixels");
   add("draft", po::bool_switch(&o.draft),
       "a quick, small look in the final colours; a sequence to one picture is a contact sheet");
-  add("entry", text(o.entry, "NAME"), "which entry of a Fractint file or a pack of flames");
+  add("entry", text(o.entry, "NAME"),
+      "which entry of a Fractint file or a pack of flames; each takes them all, one by one");
   add("frames", text(o.frames, "LIST"), "1-100, 1-100x5, 3,7,20-30; the first frame is 1");
   add("seed", whole(o.seed, "--seed", 0, INT64_MAX),
       o.verb == Verb::search ? "picks the maps; by default 1" : "picks the pixels; by default 1");

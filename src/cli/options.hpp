@@ -8,7 +8,7 @@
 
 namespace fractalfarm {
 
-enum class Verb { render, check, recolor, search, orbit, dimension, verify, status, locate };
+enum class Verb { render, check, recolor, search, orbit, dimension, verify, status, locate, looks };
 
 /// A parsed command line. Each command reads only its own members.
 struct Options {

@@ -40,11 +40,12 @@ std::string report_json(const WorkerPool& pool, const JobFigures& figures,
                     {"lost", pool.scheduler().is_lost(rank)}});
   }
   Json jobs = Json::array();
-  for (const auto& [file, outputs, failure, is_open] : endings) {
+  for (const auto& [file, outputs, failure, is_open, entry] : endings) {
     jobs.push_back({{"file", file},
                     {"outputs", outputs},
                     {"exit_code", failure ? failure->exit_code : exit_code::whole},
                     {"error", failure ? Json(failure->text) : Json()}});
+    if (!entry.empty()) jobs.back()["entry"] = entry;
   }
   const Json report{{"version", version()},
                     {"exit_code", exit_code},

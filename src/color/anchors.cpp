@@ -9,13 +9,26 @@
 
 namespace fractalfarm {
 
-std::optional<Anchor> fit_anchor(const Samples& samples) {
-  std::vector<double> counts;
+void add_smooth_counts(const Samples& samples, std::vector<double>& counts) {
   for (std::size_t i = 0; i < samples.size(); ++i) {
     if (samples.count[i] < 0) continue;
     const double fraction = samples.fraction.empty() ? 0 : samples.fraction[i];
     counts.push_back(static_cast<double>(samples.count[i]) + fraction);
   }
+}
+
+std::vector<double> quantiles_of(std::vector<double> counts) {
+  constexpr std::size_t shares = 1024;
+  std::ranges::sort(counts);
+  std::vector<double> quantiles;
+  for (std::size_t k = 0; k <= shares && !counts.empty(); ++k)
+    quantiles.push_back(counts[k * (counts.size() - 1) / shares]);
+  return quantiles;
+}
+
+std::optional<Anchor> fit_anchor(const Samples& samples) {
+  std::vector<double> counts;
+  add_smooth_counts(samples, counts);
   if (counts.empty()) return std::nullopt;
   std::ranges::sort(counts);
   // Rounded, so that the last bits of a count, which follow the image's size, change no colour.

@@ -25,6 +25,12 @@ using Anchors = std::vector<Anchor>;
 /// The anchor for a view's samples, or nothing if none of them escaped.
 std::optional<Anchor> fit_anchor(const Samples& samples);
 
+/// Appends the smooth counts of the samples that escaped.
+void add_smooth_counts(const Samples& samples, std::vector<double>& counts);
+
+/// For ColorScene.
+std::vector<double> quantiles_of(std::vector<double> counts);
+
 /// Adds a wider view's anchor, unless its counts begin where the last one's do.
 void add_anchor(Anchors& anchors, const std::optional<Anchor>& anchor);
 

@@ -107,6 +107,27 @@ float srgb_to_linear(double value) {
                                              : stable::pow((value + 0.055) / 1.055, 2.4));
 }
 
+float linear_to_srgb(double light) {
+  return static_cast<float>(light <= 0.0031308 ? 12.92 * light
+                                               : 1.055 * stable::pow(light, 1 / 2.4) - 0.055);
+}
+
+Rgba to_linear_light(Rgba values) {
+  constexpr int steps = 2040;
+  static const std::array<float, steps + 2> table = [] {
+    std::array<float, steps + 2> lights{};
+    for (int k = 0; k < steps + 2; ++k) lights[k] = srgb_to_linear(1.0 * k / steps);
+    return lights;
+  }();
+  for (int k = 0; k < 3; ++k) {
+    const float place = std::clamp<float>(values[k], 0, 1) * steps;
+    const auto index = static_cast<int>(place);
+    values[k] =
+        table[index] + (table[index + 1] - table[index]) * (place - static_cast<float>(index));
+  }
+  return values;
+}
+
 Rgba Color::linear() const {
   return transparent ? Rgba{} : Rgba{to_linear(red), to_linear(green), to_linear(blue), 1};
 }

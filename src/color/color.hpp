@@ -12,6 +12,10 @@ namespace fractalfarm {
 
 /// Both run from 0 to 1.
 float srgb_to_linear(double value);
+float linear_to_srgb(double light);
+
+/// The linear light of sRGB values from 0 to 1, by a table that is within 2e-7.
+Rgba to_linear_light(Rgba values);
 
 /// A colour as people write it: 8-bit sRGB.
 struct Color {

@@ -7,23 +7,27 @@
 
 namespace fractalfarm {
 
-struct Style;
+struct Layer;
 
 /// A value of color.method: a way from samples to positions in the palette. Each has a file in
-/// color/colorings.
+/// color/colorings, or is a script in scripted.cpp there.
 struct Coloring {
   struct Settings {
-    const Style& style;
+    const Layer& layer;
     CountCurve curve;  ///< its offset is to be added to every position
     Isa isa;
   };
 
   std::string_view name;
   std::string_view picks_by;  ///< for the key's help
-  Channels reads;
+  Channels reads{};
 
-  /// Writes a position from 0 to 1 for each sample. Without it, all that escapes is white.
-  void (*find_positions)(const Settings& settings, const Samples& samples, float* positions);
+  /// Writes a position from 0 to 1 for each sample. Without it or a script, all that escapes is
+  /// white.
+  void (*find_positions)(const Settings& settings, const Samples& samples,
+                         float* positions) = nullptr;
+
+  std::string_view script{};
 };
 
 std::span<const Coloring* const> colorings();

@@ -130,7 +130,56 @@ std::vector<std::string> palette_names() {
   return names;
 }
 
-Palette::Palette(const PaletteChoice& choice) {
+void Palette::tabulate(const std::vector<ColorStop>& stops, Mixing mixing) {
+  // Between two entries it goes straight in linear light, so another space needs many for each
+  // stop.
+  const std::size_t steps =
+      divide_rounding_up(4 * least_steps, 32 * stops.size()) * 32 * stops.size();
+  const auto in_space = [&](Color color) {
+    return mixing == Mixing::oklab
+               ? to_oklab(color)
+               : Rgba{1.0F * color.red, 1.0F * color.green, 1.0F * color.blue, 255} / 255;
+  };
+  std::vector<double> places{stops.back().position - 1};
+  std::vector<Rgba> colors{in_space(stops.back().color)};
+  for (std::size_t k = 0; k <= stops.size(); ++k) {
+    places.push_back(stops[k % stops.size()].position + (k == stops.size() ? 1 : 0));
+    colors.push_back(in_space(stops[k % stops.size()].color));
+  }
+  for (std::size_t step = 0, k = 0; step <= steps; ++step) {
+    const double place = static_cast<double>(step) / static_cast<double>(steps);
+    while (k + 2 < places.size() && (step == steps ? places[k + 1] < 1 : places[k + 1] <= place))
+      ++k;
+    const Rgba color =
+        mix(colors[k], colors[k + 1],
+            static_cast<float>((place - places[k]) / std::max(places[k + 1] - places[k], 1e-30)));
+    table_.push_back(mixing == Mixing::oklab ? from_oklab(color) : to_linear_light(color));
+  }
+  table_.push_back(table_.back());
+  steps_ = static_cast<float>(steps);
+  color_count_ = stops.size();
+  span_ = std::min(stops.back().position, 1 - 1e-6);
+}
+
+void Palette::encode() {
+  for (Rgba& color : table_) {
+    for (int k = 0; k < 3; ++k) color[k] = linear_to_srgb(color[k]);
+  }
+}
+
+Palette::Palette(const PaletteChoice& choice, Mixing mixing) {
+  if (const auto* placed = std::get_if<std::vector<ColorStop>>(&choice)) {
+    tabulate(*placed, mixing);
+    return;
+  }
+  if (const auto* list = std::get_if<std::vector<Color>>(&choice);
+      list != nullptr && mixing == Mixing::srgb) {
+    std::vector<ColorStop> even;
+    for (const Color color : *list)
+      even.push_back({static_cast<double>(even.size()) / static_cast<double>(list->size()), color});
+    tabulate(even, mixing);
+    return;
+  }
   std::vector<Oklab> stops;
   if (const auto* name = std::get_if<std::string>(&choice)) {
     const auto* palette = std::ranges::find(built_ins, *name, &BuiltIn::name);

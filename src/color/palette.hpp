@@ -9,15 +9,28 @@
 
 namespace fractalfarm {
 
-/// A built-in palette's name, or colours that are spread evenly round the cycle.
-using PaletteChoice = std::variant<std::string, std::vector<Color>>;
+/// A colour at a position of the cycle, from 0 to 1.
+struct ColorStop {
+  double position = 0;
+  Color color;
+};
+
+/// A built-in palette's name, colours that are spread evenly round the cycle, or stops in rising
+/// order.
+using PaletteChoice = std::variant<std::string, std::vector<Color>, std::vector<ColorStop>>;
+
+/// The space in which a palette goes straight from one colour to the next.
+enum class Mixing : std::uint8_t { oklab, srgb };
 
 std::vector<std::string> palette_names();
 
-/// A cycle of colours, blended in Oklab and tabulated in linear light.
+/// A cycle of colours, tabulated in linear light.
 class Palette {
  public:
-  explicit Palette(const PaletteChoice& choice);
+  explicit Palette(const PaletteChoice& choice, Mixing mixing = Mixing::oklab);
+
+  /// From now on it gives sRGB values from 0 to 1, in which layers are blended.
+  void encode();
 
   /// The colour at a position from 0 to 1.
   [[nodiscard]] Rgba at(float position) const {
@@ -38,6 +51,8 @@ class Palette {
   [[nodiscard]] std::size_t color_count() const { return color_count_; }
 
  private:
+  void tabulate(const std::vector<ColorStop>& stops, Mixing mixing);
+
   std::vector<Rgba> table_;
   float steps_ = 0;
   double span_ = 1;

@@ -1,5 +1,8 @@
 #pragma once
 
+#include <span>
+
+#include "color/color.hpp"
 #include "core/rgba.hpp"
 #include "core/samples.hpp"
 #include "simd/isa.hpp"
@@ -15,5 +18,17 @@ struct Relief {
 /// distance estimate, with a slope of about 1 / distance, which gives the terrain's normal without
 /// looking at a neighbour.
 void light_relief(Isa isa, const Relief& relief, const Samples& samples, Rgba* colors);
+
+struct Light {
+  double angle = 135;  ///< where it comes from, in degrees anticlockwise from the right
+  double height = 45;  ///< in degrees above the horizon
+  Color color{255, 255, 255};
+  double gloss = 0;
+};
+
+/// The same terrain under several lights. Together they leave level ground as bright as it was, but
+/// for their gloss.
+void shine_lights(Isa isa, float steepness, std::span<const Light> lights, const Samples& samples,
+                  Rgba* colors);
 
 }  // namespace fractalfarm

@@ -3,23 +3,20 @@
 #include <optional>
 
 #include "color/anchors.hpp"
-#include "color/coloring.hpp"
-#include "color/palette.hpp"
+#include "color/layer.hpp"
+#include "color/relief.hpp"
 
 namespace fractalfarm {
 
-/// The [color] table of a job. docs/jobs.md explains each key.
-struct Style {
-  std::string method = "smooth";
-  PaletteChoice palette = "dawn";
-  double density = 1;
-  double offset = 0;
-  Transfer transfer = Transfer::log;
-  std::optional<double> origin;
-  std::optional<double> scale;
+enum class InsideMethod : std::uint8_t { flat, period, multiplier, distance, value };
+
+/// The [color] table of a job, which is itself the lowest layer. docs/jobs.md explains each key.
+struct Style : Layer {
   Anchors fit;
+  std::vector<Overlay> layers;
+  std::vector<Light> lights;
   Color inside;
-  int sectors = 2;
+  std::optional<InsideMethod> inside_method;
   double relief = 0;
   double light = 135;
   bool dither = false;
@@ -31,19 +28,23 @@ struct Style {
   double highlight_power = -1;
   bool blend = false;
 
-  /// The measurements that this colouring reads.
-  [[nodiscard]] Channels channels() const {
-    Channels read = find_coloring(method).reads;
-    read.distance = read.distance || relief > 0;
-    return read;
-  }
+  /// Itself, and then those over it.
+  [[nodiscard]] std::vector<const Layer*> all_layers() const;
 
-  /// Whether a zoom's map can serve it. That keeps the distance and a palette position, so a
-  /// position must follow from the distance alone, or not depend on it.
-  [[nodiscard]] bool can_be_stored() const {
-    const Channels read = find_coloring(method).reads;
-    return !read.distance || read == Channels{.distance = true};
-  }
+  [[nodiscard]] bool is_lit() const { return relief > 0 || !lights.empty(); }
+  [[nodiscard]] bool colors_inside() const { return inside_method > InsideMethod::flat; }
+
+  /// The measurements that this colouring reads.
+  [[nodiscard]] Channels channels() const;
+
+  /// What its layers say about the measures of the orbit. Throws InputError if two disagree.
+  [[nodiscard]] MeasureSettings measure_settings() const;
+
+  /// Whether a zoom's map can serve it.
+  [[nodiscard]] bool can_be_stored() const;
+
+  /// Whether the script of some layer has this trait.
+  [[nodiscard]] bool some_script(bool (ColorScript::*trait)() const) const;
 };
 
 }  // namespace fractalfarm

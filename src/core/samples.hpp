@@ -16,19 +16,37 @@ struct Channels {
   bool fraction = false;
   bool angle = false;
   bool distance = false;
+  bool value = false;
+  bool stripes = false;
+  bool triangle = false;
+  bool curvature = false;
+  bool trap = false;
+  bool atom = false;
+  bool cycle = false;
+  bool inside_distance = false;
 
-  static constexpr Channels all();
+  /// Those that every raw file has.
+  static constexpr Channels usual() { return {.fraction = true, .angle = true, .distance = true}; }
   bool operator==(const Channels&) const = default;
 };
 
 /// What escape-time iteration found at some points: the raw channels, from which colours follow.
-/// All but the count are 0 where it is negative, and empty if they were not wanted.
+/// They are empty if they were not wanted, and 0 for the points that they say nothing about.
 struct Samples {
   Buffer<std::int64_t> count;
   Buffer<float> fraction;    ///< the smooth count is count + fraction
   Buffer<float> angle;       ///< arg z in turns
   Buffer<float> distance_x;  ///< the distance estimate in pixels, right and down
   Buffer<float> distance_y;
+  Buffer<float> value;  ///< what a script leaves in the variable of that name, also inside
+
+  // The measures of the orbit; see OrbitMeasure.
+  Buffer<float> stripes, triangle, curvature, trap, atom;
+
+  // The cycle of a point inside, if it was found.
+  Buffer<float> period;
+  Buffer<float> multiplier;       ///< its length
+  Buffer<float> inside_distance;  ///< to the edge, in pixels
 
   [[nodiscard]] std::size_t size() const { return count.size(); }
   [[nodiscard]] Channels channels() const;
@@ -45,19 +63,28 @@ struct RawChannel {
   bool Channels::*is_wanted;
 };
 
-/// Raw files, crops, zoom maps and `recolor` follow this table, and escape/plain/measure.cpp fills
-/// the channels. Only the distance changes as the view turns or zooms.
+/// Raw files, crops, zoom maps and `recolor` follow this table, and escape/sampler.cpp has the
+/// channels filled. Only the distances change as the view turns or zooms.
 inline constexpr std::array raw_channels{
     RawChannel{"NF", &Samples::fraction, &Channels::fraction},
     RawChannel{"T", &Samples::angle, &Channels::angle},
     RawChannel{"DEX", &Samples::distance_x, &Channels::distance},
     RawChannel{"DEY", &Samples::distance_y, &Channels::distance},
+    RawChannel{"value", &Samples::value, &Channels::value},
+    RawChannel{"stripes", &Samples::stripes, &Channels::stripes},
+    RawChannel{"triangle", &Samples::triangle, &Channels::triangle},
+    RawChannel{"curvature", &Samples::curvature, &Channels::curvature},
+    RawChannel{"trap", &Samples::trap, &Channels::trap},
+    RawChannel{"atom", &Samples::atom, &Channels::atom},
+    RawChannel{"period", &Samples::period, &Channels::cycle},
+    RawChannel{"multiplier", &Samples::multiplier, &Channels::cycle},
+    RawChannel{"inside_distance", &Samples::inside_distance, &Channels::inside_distance},
+
 };
 
-constexpr Channels Channels::all() {
-  Channels channels;
-  for (const RawChannel& channel : raw_channels) channels.*channel.is_wanted = true;
-  return channels;
+constexpr Channels operator|(Channels a, Channels b) {
+  for (const RawChannel& channel : raw_channels) a.*channel.is_wanted |= b.*channel.is_wanted;
+  return a;
 }
 
 inline Channels Samples::channels() const {

@@ -11,7 +11,10 @@
 
 namespace fractalfarm {
 
+class OrbitMeter;
 class Reference;
+class ScriptSampler;
+struct DeepRun;
 
 /// Iterates points of one view, by whichever method suits it. One thread uses it at a time.
 class Sampler {
@@ -27,22 +30,31 @@ class Sampler {
   [[nodiscard]] Channels channels() const { return channels_; }
 
   /// Whether the last bits of a point's result may depend on the other points of its call.
-  [[nodiscard]] bool mixes_points() const { return reference_ != nullptr; }
+  [[nodiscard]] bool mixes_points() const { return reference_ != nullptr || seeks_cycles(); }
 
   void sample(const Offsets& offsets, Samples& samples);
 
  private:
+  [[nodiscard]] bool seeks_cycles() const {
+    return (channels_.cycle || channels_.inside_distance) && formula_.has_cycles();
+  }
+  [[nodiscard]] DeepRun deep_run() const;
+  void iterate(const Offsets& offsets);
+  void measure_orbits(const Offsets& offsets, Samples& samples);
+
   Formula formula_;
   Point center_;
   Wide spacing_;
   Matrix screen_to_offset_;
   std::shared_ptr<const Reference> reference_;
-  Point shift_;  ///< the offset of the view's centre from the reference's
-  Channels channels_;
+  Point shift_;        ///< the offset of the view's centre from the reference's
+  Channels channels_;  ///< with the fraction, if a measure of the orbit needs it
   Isa isa_;
   std::stop_token stop_;
   Offsets shifted_;
   Escapes escapes_;
+  std::shared_ptr<const ScriptSampler> script_;
+  std::shared_ptr<OrbitMeter> meter_;
 };
 
 /// The offset of the view's centre from `origin`.

@@ -16,7 +16,9 @@ struct PixelValue {
   std::int64_t count = -1;  ///< negative if it did not escape within the limit
   double fraction = 0;      ///< the smooth count is count + fraction
 
-  static auto fields(auto& self) { return std::tie(self.count, self.fraction); }
+  std::vector<double> measures{};  ///< those of the orbit that the job's colours read
+
+  static auto fields(auto& self) { return std::tie(self.count, self.fraction, self.measures); }
 };
 
 struct ExactEscape : PixelValue {
@@ -35,6 +37,9 @@ class ExactFrame {
   /// Whether the count is `count` a thousandth of a pixel away on all four sides.
   [[nodiscard]] bool is_stable(Point position, std::int64_t count) const;
 
+  /// The same for all that agree() compares.
+  [[nodiscard]] bool is_stable(Point position, const PixelValue& value) const;
+
  private:
   [[nodiscard]] Point offset_of(Point position) const;
 
@@ -43,7 +48,7 @@ class ExactFrame {
   std::stop_token stop_;
 };
 
-/// Whether two values have the same count, and smooth counts within 0.02.
+/// Whether two values have the same count, smooth counts within 0.02, and measures within 0.005.
 bool agree(const PixelValue& a, const PixelValue& b);
 
 }  // namespace fractalfarm

@@ -1,7 +1,7 @@
 #include "farm/draft.hpp"
 
 #include "core/error.hpp"
-#include "job/codecs.hpp"
+#include "job/codecs/codecs.hpp"
 #include "output/names.hpp"
 #include "plans/escape/zoom_plan.hpp"
 #include "prepare/resolve.hpp"

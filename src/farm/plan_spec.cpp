@@ -2,9 +2,9 @@
 
 #include "escape/bla/reference.hpp"
 #include "escape/orbit/orbit_builder.hpp"
-#include "job/reader.hpp"
+#include "job/text/reader.hpp"
+#include "job/text/writer.hpp"
 #include "job/timeline.hpp"
-#include "job/writer.hpp"
 #include "plans/all/make_plan.hpp"
 #include "plans/picture_plan.hpp"
 
@@ -12,8 +12,8 @@ namespace fractalfarm {
 namespace {
 
 void write_prepared(const PreparedJob& prepared, ByteWriter& writer) {
-  const auto& [job, anchors, reference] = prepared;
-  writer(write_task_job(job), anchors);
+  const auto& [job, anchors, reference, quantiles] = prepared;
+  writer(write_task_job(job), anchors, quantiles);
   if (!reference) return;
   // Growing by doubling would need three times the memory of a long orbit.
   std::uint64_t size = 1 << 20;
@@ -26,7 +26,7 @@ void write_prepared(const PreparedJob& prepared, ByteWriter& writer) {
 PreparedJob read_prepared(ByteReader& reader, std::size_t size) {
   std::string text;
   PreparedJob prepared;
-  reader(text, prepared.anchors);
+  reader(text, prepared.anchors, prepared.quantiles);
   prepared.job = parse_job(text);
   if (!reader.at_end()) {
     check_orbit_fits(size / 2, 1);

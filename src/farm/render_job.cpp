@@ -6,7 +6,7 @@
 #include "farm/run_record.hpp"
 #include "farm/unfinished_work.hpp"
 #include "farm/version_1.hpp"
-#include "job/writer.hpp"
+#include "job/text/writer.hpp"
 #include "plans/all/make_plan.hpp"
 #include "prepare/prepare.hpp"
 #include "prepare/resolve.hpp"

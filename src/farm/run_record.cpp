@@ -4,7 +4,7 @@
 
 #include "core/error.hpp"
 #include "dispatch/journal/journal_reader.hpp"
-#include "job/writer.hpp"
+#include "job/text/writer.hpp"
 
 namespace fractalfarm {
 namespace {

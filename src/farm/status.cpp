@@ -4,7 +4,7 @@
 
 #include "core/error.hpp"
 #include "dispatch/backlog.hpp"
-#include "job/reader.hpp"
+#include "job/text/reader.hpp"
 #include "plans/all/make_plan.hpp"
 
 namespace fractalfarm {

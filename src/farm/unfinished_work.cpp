@@ -3,8 +3,8 @@
 #include <algorithm>
 
 #include "farm/run_record.hpp"
-#include "job/reader.hpp"
-#include "job/writer.hpp"
+#include "job/text/reader.hpp"
+#include "job/text/writer.hpp"
 
 namespace fractalfarm {
 namespace {

@@ -1,6 +1,6 @@
 #include "farm/version_1.hpp"
 
-#include "job/writer.hpp"
+#include "job/text/writer.hpp"
 #include "plans/escape/zoom_plan.hpp"
 
 namespace fractalfarm {

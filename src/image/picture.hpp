@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <string>
+#include <vector>
 
 #include "core/buffer.hpp"
 #include "core/rgba.hpp"
@@ -25,6 +26,8 @@ struct PictureFormat {
   int jpeg_quality = usual_jpeg_quality;
   int left = 0;  ///< of a crop within its frame, by whose positions the dither is keyed
   int top = 0;
+  Channels channels = Channels::usual();  ///< for Raw::escape
+  int raw_samples = 0;  ///< how many of each pixel's samples are held beside its centre
 
   /// The bytes of a pixel in sRGB samples.
   [[nodiscard]] std::size_t pixel_size() const { return (alpha ? 4 : 3) * bits / 8; }
@@ -50,8 +53,9 @@ struct Band {
   int first_row = 0;
   int rows = 0;
   Buffer<Rgba> colors;
-  Samples raw;         ///< all channels, for Raw::escape
-  Buffer<float> hits;  ///< for Raw::hits
+  Samples raw;                         ///< the format's channels, for Raw::escape
+  Buffer<float> hits;                  ///< for Raw::hits
+  std::vector<Samples> raw_samples{};  ///< see PictureFormat
 };
 
 }  // namespace fractalfarm

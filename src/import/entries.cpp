@@ -40,12 +40,7 @@ class EntrySplitter {
       const std::string name = to_lower(entry.name);
       return name.empty() || name == "comment" || name.starts_with("frm:");
     });
-    std::map<std::string, int> seen;
-    for (Entry& entry : entries_) {
-      if (const int count = ++seen[to_lower(entry.name)]; count > 1) {
-        entry.name += fmt::format(":{}", count);
-      }
-    }
+    number_repeated_names(entries_);
     return std::move(entries_);
   }
 
@@ -67,6 +62,14 @@ class EntrySplitter {
 };
 
 }  // namespace
+
+void number_repeated_names(std::vector<Entry>& entries) {
+  std::map<std::string, int> seen;
+  for (Entry& entry : entries) {
+    if (const int count = ++seen[to_lower(entry.name)]; count > 1)
+      entry.name += fmt::format(":{}", count);
+  }
+}
 
 std::vector<Entry> split_entries(std::string_view text) {
   EntrySplitter splitter;

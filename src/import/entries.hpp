@@ -20,6 +20,8 @@ struct Entry {
   std::vector<Line> lines;  ///< trimmed, and none empty
 };
 
+void number_repeated_names(std::vector<Entry>& entries);
+
 /// Leaves out prose. An entry that lacks its } ends where the next begins.
 std::vector<Entry> split_entries(std::string_view text);
 

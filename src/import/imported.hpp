@@ -65,17 +65,35 @@ struct Imported {
   [[nodiscard]] int whole_power(std::string_view name, double power, int least = 2) const;
 };
 
-/// Each reads decoded text. `folder` is where files that it names are looked for.
+/// A file of Fractint's, and the size in which it is drawn, on which its grid of pixels depends.
+struct FractintFile {
+  std::string source;
+  Path folder{};  ///< where the files that it names are looked for
+  int columns = 1440;
+  int rows = 1080;
+};
+
+// Each importer reads decoded text.
+
 Imported import_kalles_fraktaler(std::string_view text, const std::string& source);
 /// Reads a location of DeepDrill's, or a place as people post them, with lines such as "Re = -0.7".
 /// Gives nothing if the text has no real part.
 std::optional<Imported> import_place(std::string_view text, const std::string& source);
 Imported import_fraktaler3(const Settings& settings, const std::string& source);
-Imported import_parameters(std::string_view text, const std::string& source,
-                           const std::string& entry, const Path& folder);
+Imported import_parameters(std::string_view text, const FractintFile& file,
+                           const std::string& entry);
+Imported import_formula(std::string_view text, const FractintFile& file, const std::string& entry);
 Imported import_ifs(std::string_view text, const std::string& source, const std::string& entry);
 Imported import_flame(std::string_view text, const std::string& source, const std::string& entry);
 Imported import_lsystem(std::string_view text, const std::string& source, const std::string& entry);
+
+// The entries that can be drawn, of a .par file and of a .frm file; and how many flames a file has.
+std::vector<Entry> parameter_entries(std::string_view text);
+std::vector<Entry> formula_entries(std::string_view text);
+std::size_t count_flames(std::string_view text, const std::string& source);
+
+/// The keys of the colouring that a .kfp file describes.
+Imported import_kalles_palette(std::string_view text, const std::string& source);
 
 /// Sets the fractal of one entry of a .ifs file, and returns how many maps it has.
 std::size_t read_ifs_entry(const Entry& entry, Imported& out);

@@ -17,9 +17,10 @@ void add_keys_around(const KeyList<FrameKey>& keys, std::int64_t frame,
     kept.insert(kept.end(), {before, after});
     return std::array{before, after};
   };
-  std::apply([&](auto... members) { (add(members, frame), ...); },
-             std::tuple{&FrameKey::zoom, &FrameKey::rotate, &FrameKey::iterations, &FrameKey::c,
-                        &FrameKey::offset});
+  std::apply(
+      [&](auto... members) { (add(members, frame), ...); },
+      std::tuple{&FrameKey::zoom, &FrameKey::rotate, &FrameKey::iterations, &FrameKey::c,
+                 &FrameKey::offset, &FrameKey::parameters, &FrameKey::layers, &FrameKey::lights});
   // The way between two centres depends on the zoom at both ends.
   for (const FrameKey* end : add(&FrameKey::center, frame)) {
     if (end != nullptr) add(&FrameKey::zoom, end->frame);

@@ -52,6 +52,7 @@ struct ImageKeys {
   std::optional<int> jpeg_quality{};
   std::optional<bool> adaptive{};
   std::optional<Crop> crop{};
+  std::optional<bool> raw_samples{};
 
   /// The part of the frame that is written.
   [[nodiscard]] Crop kept() const { return crop.value_or(Crop{width, height}); }
@@ -68,6 +69,18 @@ struct RenderKeys {
   std::optional<int> band_rows;
 };
 
+/// What a key says of one layer, or of one light. What it leaves out has the job's own value.
+struct LayerPose {
+  std::optional<double> offset;
+  std::optional<double> opacity;
+};
+
+struct LightPose {
+  std::optional<double> angle;
+  std::optional<double> height;
+  std::optional<double> gloss;
+};
+
 /// The values at one frame of an animation.
 struct FrameKey {
   std::int64_t frame = 1;
@@ -77,6 +90,9 @@ struct FrameKey {
   std::optional<std::int64_t> iterations;
   std::optional<DecimalComplex> c;
   std::optional<double> offset;
+  std::optional<Parameters> parameters;
+  std::optional<std::vector<LayerPose>> layers;
+  std::optional<std::vector<LightPose>> lights;
   Easing easing = Easing::linear;  ///< of the way to this key
 };
 

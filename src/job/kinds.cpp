@@ -18,10 +18,30 @@ QuadraticMap from_letter_code(std::string_view code) {
   return map;
 }
 
-Formula::Map PowerKeys::map() const {
+Hybrid PowerKeys::lines() const {
+  std::vector<std::string> texts = formula.value_or(std::vector<std::string>{"mandelbrot"});
+  for (std::string& text : texts) {
+    if (!is_expression(text)) continue;
+    const std::optional<std::string> line = line_of_expression(*script::parse(text));
+    if (!line)
+      refuse(
+          "has '{}' in a list, which takes only powers and folds; a script can take other steps in "
+          "turn",
+          excerpt(text));
+    text = *line;
+  }
+  return Hybrid::parse(texts, power, conjugate);
+}
+
+Formula::Map PowerKeys::map(const std::optional<DecimalComplex>& c) const {
   if (!formula) return PowerMap{power, conjugate};
-  if (formula->size() == 1 && std::ranges::count(shallow_names(), formula->front()) > 0) {
-    return ShallowMap{find_shallow_kind(formula->front())};
+  if (formula->size() == 1) {
+    const std::string& text = formula->front();
+    if (std::ranges::count(shallow_names(), text) > 0) return ShallowMap{find_shallow_kind(text)};
+    if (is_expression(text) && !line_of_expression(*script::parse(text))) {
+      const double radius = std::max(escape_radius, c ? length(c->to_point()) : 0);
+      return ScriptMap::of_expression(text, parameters.value_or(Parameters()), c, radius);
+    }
   }
   const Hybrid hybrid = lines();
   const std::optional<PowerMap> plain = hybrid.as_power_map();
@@ -39,7 +59,7 @@ MapList IfsKeys::barnsley_fern() {
 
 // The two examples differ, since the attractor's escape times have a plain outline.
 QuadraticEscape::QuadraticEscape()
-    : QuadraticKeys{from_letter_code("MARHCCNVOVMO")}, EscapeKeys{std::nullopt, 1000} {}
+    : QuadraticKeys{from_letter_code("MARHCCNVOVMO")}, RadiusKeys{{}, 1000} {}
 
 QuadraticChaos::QuadraticChaos() : QuadraticKeys{from_letter_code("GLXOESFTTPSV")} {}
 

@@ -32,22 +32,28 @@ struct KindName {
 /// For kinds that are coloured by how soon each pixel's orbit escapes.
 struct EscapeKeys {
   std::optional<std::int64_t> iterations;
+};
+
+/// For those whose orbits escape by leaving a circle.
+struct RadiusKeys : EscapeKeys {
   double escape_radius = 625;
 };
 
+/// For kinds whose formula the user may write.
+struct ParameterKeys {
+  std::optional<Parameters> parameters{};
+};
+
 /// For z^power + c, and for the formulas that fold or alternate.
-struct PowerKeys : EscapeKeys {
+struct PowerKeys : RadiusKeys, ParameterKeys {
   std::optional<std::vector<std::string>> formula;
   int power = 2;
   bool conjugate = false;
 
   /// The formula as lines, also if it is a plain power. Throws InputError if it has none.
-  [[nodiscard]] Hybrid lines() const {
-    return Hybrid::parse(formula.value_or(std::vector<std::string>{"mandelbrot"}), power,
-                         conjugate);
-  }
-  /// The formula in the form that is quickest to compute.
-  [[nodiscard]] Formula::Map map() const;
+  [[nodiscard]] Hybrid lines() const;
+  /// The formula in the form that is quickest to compute. `c` is that of a Julia set.
+  [[nodiscard]] Formula::Map map(const std::optional<DecimalComplex>& c = {}) const;
 };
 
 /// Sprott's code: a letter for each coefficient, from A = -1.2 to Y = 1.2. Throws InputError.
@@ -88,7 +94,17 @@ struct Julia : PowerKeys {
   DecimalComplex c{Decimal(-0.74543), Decimal(0.11301)};
 };
 
-struct QuadraticEscape : QuadraticKeys, EscapeKeys {
+struct UserFormula : EscapeKeys, ParameterKeys {
+  static constexpr KindName name{"formula"};
+  script::SharedScript script = script::parse("z = c = pixel : z = c * sin(z), |z| < 2500", 2);
+};
+
+struct Newton : EscapeKeys, ParameterKeys {
+  static constexpr KindName name{"newton"};
+  script::SharedScript function = script::parse("z^3 - 1");
+};
+
+struct QuadraticEscape : QuadraticKeys, RadiusKeys {
   static constexpr KindName name{"quadratic", "escape"};
   QuadraticEscape();
 };
@@ -137,8 +153,8 @@ struct Flame : flame::Genome, flame::Filtering, RandomKeys {
 };
 
 /// Every kind. The first of a type is that type's default.
-using Fractal = std::variant<Mandelbrot, Julia, QuadraticEscape, QuadraticChaos, IfsChaos,
-                             IfsCopies, LSystem, Flame>;
+using Fractal = std::variant<Mandelbrot, Julia, UserFormula, Newton, QuadraticEscape,
+                             QuadraticChaos, IfsChaos, IfsCopies, LSystem, Flame>;
 
 KindName name_of(const Fractal& fractal);
 

@@ -85,6 +85,39 @@ class Timeline {
 
 double blend(const Leg<double>& way) { return way.from + way.t * (way.to - way.from); }
 
+void move_parameters(const Leg<Parameters>& way, Parameters& parameters) {
+  for (auto& [name, value] : parameters) {
+    const DecimalComplex from = way.from.contains(name) ? way.from.at(name) : value;
+    const DecimalComplex to = way.to.contains(name) ? way.to.at(name) : value;
+    value = way.t == 1 ? to : Timeline::between(from, to, way.t);
+  }
+}
+
+template <class Pose, class Item, class Owner>
+void move_items(const Leg<std::vector<Pose>>& way, std::optional<double> Pose::*key,
+                std::vector<Item>& items, double Owner::*member) {
+  for (std::size_t k = 0; k < items.size(); ++k) {
+    double& value = items[k].*member;
+    const auto at = [&](const std::vector<Pose>& poses) {
+      return k < poses.size() ? (poses[k].*key).value_or(value) : value;
+    };
+    value = blend({at(way.from), at(way.to), 0, 0, way.t});
+  }
+}
+
+void move_colors(const Timeline& timeline, double moment, Style& style) {
+  if (const auto way = timeline.leg(&FrameKey::offset, moment)) style.offset = blend(*way);
+  if (const auto way = timeline.leg(&FrameKey::layers, moment)) {
+    move_items(*way, &LayerPose::offset, style.layers, &Overlay::offset);
+    move_items(*way, &LayerPose::opacity, style.layers, &Overlay::opacity);
+  }
+  if (const auto way = timeline.leg(&FrameKey::lights, moment)) {
+    move_items(*way, &LightPose::angle, style.lights, &Light::angle);
+    move_items(*way, &LightPose::height, style.lights, &Light::height);
+    move_items(*way, &LightPose::gloss, style.lights, &Light::gloss);
+  }
+}
+
 /// c = w/2 - w^2/4, where w is the multiplier of the fixed point, on the unit circle.
 DecimalComplex on_cardioid(double turns) {
   const Point c = 0.5 * stable::unit(turns) - 0.25 * stable::unit(2 * turns);
@@ -115,7 +148,9 @@ Job moment_job(const Job& job, double moment) {
     still.view.center = timeline.center(*way, moment);
   }
   if (const auto way = timeline.leg(&FrameKey::rotate, moment)) still.view.rotate = blend(*way);
-  if (const auto way = timeline.leg(&FrameKey::offset, moment)) still.color.offset = blend(*way);
+  move_colors(timeline, moment, still.color);
+  if (const auto way = timeline.leg(&FrameKey::parameters, moment))
+    move_parameters(*way, still.get<ParameterKeys>().parameters.value());
   if (const auto way = timeline.leg(&FrameKey::c, moment)) {
     still.get<Julia>().c = Timeline::between(way->from, way->to, way->t);
   }
@@ -147,8 +182,11 @@ std::vector<double> exposed_moments(const Job& job, std::int64_t frame) {
   const double zoom = (from.spacing / to.spacing).log2() * std::numbers::ln2;
   const double pixels =
       length(from.middle()) * length(Point{turn, zoom}) + (shift / to.spacing).at_scale();
-  const bool changes = first.color.offset != last.color.offset ||
-                       (job.has<Julia>() && first.get<Julia>().c != last.get<Julia>().c);
+  const KeyList<FrameKey>& keys = job.sequence.keys;
+  const bool changes =
+      first.color.offset != last.color.offset || !keys.track(&FrameKey::parameters).empty() ||
+      !keys.track(&FrameKey::layers).empty() || !keys.track(&FrameKey::lights).empty() ||
+      (job.has<Julia>() && first.get<Julia>().c != last.get<Julia>().c);
   const double count =
       std::clamp(std::ceil(pixels / pixels_between_moments), changes ? 8.0 : 1.0, most_moments);
   std::vector<double> moments(static_cast<std::size_t>(count));
@@ -195,14 +233,34 @@ View view_of(const Job& job) {
           orientation_of(job.view), job.image.width, job.image.height};
 }
 
+namespace {
+
+Formula::Map map_of(const Job& job) {
+  if (const auto* sprott = job.find<QuadraticKeys>()) {
+    return ShallowMap{find_shallow_kind("quadratic"),
+                      {sprott->coefficients.begin(), sprott->coefficients.end()}};
+  }
+  if (const auto* julia = job.find<Julia>()) return julia->map(julia->c);
+  if (const auto* keys = job.find<PowerKeys>()) return keys->map();
+  const Parameters parameters = job.get<ParameterKeys>().parameters.value_or(Parameters());
+  if (const auto* newton = job.find<Newton>())
+    return ScriptMap::of_newton(newton->function->text, parameters);
+  return ScriptMap{job.get<UserFormula>().script, parameters};
+}
+
+}  // namespace
+
+ColorScene color_scene_of(const Job& job, std::vector<double> quantiles) {
+  const Formula formula = formula_of(job);
+  return {job.image.width, job.image.height, formula.escape_radius, formula.degree(),
+          std::move(quantiles)};
+}
+
 Formula formula_of(const Job& job) {
-  const auto* sprott = job.find<QuadraticKeys>();
-  Formula formula(sprott != nullptr
-                      ? ShallowMap{find_shallow_kind("quadratic"),
-                                   {sprott->coefficients.begin(), sprott->coefficients.end()}}
-                      : job.get<PowerKeys>().map());
+  Formula formula(map_of(job));
   formula.start = job.has<Mandelbrot>() ? Formula::Start::mandelbrot : Formula::Start::julia;
-  formula.escape_radius = job.get<EscapeKeys>().escape_radius;
+  if (const auto* keys = job.find<RadiusKeys>()) formula.escape_radius = keys->escape_radius;
+  formula.measures = job.color.measure_settings();
   formula.limit = job.iteration_limit().value_or(0);
   if (const auto* julia = job.find<Julia>()) {
     formula.c = julia->c;

@@ -31,6 +31,9 @@ View view_of(const Job& job);
 /// For an escape-time job; the limit is 0 if it has not been chosen.
 Formula formula_of(const Job& job);
 
+/// For an escape-time job.
+ColorScene color_scene_of(const Job& job, std::vector<double> quantiles);
+
 /// The part of view_of() that needs no centre or zoom.
 Matrix orientation_of(const ViewKeys& view);
 

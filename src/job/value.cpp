@@ -1,6 +1,7 @@
 #include "job/value.hpp"
 
 #include <algorithm>
+#include <cstdlib>
 
 #include "core/error.hpp"
 #include "core/text/text.hpp"
@@ -20,6 +21,12 @@ const std::vector<Value>& Value::as_list(std::string_view wanted) const {
 std::string Value::describe() const {
   if (form == Form::scalar) return "'" + excerpt(text) + "'";
   return form == Form::list ? fmt::format("a list of {}", items.size()) : "a table";
+}
+
+Path Setting::find_file(const std::string& name) const {
+  // A shell leaves the ~ in KEY=~/FILE alone.
+  const char* home = std::getenv("HOME");
+  return name.starts_with("~/") && home != nullptr ? Path(home) / name.substr(2) : folder / name;
 }
 
 Settings read_settings(std::string_view text, const std::string& source, const Path& folder) {

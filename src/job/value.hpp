@@ -35,6 +35,8 @@ struct Setting {
   Value value;
   std::string where;  ///< "jobs/a.toml:7", or the option
   Path folder;        ///< that the names of input files are relative to
+
+  [[nodiscard]] Path find_file(const std::string& name) const;
 };
 
 using Settings = std::vector<Setting>;

@@ -1,6 +1,6 @@
 #include "output/frame_labels.hpp"
 
-#include "job/writer.hpp"
+#include "job/text/writer.hpp"
 
 namespace fractalfarm {
 namespace {

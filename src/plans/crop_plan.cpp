@@ -76,10 +76,14 @@ class CropPlan : public PicturePlan {
     };
     copy(all.colors, band.colors);
     copy(all.hits, band.hits);
-    copy(all.raw.count, band.raw.count);
-    for (const RawChannel& channel : raw_channels) {
-      copy(all.raw.*channel.values, band.raw.*channel.values);
-    }
+    const auto copy_samples = [&](const Samples& from, Samples& to) {
+      copy(from.count, to.count);
+      for (const RawChannel& channel : raw_channels) copy(from.*channel.values, to.*channel.values);
+    };
+    copy_samples(all.raw, band.raw);
+    band.raw_samples.clear();
+    for (const Samples& samples : all.raw_samples)
+      copy_samples(samples, band.raw_samples.emplace_back());
     return true;
   }
 

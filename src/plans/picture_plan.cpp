@@ -24,7 +24,7 @@ bool may_cut_show(const Job& job) {
   if (!job.is_escape_time()) return job.has<RandomKeys>();
   const Job deepest = deepest_frame(job);
   return job.render.trace || adapts(job) || !job.sequence.keys.empty() || job.sequence.cardioid ||
-         needs_reference(formula_of(deepest), view_of(deepest));
+         job.color.colors_inside() || needs_reference(formula_of(deepest), view_of(deepest));
 }
 
 /// Bands that hold whole rows of a JPEG's blocks leave none for the master to code. A PNG's bytes
@@ -81,11 +81,13 @@ PictureFormat format_of(const Job& job) {
       .dpi = job.image.dpi.value_or(0),
       .jpeg_quality = job.image.jpeg_quality.value_or(PictureFormat::usual_jpeg_quality),
       .left = kept.left,
-      .top = kept.top};
+      .top = kept.top,
+      .channels = Channels::usual() | job.color.channels()};
   if (job.is_escape_time()) {
     format.iterations = deepest_frame(job).get<EscapeKeys>().iterations.value_or(0);
   }
   if (job.is_escape_time() && job.output.raw) format.raw = PictureFormat::Raw::escape;
+  if (keeps_raw_samples(job)) format.raw_samples = job.image.samples * job.image.samples;
   if (job.is_chaos_game() && job.sequence.sheet.empty()) format.raw = PictureFormat::Raw::hits;
   return format;
 }

@@ -14,6 +14,7 @@ struct PreparedJob {
   Job job;
   Anchors anchors;
   std::shared_ptr<const Reference> reference;  ///< for deepest_frame(), if that needs one
+  std::vector<double> quantiles{};             ///< see ColorScene
 };
 
 }  // namespace fractalfarm

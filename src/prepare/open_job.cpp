@@ -1,9 +1,9 @@
 #include "prepare/open_job.hpp"
 
 #include "core/error.hpp"
-#include "job/reader.hpp"
+#include "job/text/reader.hpp"
+#include "job/text/writer.hpp"
 #include "job/timeline.hpp"
-#include "job/writer.hpp"
 #include "plans/figures/flame_scene.hpp"
 #include "prepare/resolve.hpp"
 

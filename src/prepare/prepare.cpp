@@ -59,9 +59,8 @@ class EscapeTrial {
     if (!deepest_.get<EscapeKeys>().iterations) job.get<EscapeKeys>().iterations = choose_limit();
     set_limit(deepest_frame(job).get<EscapeKeys>().iterations.value());
     builder_.reset();
-    if (!job.color.fit.empty()) return {job, job.color.fit, reference_};
-    if (!job.lineage.carried_fit.empty()) return {job, job.lineage.carried_fit, reference_};
-    return {job, fit_anchors(), reference_};
+    const Anchors& given = job.color.fit.empty() ? job.lineage.carried_fit : job.color.fit;
+    return {job, given.empty() ? fit_anchors() : given, reference_, find_quantiles()};
   }
 
  private:
@@ -148,6 +147,7 @@ class EscapeTrial {
   /// been shown to be inside, or after some *idle rounds* in which no further point escaped.
   std::int64_t choose_limit() {
     const auto highest = [this] {
+      if (formula_.script_map() != nullptr) return std::int64_t{1} << 14;
       if (formula_.traits().has_folds) return std::int64_t{1} << (builder_ ? 24 : 20);
       return neutral_period_ ? 1 << 20 : builder_ ? std::int64_t{1} << 32 : 1 << 24;
     };
@@ -176,13 +176,48 @@ class EscapeTrial {
           "view.zoom, or set fractal.iterations",
           why_the_orbit_is_endless(), format_count(static_cast<double>(formula_.limit)));
     }
-    if (counts.empty()) return round_number_above(formula_.limit);
+    if (counts.empty())
+      return round_number_above(formula_.script_map() != nullptr ? 1000 : formula_.limit);
     // The limit is eight times the second highest count. The highest and the stragglers are passed
     // over, since one trial point that happens to lie very near the set would make the whole
     // picture slow.
     std::ranges::sort(counts, std::greater());
     return round_number_above(
         std::max<std::int64_t>(8 * counts[std::min(counts.size() - 1, 1 + stragglers)], 2000));
+  }
+
+  /// A still's are those of its pixels, or of a grid of two million. A sequence has one set for all
+  /// its frames, from trial points of some of them.
+  [[nodiscard]] std::vector<double> find_quantiles() const {
+    if (!job_.color.some_script(&ColorScript::reads_quantiles)) return {};
+    std::vector<double> counts;
+    const std::vector<Job> corners = corners_of_path(job_);
+    const Wide widest = view_of(*std::ranges::max_element(corners, {}, [](const Job& still) {
+                          return view_of(still).spacing;
+                        })).spacing;
+    for (int k = 0; k <= 64 && job_.sequence.frames; ++k) {
+      View wider = view_;
+      wider.spacing = view_.spacing * Wide::exp2((widest / view_.spacing).log2() * k / 64);
+      add_smooth_counts(sample(reference_, formula_, wider, 128), counts);
+    }
+    if (job_.sequence.frames) return quantiles_of(std::move(counts));
+    const double step = std::ceil(std::sqrt(1.0 * view_.width * view_.height / 2.1e6));
+    Sampler sampler(formula_, view_, reference_, {.fraction = true}, context_.isa, context_.stop);
+    Offsets offsets;
+    Samples samples;
+    for (int row = 0; row * step < view_.height; ++row) {
+      for (int column = 0; column * step < view_.width; ++column) {
+        const Point offset = view_.screen_to_offset() *
+                             (Point{column * step + 0.5, row * step + 0.5} - view_.middle());
+        offsets.x.push_back(offset.x);
+        offsets.y.push_back(offset.y);
+      }
+      if (offsets.size() < sampler.batch_size() && (row + 1) * step < view_.height) continue;
+      sampler.sample(offsets, samples);
+      add_smooth_counts(samples, counts);
+      offsets.resize(0);
+    }
+    return quantiles_of(std::move(counts));
   }
 
   /// The stills that the fit follows from.

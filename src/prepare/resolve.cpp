@@ -5,6 +5,7 @@
 #include "core/text/text.hpp"
 #include "escape/formula/error_bounds.hpp"
 #include "escape/orbit/orbit_builder.hpp"
+#include "escape/scripted/script_loop.hpp"
 #include "ifs/words.hpp"
 #include "job/timeline.hpp"
 #include "plans/escape/zoom_plan.hpp"
@@ -77,17 +78,34 @@ void check_shallow_rounding(const Job& job, const View& view, const Note& note) 
   }
 }
 
+void check_script_precision(const View& view, const Note& note) {
+  const ScriptPrecision precision = ScriptPrecision::for_view(view);
+  if (precision.bits > most_script_bits) {
+    refuse("view.zoom is too deep for a script, which would need {} bits; the most is {}",
+           precision.bits, most_script_bits);
+  }
+  if (precision.kind == ScriptPrecision::Kind::long_numbers) {
+    note(fmt::format(
+        "this formula is computed in numbers of {} bits at this depth, which is hundreds of times "
+        "slower than a power or a hybrid; 'fractalfarm check' estimates the time",
+        precision.bits));
+  }
+}
+
 void check_precision(const Job& job, const Note& note) {
   const Job deepest = deepest_frame(job);
   const View view = view_of(deepest);
   if (job.is_escape_time() && formula_of(deepest).traits().has_deep_path) {
     return check_depth_fits(formula_of(deepest), view);
   }
+  if (job.is_escape_time() && formula_of(deepest).script_map() != nullptr)
+    return check_script_precision(view, note);
   const double finest =
       0x1p-48 * std::max(length(view.center.to_point()), job.is_escape_time() ? 1 : 1e-50);
   if (view.spacing < finest) {
     refuse(
-        "view.zoom can be {:.2g} at most here, not {}: only Mandelbrot and Julia sets go past the "
+        "view.zoom can be {:.2g} at most here, not {}: only Mandelbrot sets, Julia sets and "
+        "formulas go past the "
         "precision of doubles",
         4 / (finest * view.height), excerpt(deepest.view.zoom.value().text()));
   }
@@ -159,6 +177,11 @@ Job resolve(Job job, const Note& note) {
   if (!job.is_escape_time()) frame_view(job);
   count_map_files(job);
   check_precision(job, note);
+  if (const Channels read = job.color.channels(); job.is_escape_time() &&
+                                                  (read.cycle || read.inside_distance) &&
+                                                  !formula_of(job).has_cycles()) {
+    note("the inside is flat, since its cycles are found only for the Mandelbrot set of z^p + c");
+  }
   if (job.is_chaos_game()) check_chaos_game(job, note);
   if (job.has<Flame>()) check_flame(job, note);
   resolve_reuse(job, note);
@@ -182,6 +205,7 @@ std::vector<std::string> warnings_about(const Job& given, const Tally& tally) {
         "no point of the fractal lies in the view, so the picture is empty; leave out [view] to "
         "see it whole"};
   }
+  if (given.color.inside_method == InsideMethod::value) return {};  // the inside is the picture
   const std::optional<std::int64_t> limit = deepest_frame(given).iteration_limit();
   if (tally.pixels > 0 && tally.drawn == 0 && !limit && tally.unresolved > 0) {
     return {fmt::format(

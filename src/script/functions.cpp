@@ -102,14 +102,20 @@ Complex tangent(Complex a, bool is_inverted) {
 // The inverse functions are written with the roots of 1 - a and 1 + a, so that nothing large
 // cancels.
 
+/// f(1 - a). On its cut a is taken from above, as by sqrt and log, and so 1 - a from below.
+Complex of_one_minus(Complex (*f)(Complex), Complex a) {
+  const Complex value = f({one_minus(a).x, a.y});
+  return {value.x, -value.y};
+}
+
 Complex inverse_sine(Complex a) {
-  const Complex s = square_root(one_minus(a));
+  const Complex s = of_one_minus(square_root, a);
   const Complex t = square_root(one_plus(a));
   return {angle({s.x * t.x - s.y * t.y, a.x}), real_asinh(s.x * t.y - s.y * t.x)};
 }
 
 Complex inverse_cosine(Complex a) {
-  const Complex s = square_root(one_minus(a));
+  const Complex s = of_one_minus(square_root, a);
   const Complex t = square_root(one_plus(a));
   return {2 * angle({t.x, s.x}), real_asinh(t.x * s.y - t.y * s.x)};
 }
@@ -121,7 +127,7 @@ Complex inverse_cosh(Complex a) {
 }
 
 Complex inverse_tanh(Complex a) {
-  return a.x.number(0.5) * (logarithm(one_plus(a)) - logarithm(one_minus(a)));
+  return a.x.number(0.5) * (logarithm(one_plus(a)) - of_one_minus(logarithm, a));
 }
 
 Complex picked(Operands a) {
@@ -232,7 +238,7 @@ constexpr std::array function_list{
                                    : over_i(inverse_tanh(times_i(a[0])))),
     FRACTALFARM_UNARY(
         "asinh", "",
-        a[0].y.is(0) ? from_real(real_asinh(a[0].x)) : times_i(inverse_sine(over_i(a[0])))),
+        a[0].y.is(0) ? from_real(real_asinh(a[0].x)) : over_i(inverse_sine(times_i(a[0])))),
     FRACTALFARM_UNARY("acosh", "", inverse_cosh(a[0])),
     FRACTALFARM_UNARY("atanh", "", inverse_tanh(a[0])),
 };

@@ -5,6 +5,7 @@
 #include <optional>
 #include <span>
 #include <unordered_map>
+#include <utility>
 
 #include "core/numbers/decimal.hpp"
 #include "interpreter/routine.hpp"

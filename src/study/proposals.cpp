@@ -146,7 +146,8 @@ std::vector<Proposal> propose_places(const Job& still, bool caches,
   return proposals;
 }
 
-Thumbnail draw_proposals(const std::vector<Proposal>& proposals, const ProposalProgress& progress) {
+Thumbnail draw_proposals(const std::vector<Proposal>& proposals, int columns,
+                         const ProposalProgress& progress) {
   const Isa isa = supported_isas()[0];
   const auto draw = [isa](const Proposal& proposal) {
     Job job = shrunk_into(proposal.job, 320, 240);
@@ -161,9 +162,9 @@ Thumbnail draw_proposals(const std::vector<Proposal>& proposals, const ProposalP
   make_in_order(proposals, threads, draw, [&](Thumbnail tile) {
     tile.stamp_number(tiles.size() + 1, 4);
     tiles.push_back(std::move(tile));
-    progress("drawing the places", std::ssize(tiles), std::ssize(proposals));
+    progress("drawing the sheet", std::ssize(tiles), std::ssize(proposals));
   });
-  return contact_sheet(tiles, 3);
+  return contact_sheet(tiles, columns);
 }
 
 }  // namespace fractalfarm

@@ -17,7 +17,8 @@ using ProposalProgress = decltype(NucleusSearch::progress);
 std::vector<Proposal> propose_places(const Job& still, bool caches,
                                      const ProposalProgress& progress);
 
-/// A contact sheet of the places, numbered from 1.
-Thumbnail draw_proposals(const std::vector<Proposal>& proposals, const ProposalProgress& progress);
+/// A contact sheet of their pictures, numbered from 1.
+Thumbnail draw_proposals(const std::vector<Proposal>& proposals, int columns,
+                         const ProposalProgress& progress);
 
 }  // namespace fractalfarm

@@ -12,7 +12,10 @@ namespace fractalfarm {
 namespace {
 
 PixelValue value_at(const Samples& samples, std::size_t index) {
-  return {samples.count[index], samples.fraction[index]};
+  PixelValue value{samples.count[index], samples.fraction[index]};
+  for (const OrbitMeasure measure : orbit_measures_in(samples.channels()))
+    value.measures.push_back((samples.*channel_of(measure).values)[index]);
+  return value;
 }
 
 class VerificationPlan : public Plan {
@@ -51,8 +54,12 @@ class VerificationPlan : public Plan {
     const Point position{pixel.column + 0.5, pixel.row + 0.5};
     Verdict verdict{Verdict::Kind::right, pixel, found, frame.iterate(position)};
     if (!agree(found, verdict.exact)) {
-      verdict.kind = frame.is_stable(position, verdict.exact.count) ? Verdict::Kind::wrong
-                                                                    : Verdict::Kind::unstable;
+      // A measure, or a script's fraction, can be unstable where the count is not.
+      const bool is_count = found.count != verdict.exact.count ||
+                            (found.measures.empty() && formula_of(job_).script_map() == nullptr);
+      const bool is_stable = is_count ? frame.is_stable(position, verdict.exact.count)
+                                      : frame.is_stable(position, verdict.exact);
+      verdict.kind = is_stable ? Verdict::Kind::wrong : Verdict::Kind::unstable;
     }
     return {{to_bytes(verdict)}, {}};
   }
@@ -133,7 +140,8 @@ std::vector<PixelValue> read_pixel_values(const Path& path, const Job& job,
   Samples row;
   for (std::size_t k = 0; k < pixels.size(); ++k) {
     if (k == 0 || pixels[k].row != pixels[k - 1].row) {
-      row = reader.read_rows(pixels[k].row - kept.top, 1, {.fraction = true});
+      row = reader.read_rows(pixels[k].row - kept.top, 1,
+                             job.color.channels() | Channels{.fraction = true});
     }
     values.push_back(value_at(row, pixels[k].column - kept.left));
   }

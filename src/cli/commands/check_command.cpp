@@ -7,8 +7,8 @@
 #include "escape/bla/reference.hpp"
 #include "farm/estimate.hpp"
 #include "farm/explanation.hpp"
-#include "job/codecs.hpp"
-#include "job/writer.hpp"
+#include "job/codecs/codecs.hpp"
+#include "job/text/writer.hpp"
 #include "prepare/prepare.hpp"
 
 namespace fractalfarm {
@@ -88,9 +88,7 @@ void check_one(const CheckedJob& checked, const std::string& input, const Option
     } catch (const Cancelled&) {  // the job is sound, only costly
     }
   }
-  if (options.inputs.size() > 1) {
-    print(fmt::format("{}# {}\n", &input == options.inputs.data() ? "" : "\n", input));
-  }
+
   print(text_with_fit(trial, console));
   if (options.explains) print("\n" + explain(trial.job, choose_isa(options.isa)));
   console.note(fmt::format("{} is sound; estimated cost: {}", input, trial.cost));
@@ -104,7 +102,8 @@ void run_check(const Options& options, Console& console) {
   const std::vector<CheckedJob> jobs = check_jobs(options, console, endings);
   for (std::size_t k = 0; k < jobs.size(); ++k) {
     try {
-      check_one(jobs[k], options.inputs[k], options, console);
+      if (endings.size() > 1) print(fmt::format("{}# {}\n", k == 0 ? "" : "\n", endings[k].name()));
+      check_one(jobs[k], endings[k].name(), options, console);
     } catch (const InputError& error) {
       endings[k].failure = {exit_code::bad_input, error.what()};
     }

@@ -1,12 +1,12 @@
 #include "cli/commands/commands.hpp"
+#include "cli/commands/one_frame.hpp"
 #include "core/error.hpp"
 #include "core/text/quantity.hpp"
 #include "core/text/text.hpp"
 #include "image/files/thumbnail_files.hpp"
-#include "job/codecs.hpp"
+#include "job/codecs/codecs.hpp"
+#include "job/text/writer.hpp"
 #include "job/timeline.hpp"
-#include "job/writer.hpp"
-#include "prepare/open_job.hpp"
 #include "prepare/resolve.hpp"
 #include "study/proposals.hpp"
 
@@ -37,22 +37,6 @@ Point offset_of_pixel(const std::string& text, const Job& job, const View& view)
   return view.orientation * (radius * stable::unit(position.x / view.width));
 }
 
-/// A sequence stands for its last frame, unless it names one.
-std::int64_t frame_to_use(const Job& job, const std::string& list) {
-  if (!job.sequence.sheet.empty()) refuse("locate takes one frame, not a contact sheet");
-  const RangeSet frames = select_frames(job, list);
-  if (!list.empty() && frames.size() > 1) refuse("locate takes one frame, not {}", frames.size());
-  return static_cast<std::int64_t>(frames.nth(frames.size() - 1));
-}
-
-ProposalProgress progress_on(Console& console) {
-  return [&console](const std::string& what, std::int64_t done, std::int64_t total) {
-    console.rename(what);
-    console.progress({Progress::Phase::tasks, static_cast<std::uint64_t>(done),
-                      static_cast<std::uint64_t>(total)});
-  };
-}
-
 void write_proposals(const Job& still, const Options& options, Console& console) {
   if (!options.zoom_by.empty() || !options.minibrot.empty()) {
     refuse("--zoom-by and --minibrot need --at");
@@ -79,7 +63,7 @@ void write_proposals(const Job& still, const Options& options, Console& console)
         sealed_text(fmt::format("# This is {}.\n\n{}", proposal.what, write_job(proposal.job))));
     guard.check_text(files.back().first, files.back().second);
   }
-  const Thumbnail picture = draw_proposals(proposals, progress_on(console));
+  const Thumbnail picture = draw_proposals(proposals, 3, progress_on(console));
   guard.replacements.tell([&](const std::string& text) { console.note(text); });
   for (std::size_t k = 0; k < proposals.size(); ++k) {
     write_file(files[k].first, view_bytes(files[k].second));
@@ -98,17 +82,7 @@ void write_proposals(const Job& still, const Options& options, Console& console)
 }  // namespace
 
 void run_locate(const Options& options, Console& console) {
-  const LoadedJob loaded = open_job(options.inputs.at(0), options.entry, options.settings);
-  for (const std::string& warning : loaded.warnings) console.warn(warning);
-  const Job job = resolve(loaded.job);
-  Job still = frame_job(job, frame_to_use(job, options.frames));
-  // The new place must not overwrite the old one's files.
-  still.output.files.clear();
-  still.video = {};
-  still.image.crop.reset();
-  // A draft or a frame carries a fit, which belongs to the old views.
-  still.color.fit.clear();
-  still.lineage = {};
+  auto [job, still] = open_still(options, options.settings, console);
   console.begin("locate", 0, "");
   if (options.at.empty()) return write_proposals(still, options, console);
 

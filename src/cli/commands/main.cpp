@@ -130,6 +130,8 @@ class Head {
       run_recolor(options_, console);
     } else if (options_.verb == Verb::locate) {
       run_locate(options_, console);
+    } else if (options_.verb == Verb::looks) {
+      run_looks(options_, console);
     } else if (options_.verb == Verb::status) {
       run_status(options_, console);
     } else if (options_.verb == Verb::orbit) {

@@ -95,6 +95,42 @@ CheckedJob check_job(const Options& options, const std::string& file, Observer& 
   return checked.get();
 }
 
+/// With --entry each, every entry of a pack is a job, and one that is refused costs only itself.
+/// The endings of those come after all others.
+std::vector<CheckedJob> check_each_entry(const Options& options, Observer& observer,
+                                         std::vector<JobEnding>& endings) {
+  std::vector<CheckedJob> jobs;
+  std::vector<JobEnding> refused;
+  for (const std::string& file : options.inputs) {
+    const std::vector<std::string> entries = list_entries(file);
+    const std::vector<std::string> patterns =
+        options.outputs.empty() ? std::vector{replace_all(Path(file).stem(), "#", "_") + "-###.png"}
+                                : options.outputs;
+    for (std::size_t k = 0; k < entries.size(); ++k) {
+      Options own = options;
+      own.entry = entries[k];
+      own.outputs.clear();
+      for (const std::string& pattern : patterns) {
+        if (entries.size() > 1 && !is_pattern(pattern))
+          refuse("{} has {} entries, so '{}' needs a # for their numbers", file, entries.size(),
+                 pattern);
+        own.outputs.push_back(numbered_path(pattern, static_cast<std::int64_t>(k) + 1));
+      }
+      try {
+        jobs.push_back(check_job(own, file, observer));
+        if (options.outputs.empty()) jobs.back().naming = Naming::by_default;
+        endings.push_back({file, own.outputs, {}, true, own.entry});
+      } catch (const InputError& error) {
+        refused.push_back(
+            {file, own.outputs, Failure{exit_code::bad_input, error.what()}, false, own.entry});
+      }
+    }
+  }
+  endings.insert(endings.end(), refused.begin(), refused.end());
+  if (jobs.empty()) refuse_broken_jobs(endings);
+  return jobs;
+}
+
 /// Ends a batch in which not all went well with a line for each job.
 void sum_up(const std::vector<JobEnding>& endings, Console& console) {
   if (std::ranges::none_of(endings, [](const JobEnding& job) { return job.failure.has_value(); })) {
@@ -103,7 +139,7 @@ void sum_up(const std::vector<JobEnding>& endings, Console& console) {
   for (const JobEnding& job : endings) {
     const std::string outputs = join(job.outputs, " and ");
     console.write_line(fmt::format(
-        "{}: {}", job.file,
+        "{}: {}", job.name(),
         job.is_open ? "not started"
         : job.failure
             ? (job.failure->exit_code == exit_code::stopped ? "" : "failed: ") + job.failure->text
@@ -133,13 +169,16 @@ void render_batch(const std::vector<CheckedJob>& jobs, FileTime valid_from, cons
     }
     ++failed;
     if (k + 1 < jobs.size()) {
-      farm.console.warn(fmt::format("{} failed, and the next job goes on: {}", ending.file,
+      farm.console.warn(fmt::format("{} failed, and the next job goes on: {}", ending.name(),
                                     ending.failure->text));
     }
   }
   sum_up(farm.endings, farm.console);
   if (failed > stale) fail("{} of {} jobs failed", failed, jobs.size());
   if (failed > 0) refuse("{} of {} jobs met unfinished work of another job", failed, jobs.size());
+  if (farm.endings.size() > jobs.size())
+    refuse("{} of {} entries are refused, and the others are whole",
+           farm.endings.size() - jobs.size(), farm.endings.size());
 }
 
 }  // namespace
@@ -149,17 +188,22 @@ std::vector<CheckedJob> check_jobs(const Options& options, Observer& observer,
   std::vector<CheckedJob> jobs;
   std::vector<std::string> files;
   endings.clear();
-  for (const std::string& input : options.inputs) endings.push_back({input});
-  for (JobEnding& ending : endings) {
-    try {
-      jobs.push_back(check_job(options, ending.file, observer));
-      ending.outputs = jobs.back().job.output.files;
-      files.insert(files.end(), ending.outputs.begin(), ending.outputs.end());
-    } catch (const InputError& error) {
-      ending = {ending.file, options.outputs, Failure{exit_code::bad_input, error.what()}, false};
+  if (options.entry == "each") {
+    jobs = check_each_entry(options, observer, endings);
+  } else {
+    for (const std::string& input : options.inputs) endings.push_back({input});
+    for (JobEnding& ending : endings) {
+      try {
+        ending.outputs =
+            jobs.emplace_back(check_job(options, ending.file, observer)).job.output.files;
+      } catch (const InputError& error) {
+        ending = {ending.file, options.outputs, Failure{exit_code::bad_input, error.what()}, false};
+      }
     }
+    refuse_broken_jobs(endings);
   }
-  refuse_broken_jobs(endings);
+  for (const CheckedJob& checked : jobs)
+    files.insert(files.end(), checked.job.output.files.begin(), checked.job.output.files.end());
   if (!options.report.empty()) files.push_back(options.report);
   if (options.verb == Verb::render) check_distinct(files);
   return jobs;
@@ -189,7 +233,7 @@ void claim_outputs(const std::vector<CheckedJob>& jobs, const Options& options, 
     endings[k].failure = {exit_code::bad_input, fault};
     endings[k].is_open = false;
   }
-  refuse_broken_jobs(endings);
+  refuse_broken_jobs({endings.begin(), endings.begin() + std::ssize(jobs)});
   if (!drop_journals) return;
   for (const CheckedJob& checked : jobs) const OutputLock lock(checked, true);
 }
@@ -200,7 +244,8 @@ void run_render(const Options& options, const Farm& farm) {
   farm.pool.assemble();
   const FileTime valid_from =
       options.restart ? farm.restarted_at.value_or(FileTime::max()) : FileTime::min();
-  jobs.size() == 1 ? render_one(jobs[0], valid_from, farm) : render_batch(jobs, valid_from, farm);
+  farm.endings.size() == 1 ? render_one(jobs[0], valid_from, farm)
+                           : render_batch(jobs, valid_from, farm);
 }
 
 }  // namespace fractalfarm

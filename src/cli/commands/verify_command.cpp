@@ -1,3 +1,5 @@
+#include <fmt/format.h>
+
 #include "cli/commands/commands.hpp"
 #include "cli/report.hpp"
 #include "core/error.hpp"
@@ -14,8 +16,10 @@ namespace {
 
 std::string describe(const PixelValue& value) {
   if (value.count < 0) return "inside";
-  return fmt::format("{} (smooth {:.3f})", value.count,
-                     static_cast<double>(value.count) + value.fraction);
+  return fmt::format(
+      "{} (smooth {:.3f}{})", value.count, static_cast<double>(value.count) + value.fraction,
+      value.measures.empty() ? ""
+                             : fmt::format(", measures {:.4f}", fmt::join(value.measures, " ")));
 }
 
 std::string describe(const Verdict& verdict, const Job& job) {

@@ -11,7 +11,7 @@
 #include "core/error.hpp"
 #include "core/system/machine.hpp"
 #include "core/text/text.hpp"
-#include "job/codecs.hpp"
+#include "job/codecs/codecs.hpp"
 
 namespace fractalfarm {
 namespace {

@@ -1,4 +1,4 @@
-#include "color/style.hpp"
+#include "color/layer.hpp"
 
 namespace fractalfarm {
 
@@ -7,7 +7,7 @@ extern const Coloring angle_coloring{
     "the last z's angle",
     {.angle = true},
     [](const Coloring::Settings& settings, const Samples& samples, float* positions) {
-      const double sectors = settings.style.sectors;
+      const double sectors = settings.layer.sectors;
       for (std::size_t i = 0; i < samples.size(); ++i) {
         positions[i] =
             wrapped(settings.curve.offset + std::floor(samples.angle[i] * sectors) / sectors);

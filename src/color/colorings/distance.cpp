@@ -1,4 +1,4 @@
-#include "color/style.hpp"
+#include "color/layer.hpp"
 #include "core/numbers/geometry.hpp"
 
 namespace fractalfarm {
@@ -11,7 +11,7 @@ extern const Coloring distance_coloring{
       // From the palette's start on the edge to its middle, a few pixels out.
       for (std::size_t i = 0; i < samples.size(); ++i) {
         const double distance = length(Point{samples.distance_x[i], samples.distance_y[i]});
-        const double rise = settings.style.density * 0.5 * std::sqrt(distance);
+        const double rise = settings.layer.density * 0.5 * std::sqrt(distance);
         positions[i] = wrapped(settings.curve.offset + rise / std::sqrt(distance + 1));
       }
     }};

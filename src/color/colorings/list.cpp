@@ -11,8 +11,14 @@ namespace fractalfarm {
 #define FRACTALFARM_LIST_COLORING(name) &name##_coloring,
 FRACTALFARM_COLORINGS(FRACTALFARM_DECLARE_COLORING)
 
+std::span<const Coloring> scripted_colorings();
+
 std::span<const Coloring* const> colorings() {
-  static constexpr std::array list{FRACTALFARM_COLORINGS(FRACTALFARM_LIST_COLORING)};
+  static const std::vector list = [] {
+    std::vector all{FRACTALFARM_COLORINGS(FRACTALFARM_LIST_COLORING)};
+    for (const Coloring& coloring : scripted_colorings()) all.push_back(&coloring);
+    return all;
+  }();
   return list;
 }
 

@@ -17,6 +17,8 @@ concept CohortDriver = requires(T driver, typename T::Position position, Lanes l
   { driver.scale_for(size) } -> std::same_as<std::int64_t>;
   // One for each of the reference's orbits. Their addresses give cohorts an order.
   { driver.paths().data() } -> std::same_as<decltype(position.path)>;
+  // Holds for the plans from here on.
+  driver.limit_plans(PlanLimits());
   // Plans and runs some steps, as PowerPlanner::plan() does. The lanes last rebased with offsets
   // under `size`. It updates the squared length of the largest offset, and the BLAs' error.
   { driver.advance(position, lanes, size, number, number) } -> std::same_as<bool>;
@@ -33,6 +35,7 @@ class PowerDriver {
   [[nodiscard]] std::int64_t scale_for(Wide size) const { return planner_.scale_for(size); }
 
   [[nodiscard]] std::span<PowerPath> paths() { return paths_; }
+  void limit_plans(PlanLimits limits) { planner_.limits = limits; }
   bool advance(Position& position, Lanes& lanes, Wide class_size, double& largest,
                double& bla_error);
 
@@ -55,6 +58,7 @@ class HybridDriver {
   [[nodiscard]] static std::int64_t scale_for(Wide size) { return HybridPlanner::scale_for(size); }
 
   [[nodiscard]] std::span<HybridPath> paths() { return paths_; }
+  void limit_plans(PlanLimits limits) { planner_.limits = limits; }
   bool advance(Position& position, Lanes& lanes, Wide class_size, double& largest,
                double& bla_error);
 

@@ -19,10 +19,13 @@ std::int64_t HybridPlanner::scale_for(Wide size) {
 bool HybridPlanner::plan(Position& position, Wide bound, double& bla_error) {
   constexpr std::size_t most_instructions = 128;
   instructions_.clear();
+  const std::int64_t last_index =
+      position.index + std::min(limits.steps, INT64_MAX - position.index);
   while (true) {
-    const Wide most_error = bla_budget_.next_share(bla_error);
+    const Wide most_error = std::min(bla_budget_.next_share(bla_error), limits.load);
     const HybridBla* bla = position.path->longest(position.index, [&](const HybridBla& next) {
-      return next.load.at(bound, c_in_view_) <= most_error && next.folds.at(bound, c_in_view_) < 1;
+      return next.load.at(bound, c_in_view_) <= most_error &&
+             next.folds.at(bound, c_in_view_) < 1 && position.index + next.length <= last_index;
     });
     if (bla != nullptr) bla_error += bla->load.at(bound, c_in_view_).at_scale();
     bound = bla != nullptr ? add_bla(position, bound, *bla) : add_line(position, bound);
@@ -31,7 +34,9 @@ bool HybridPlanner::plan(Position& position, Wide bound, double& bla_error) {
         (size + bound).at_scale() >= safe_radius_) {
       return true;
     }
-    if (instructions_.size() >= most_instructions) return false;
+    if (instructions_.size() >= most_instructions || position.index == last_index ||
+        limits.is_one_operation)
+      return false;
   }
 }
 

@@ -51,6 +51,8 @@ class HybridPlanner {
 
   [[nodiscard]] const std::vector<Instruction>& instructions() const { return instructions_; }
 
+  PlanLimits limits;
+
  private:
   /// A value within a line. Lines are homogeneous, so one power of two for each degree brings the
   /// reference and the offsets into the range of doubles.

@@ -144,7 +144,7 @@ class Perturbation {
   }
 
   void run() {
-    if (const auto minibrot = find_minibrot(run_, radius_)) {
+    if (const auto minibrot = run_.meter == nullptr ? find_minibrot(run_, radius_) : std::nullopt) {
       start_after(*minibrot);
     } else {
       start();
@@ -155,6 +155,12 @@ class Perturbation {
       sort(std::move(node));
     }
     for (int phase = 0; phase < formula_.phases(); ++phase) {
+      if (run_.meter != nullptr) {
+        run_.meter->hand_over(handed_over_[phase]);
+        continue;
+      }
+      if (run_.hears_of_handovers != nullptr)
+        run_.hears_of_handovers->hand_over(handed_over_[phase]);
       iterate_lanes({&formula_, {}, run_.spacing.at_scale(), run_.isa, run_.stop, phase},
                     handed_over_[phase], escapes_);
     }
@@ -262,9 +268,14 @@ class Perturbation {
     for (bool arrived = position.index == position.path->orbit().last(); !arrived;) {
       throw_if_stopped(run_.stop);
       const std::int64_t from = position.index;
+      CohortMeter* meter = run_.meter;
+      if (meter != nullptr) driver_.limit_plans(meter->limits_for(cohort.lanes, cohort.taken));
       arrived = driver_.advance(position, cohort.lanes, Wide(1, place.size_class * class_bits),
                                 cohort.largest, cohort.history.bla_error);
       cohort.taken += position.index - from;
+      if (meter == nullptr) continue;
+      meter->follow(cohort.lanes, cohort.taken, position.path->orbit(), from, position.index,
+                    position.path->point(position.index), position.scale);
     }
   }
 

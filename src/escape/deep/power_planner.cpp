@@ -47,7 +47,7 @@ bool PowerPlanner::is_safe(Wide reference_size, Wide bound) const {
 void PowerPlanner::limit_blas(double bla_error) { most_error_ = bla_budget_.next_share(bla_error); }
 
 bool PowerPlanner::holds(Load load) const {
-  return load.sum() < load.most &&
+  return load.sum() < load.most && load.sum() < limits.load &&
          (load.sum() <= most_error_ ||
           load.error(Bla::highest_degree) * series_weight_ <= most_error_);
 }
@@ -55,12 +55,14 @@ bool PowerPlanner::holds(Load load) const {
 const Bla* PowerPlanner::find_bla(const Position& position, Wide bound) {
   PowerPath& path = *position.path;
   if (!joins_) {
-    return path.longest(position.index,
-                        [&](const Bla& bla) { return holds(bla.load(bound, c_bound_)); });
+    return path.longest(position.index, [&](const Bla& bla) {
+      return holds(bla.load(bound, c_bound_)) && position.index + bla.length <= last_index_;
+    });
   }
   if (position.index < next_join_) return nullptr;
   const std::int64_t end =
-      path.reach(position.index, bound, c_bound_, [&](Load load) { return holds(load); });
+      std::min(last_index_,
+               path.reach(position.index, bound, c_bound_, [&](Load load) { return holds(load); }));
   // The step that ended this try would most likely end one from any step before it.
   next_join_ = end + 1;
   if (end - position.index < (formula_.degree() == 2 ? least_squares_to_join : 3)) return nullptr;
@@ -89,7 +91,8 @@ bool PowerPlanner::may_find_bla(const Position& position, double reference_size,
 
 bool PowerPlanner::plan(Position& position, Wide bound, Traits traits, double& bla_error) {
   series_weight_ = traits.is_shallow ? bla_budget_.series_weight : 1;
-  joins_ = traits.lanes >= least_lanes_to_join;
+  joins_ = traits.lanes >= least_lanes_to_join && limits.steps > 1;
+  last_index_ = position.index + std::min(limits.steps, INT64_MAX - position.index);
   next_join_ = 1;
   limit_blas(bla_error);
   plan_.operations.clear();
@@ -108,7 +111,9 @@ bool PowerPlanner::plan(Position& position, Wide bound, Traits traits, double& b
     if (position.index == position.path->orbit().last() || !is_safe(reference_size, bound)) {
       return true;
     }
-    if (plan_.operations.size() >= most_operations) return false;
+    if (plan_.operations.size() >= most_operations || position.index == last_index_ ||
+        limits.is_one_operation)
+      return false;
   }
 }
 
@@ -149,7 +154,8 @@ Wide PowerPlanner::add_bla(Position& position, Wide bound, const Bla& bla, doubl
 Wide PowerPlanner::add_squares(Position& position, Wide bound) {
   if (formula_.degree() != 2 || position.scale != 0) return {};
   const std::span<const WideComplex> points = position.path->points_from(position.index);
-  const std::int64_t most = std::min<std::int64_t>(most_squares, std::ssize(points) - 1);
+  const auto most = std::min<std::int64_t>({limits.is_one_operation ? 1 : most_squares,
+                                            std::ssize(points) - 1, last_index_ - position.index});
   const std::size_t first_coefficient = plan_.coefficients.size();
   const double c = c_bound_.at_scale();
   double r = bound.at_scale();

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "escape/bla/deep_bounds.hpp"
+#include "escape/measures/cohort_meter.hpp"
 
 namespace fractalfarm {
 
@@ -81,6 +82,8 @@ class PowerPlanner {
 
   [[nodiscard]] const CohortPlan& cohort_plan() const { return plan_; }
 
+  PlanLimits limits;
+
  private:
   /// A BLA that was made to measure. Cohorts take the same stretches again and again.
   struct Joined {
@@ -107,8 +110,9 @@ class PowerPlanner {
   BlaBudget bla_budget_;
   double most_error_ = 0;  ///< of the next BLA
   double series_weight_ = 1;
-  bool joins_ = false;          ///< whether BLAs are made to measure, and not taken from the table
-  std::int64_t next_join_ = 0;  ///< no such BLA is sought before this index
+  bool joins_ = false;           ///< whether BLAs are made to measure, and not taken from the table
+  std::int64_t next_join_ = 0;   ///< no such BLA is sought before this index
+  std::int64_t last_index_ = 0;  ///< that the plan may reach
   std::vector<Joined> joined_;
   CohortPlan plan_;
 };

@@ -3,7 +3,9 @@
 #include <variant>
 
 #include "core/numbers/decimal.hpp"
+#include "core/orbit_measures.hpp"
 #include "escape/formula/hybrid.hpp"
+#include "escape/formula/script_map.hpp"
 #include "escape/formula/shallow_map.hpp"
 
 namespace fractalfarm {
@@ -11,7 +13,7 @@ namespace fractalfarm {
 /// What is iterated, from where, and for how long.
 class Formula {
  public:
-  using Map = std::variant<PowerMap, Hybrid, ShallowMap>;
+  using Map = std::variant<PowerMap, Hybrid, ShallowMap, ScriptMap>;
 
   /// What the pixel is.
   enum class Start {
@@ -42,9 +44,12 @@ class Formula {
   /// For the code that serves only that kind.
   [[nodiscard]] const PowerMap& power_map() const { return std::get<PowerMap>(map_); }
   [[nodiscard]] const Hybrid& hybrid() const { return std::get<Hybrid>(map_); }
+  [[nodiscard]] const ScriptMap* script_map() const { return std::get_if<ScriptMap>(&map_); }
   [[nodiscard]] bool is_power() const { return std::holds_alternative<PowerMap>(map_); }
 
   [[nodiscard]] bool is_mandelbrot() const { return start == Start::mandelbrot; }
+  /// Whether the cycles of points inside can be found.
+  [[nodiscard]] bool has_cycles() const { return is_mandelbrot() && traits_.is_holomorphic; }
   [[nodiscard]] int degree() const { return traits_.degree; }
   [[nodiscard]] int phases() const { return traits_.phases; }
   /// How many complex derivatives a distance estimate needs: along x, and along y unless that
@@ -70,6 +75,7 @@ class Formula {
   DecimalComplex c;  ///< of a Julia set
   double escape_radius = 625;
   std::int64_t limit = 1000;
+  MeasureSettings measures;
 
  private:
   static Traits traits_of(const PowerMap& map) {
@@ -83,6 +89,10 @@ class Formula {
   }
   static Traits traits_of(const ShallowMap& map) {
     return {.degree = map.kind->degree, .least_degree = map.kind->degree, .has_deep_path = false};
+  }
+
+  static Traits traits_of(const ScriptMap& /*map*/) {
+    return {.has_deep_path = false, .has_folds = true};
   }
 
   Map map_;

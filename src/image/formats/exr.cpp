@@ -19,7 +19,7 @@ namespace {
 
 /// A channel, and how to put one row of it, from the pixel `first` on, into a chunk.
 struct Channel {
-  const char* name;
+  std::string name;
   exr_pixel_type_t type;
   std::function<void(const Band& band, std::size_t first, std::size_t count, std::uint8_t* out)>
       copy;
@@ -36,13 +36,33 @@ void copy_color(const Band& band, std::size_t first, std::size_t count, std::uin
   }
 }
 
-template <int Shift>
-void copy_count(const Band& band, std::size_t first, std::size_t count, std::uint8_t* out) {
-  const std::int64_t* counts = &band.raw.count[first];
-  for (std::size_t i = 0; i < count; ++i) {
-    const auto word =
-        static_cast<std::uint32_t>(counts[i] < 0 ? -1 : (counts[i] + exr_count_bias) >> Shift);
-    std::memcpy(out + sizeof word * i, &word, sizeof word);
+/// The channels of the pixels' centres, or of their sample with this number from 1.
+void add_raw_channels(const PictureFormat& format, int sample, std::vector<Channel>& channels) {
+  const auto samples_in = [sample](const Band& band) -> const Samples& {
+    return sample == 0 ? band.raw : band.raw_samples[sample - 1];
+  };
+  const auto add_count = [&](const char* name, int shift) {
+    const auto copy = [=](const Band& band, std::size_t first, std::size_t count,
+                          std::uint8_t* out) {
+      const std::int64_t* counts = &samples_in(band).count[first];
+      for (std::size_t i = 0; i < count; ++i) {
+        const auto word =
+            static_cast<std::uint32_t>(counts[i] < 0 ? -1 : (counts[i] + exr_count_bias) >> shift);
+        std::memcpy(out + sizeof word * i, &word, sizeof word);
+      }
+    };
+    channels.push_back({exr_channel_name(name, sample), EXR_PIXEL_UINT, copy});
+  };
+  const bool is_long = format.iterations >= UINT32_MAX - exr_count_bias;
+  add_count(is_long ? "N0" : "N", 0);
+  if (is_long) add_count("N1", 32);
+  for (const RawChannel& raw : raw_channels) {
+    if (!(format.channels.*raw.is_wanted)) continue;
+    const auto copy = [&raw, samples_in](const Band& band, std::size_t first, std::size_t count,
+                                         std::uint8_t* out) {
+      std::memcpy(out, &(samples_in(band).*raw.values)[first], count * sizeof(float));
+    };
+    channels.push_back({exr_channel_name(raw.name, sample), EXR_PIXEL_FLOAT, copy});
   }
 }
 
@@ -60,19 +80,10 @@ std::vector<Channel> channels_of(const PictureFormat& format) {
     channels.push_back({"hits", EXR_PIXEL_FLOAT, copy_hits});
   }
   if (format.raw == PictureFormat::Raw::escape) {
-    const bool is_long = format.iterations >= UINT32_MAX - exr_count_bias;
-    channels.push_back({is_long ? "N0" : "N", EXR_PIXEL_UINT, copy_count<0>});
-    if (is_long) channels.push_back({"N1", EXR_PIXEL_UINT, copy_count<32>});
-    for (const RawChannel& raw : raw_channels) {
-      const auto copy = [&raw](const Band& band, std::size_t first, std::size_t count,
-                               std::uint8_t* out) {
-        std::memcpy(out, &(band.raw.*raw.values)[first], count * sizeof(float));
-      };
-      channels.push_back({raw.name, EXR_PIXEL_FLOAT, copy});
-    }
+    for (int sample = 0; sample <= format.raw_samples; ++sample)
+      add_raw_channels(format, sample, channels);
   }
-  std::ranges::sort(channels, {},
-                    [](const Channel& channel) { return std::string_view(channel.name); });
+  std::ranges::sort(channels, {}, &Channel::name);
   return channels;
 }
 
@@ -164,8 +175,8 @@ class ExrWriter : public PictureWriter {
     check(exr_initialize_required_attr_simple(context, part, format.width, format.height,
                                               EXR_COMPRESSION_ZIPS));
     for (const Channel& channel : channels_of(format)) {
-      check(exr_add_channel(context, part, channel.name, channel.type, EXR_PERCEPTUALLY_LOGARITHMIC,
-                            1, 1));
+      check(exr_add_channel(context, part, channel.name.c_str(), channel.type,
+                            EXR_PERCEPTUALLY_LOGARITHMIC, 1, 1));
     }
     if (format.iterations > INT_MAX) {
       set_text("Iterations", std::to_string(format.iterations));

@@ -25,6 +25,16 @@ const char* with_size_limits(const Path& path) {
   return path.c_str();
 }
 
+void join_counts(std::span<const std::uint32_t> low, std::span<const std::uint32_t> high,
+                 std::uint64_t bias, std::span<std::int64_t> counts) {
+  for (std::size_t i = 0; i < counts.size(); ++i) {
+    const bool inside = low[i] == UINT32_MAX && (high.empty() || high[i] == UINT32_MAX);
+    const std::uint64_t count = (high.empty() ? 0 : std::uint64_t{high[i]} << 32) + low[i] - bias;
+    counts[i] =
+        inside ? proven_inside : std::max<std::int64_t>(static_cast<std::int64_t>(count), 0);
+  }
+}
+
 }  // namespace
 
 struct ExrReader::Source {
@@ -124,22 +134,29 @@ Buffer<Rgba> ExrReader::read_colors(int row) {
 }
 
 Samples ExrReader::read_rows(int first_row, int rows, Channels channels) {
+  return std::move(read_samples(first_row, rows, channels, 0, 0)[0]);
+}
+
+std::vector<Samples> ExrReader::read_samples(int first_row, int rows, Channels channels, int first,
+                                             int last) {
   const std::size_t size = static_cast<std::size_t>(width()) * rows;
-  Samples samples;
-  samples.resize(size, channels);
-  Buffer<std::uint32_t> low(size);
-  Buffer<std::uint32_t> high(has_channel("N1") ? size : 0);
+  std::vector<Samples> all(last - first + 1);
+  std::vector low(all.size(), Buffer<std::uint32_t>(size));
+  std::vector high(all.size(), Buffer<std::uint32_t>(has_channel("N1") ? size : 0));
   const Imath::V2i corner = source_->window.min + Imath::V2i(0, first_row);
   try {
     Imf::FrameBuffer buffer;
-    const auto add = [&](const char* name, Imf::PixelType type, auto& values) {
-      if (values.empty()) return;
-      buffer.insert(name, Imf::Slice::Make(type, values.data(), corner, width(), rows));
-    };
-    add(has_channel("N") ? "N" : "N0", Imf::UINT, low);
-    add("N1", Imf::UINT, high);
-    for (const RawChannel& channel : raw_channels) {
-      add(channel.name, Imf::FLOAT, samples.*channel.values);
+    for (int k = 0; k <= last - first; ++k) {
+      const auto add = [&](const char* name, Imf::PixelType type, auto& values) {
+        if (values.empty()) return;
+        buffer.insert(exr_channel_name(name, first + k),
+                      Imf::Slice::Make(type, values.data(), corner, width(), rows));
+      };
+      all[k].resize(size, channels);
+      add(has_channel("N") ? "N" : "N0", Imf::UINT, low[k]);
+      add("N1", Imf::UINT, high[k]);
+      for (const RawChannel& channel : raw_channels)
+        add(channel.name, Imf::FLOAT, all[k].*channel.values);
     }
     source_->file.setFrameBuffer(buffer);
     source_->file.readPixels(corner.y, corner.y + rows - 1);
@@ -148,17 +165,14 @@ Samples ExrReader::read_rows(int first_row, int rows, Channels channels) {
   }
 
   const auto bias = static_cast<std::uint64_t>(whole_attribute("IterationsBias", exr_count_bias));
-  for (std::size_t i = 0; i < size; ++i) {
-    const bool inside = low[i] == UINT32_MAX && (high.empty() || high[i] == UINT32_MAX);
-    const std::uint64_t count = (high.empty() ? 0 : std::uint64_t{high[i]} << 32) + low[i] - bias;
-    samples.count[i] =
-        inside ? proven_inside : std::max<std::int64_t>(static_cast<std::int64_t>(count), 0);
+  for (std::size_t k = 0; k < all.size(); ++k) {
+    join_counts(low[k], high[k], bias, all[k].count);
+    for (const RawChannel& channel : raw_channels) {
+      std::ranges::replace_if(
+          all[k].*channel.values, [](float value) { return !std::isfinite(value); }, 0.0F);
+    }
   }
-  for (const RawChannel& channel : raw_channels) {
-    std::ranges::replace_if(
-        samples.*channel.values, [](float value) { return !std::isfinite(value); }, 0.0F);
-  }
-  return samples;
+  return all;
 }
 
 }  // namespace fractalfarm

@@ -12,6 +12,11 @@ inline constexpr std::int64_t exr_count_bias = 1024;
 inline constexpr const char* exr_job_attribute = "fractalfarm";
 inline constexpr const char* exr_anchors_attribute = "fractalfarmAnchors";
 
+/// A raw channel of the pixels' centres, or of their sample with this number from 1.
+inline std::string exr_channel_name(const char* channel, int sample) {
+  return sample == 0 ? channel : "sample" + std::to_string(sample) + "." + channel;
+}
+
 /// Reads the raw channels of our EXR files, Fraktaler 3's and Kalles Fraktaler's, a band at a time.
 /// Throws InputError, with the file's name, if it is damaged or cut short.
 class ExrReader {
@@ -41,6 +46,10 @@ class ExrReader {
 
   /// Channels that the file lacks come out as 0.
   [[nodiscard]] Samples read_rows(int first_row, int rows, Channels channels);
+
+  /// The same for each of the samples `first` to `last`, as exr_channel_name() numbers them.
+  [[nodiscard]] std::vector<Samples> read_samples(int first_row, int rows, Channels channels,
+                                                  int first, int last);
 
  private:
   struct Source;

@@ -20,4 +20,11 @@ struct LoadedJob {
 /// `entry` picks one from a file of several. Throws InputError.
 LoadedJob load_job(const Path& path, const std::string& entry, const Settings& overrides);
 
+/// What picks each entry of a pack, in their order. Throws InputError.
+std::vector<std::string> list_entries(const Path& path);
+
+/// Like read_job(), but a .kfp file as color.palette brings its whole colouring, as a look does.
+Job read_with_palettes(Settings file, Settings overrides, const std::string& source,
+                       std::vector<std::string>& warnings);
+
 }  // namespace fractalfarm

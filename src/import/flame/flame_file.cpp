@@ -7,7 +7,7 @@
 #include "core/text/text.hpp"
 #include "import/flame/flame_transforms.hpp"
 #include "import/imported.hpp"
-#include "job/codecs.hpp"
+#include "job/codecs/codecs.hpp"
 
 namespace fractalfarm {
 namespace {

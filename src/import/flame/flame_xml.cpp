@@ -6,6 +6,7 @@
 #include "core/error.hpp"
 #include "core/numbers/decimal.hpp"
 #include "core/text/text.hpp"
+#include "import/imported.hpp"
 
 namespace fractalfarm {
 namespace {
@@ -124,7 +125,11 @@ std::vector<FlameEntry> pick_flames(std::string_view text, const std::string& so
         return name.empty() ? flames.size() == 1 : to_lower(flames[k].name()) == to_lower(name);
       },
       1);
-  pick([&](std::size_t k) { return name == std::to_string(k + 1); }, 1);
+  pick(
+      [&](std::size_t k) {
+        return name == std::to_string(k + 1) || name == fmt::format("#{}", k + 1);
+      },
+      1);
   if (picked.empty() && name == "all") pick([](std::size_t /*k*/) { return true; }, flames.size());
   if (!picked.empty()) return picked;
   std::string list;
@@ -137,6 +142,10 @@ std::vector<FlameEntry> pick_flames(std::string_view text, const std::string& so
       name.empty() ? fmt::format("there are {} entries", flames.size())
                    : fmt::format("there is no entry '{}'", excerpt(name)),
       list);
+}
+
+std::size_t count_flames(std::string_view text, const std::string& source) {
+  return find_flames(text, source).size();
 }
 
 }  // namespace fractalfarm

@@ -15,7 +15,7 @@ constexpr std::size_t color_count = 256;
 
 /// From the six bits of a VGA card.
 Color from_six_bits(std::size_t red, std::size_t green, std::size_t blue) {
-  const auto part = [](std::size_t v) { return static_cast<std::uint8_t>((v * 255 + 31) / 63); };
+  const auto part = [](std::size_t v) { return static_cast<std::uint8_t>(4 * v + v / 16); };
   return {part(red), part(green), part(blue)};
 }
 
@@ -45,12 +45,16 @@ std::vector<Color> decode(std::string_view text) {
       if (between < 0 || between > 254) refuse("<{}> asks for too many colours", between);
       text.remove_prefix(end + 1);
     }
+    // Fractint blends in six bits. Only later programs write colours of eight.
+    const int shift = text[0] == '#' ? 0 : 2;
     const Color to = take_color(text);
     const Color from = between > 0 ? colors.back() : to;
     for (std::int64_t k = 1; k <= between + 1; ++k) {
       const auto blend = [&](std::uint8_t Color::*part) {
-        return static_cast<std::uint8_t>((from.*part * (between + 1 - k) + to.*part * k) /
-                                         (between + 1));
+        const auto level = ((from.*part >> shift) * (between + 1 - k) + (to.*part >> shift) * k +
+                            (between + 1) / 2) /
+                           (between + 1);
+        return static_cast<std::uint8_t>(shift == 0 ? level : 4 * level + level / 16);
       };
       colors.push_back({blend(&Color::red), blend(&Color::green), blend(&Color::blue)});
     }
@@ -105,6 +109,8 @@ std::optional<std::vector<Color>> read_fractint_colors(std::string_view value, c
   } else if (const std::optional<Path> path =
                  find_fractint_file(value.substr(1), ".map", folder, {"map", "maps"})) {
     colors = read_color_map(*path);
+    for (Color& color : colors)
+      color = from_six_bits(color.red / 4, color.green / 4, color.blue / 4);
   } else {
     return std::nullopt;
   }

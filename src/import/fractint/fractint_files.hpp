@@ -15,4 +15,8 @@ std::optional<Path> find_fractint_file(std::string_view name, std::string_view e
                                        const Path& folder,
                                        std::initializer_list<std::string_view> neighbours);
 
+/// All the files with this extension there, folder by folder in the order of their names.
+std::vector<Path> list_fractint_files(std::string_view extension, const Path& folder,
+                                      std::initializer_list<std::string_view> neighbours);
+
 }  // namespace fractalfarm

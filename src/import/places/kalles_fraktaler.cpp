@@ -1,38 +1,29 @@
 #include <algorithm>
 #include <cctype>
-#include <map>
 #include <numbers>
 
-#include "color/palette_file.hpp"
-#include "color/style.hpp"
 #include "core/error.hpp"
 #include "core/numbers/big_float.hpp"
 #include "core/numbers/stable_math.hpp"
 #include "core/text/text.hpp"
+#include "import/places/kalles_fields.hpp"
 #include "import/places/kalles_formulas.hpp"
-#include "import/places/named_lines.hpp"
 
 namespace fractalfarm {
 namespace {
-
-/// Kalles Fraktaler spreads its colours over this many entries.
-constexpr double palette_entries = 1024;
 
 /// Keys that leave the picture alone, or that act only through another key which is read.
 constexpr std::string_view idle_kalles_keys =
     " version settingsversion period factorar factorai power fractaltype hybridformula differences "
     "bailoutradiuscustom bailoutnormcustom blendmc multicolors slopepower sloperatio slopeangle "
     "texturemerge texturepower textureratio texturefile textureresize glsl jittershape jitterscale "
-    "smoothmethod smoothingmethod ";
+    "smoothmethod smoothingmethod smooth flat colorphasestrength inversetransition "
+    "triangleinequalityaverage ";
 
 class KallesFile {
  public:
-  KallesFile(std::string_view text, const std::string& source) : out_(source) {
-    // The first of a name wins: later lines may belong to a shader or a comment.
-    for (const auto& [name, value, line] : read_named_lines(text, out_)) {
-      fields_.try_emplace(to_lower(name), Field{name, value, line});
-    }
-  }
+  KallesFile(std::string_view text, const std::string& source)
+      : out_(source), fields_(text, out_) {}
 
   Imported read() {
     if (!has("Re") && !has("FractalType") && !has("Power")) {
@@ -43,33 +34,19 @@ class KallesFile {
     read_bailout();
     read_view();
     read_size();
-    read_colors();
-    note_the_rest();
+    read_kalles_colors(fields_, out_);
+    const char* smoothing = has("SmoothingMethod") ? "SmoothingMethod" : "SmoothMethod";
+    if (number(smoothing, 0) != 0 && number("Smooth", 1) != 0 && number("Flat", 0) == 0)
+      out_.ignored.push_back(fmt::format("the linear smoothing of {}", smoothing));
+    if (number("JitterSeed", 0) != 0) out_.ignored.emplace_back("JitterSeed");
+    out_.warn_of_unknown(fields_.unread(idle_kalles_keys));
     return out_;
   }
 
  private:
-  struct Field {
-    std::string_view name;
-    std::string_view text;
-    int line;
-    bool is_read = false;
-  };
-
-  [[nodiscard]] bool has(std::string_view name) const { return fields_.contains(to_lower(name)); }
-
-  /// Also makes the field's line the current one.
-  std::string_view text(std::string_view name) {
-    if (!has(name)) return {};
-    Field& field = fields_.at(to_lower(name));
-    field.is_read = true;
-    out_.line = field.line;
-    return field.text;
-  }
-
-  double number(std::string_view name, double otherwise) {
-    return text(name).empty() ? otherwise : out_.number(name, text(name));
-  }
+  [[nodiscard]] bool has(std::string_view name) const { return fields_.has(name); }
+  std::string_view text(std::string_view name) { return fields_.text(name); }
+  double number(std::string_view name, double otherwise) { return fields_.number(name, otherwise); }
 
   void read_formula() {
     if (number("SeedR", 0) != 0 || number("SeedI", 0) != 0) {
@@ -160,76 +137,8 @@ class KallesFile {
     }
   }
 
-  std::vector<Color> colors(std::string_view name) {
-    try {
-      return parse_kalles_colors(text(name));
-    } catch (const InputError& error) {
-      out_.stop(fmt::format("{}: {}", name, error.what()));
-    }
-  }
-
-  void read_colors() {
-    if (const std::vector<Color> inside = colors("InteriorColor"); !inside.empty()) {
-      out_.set("color.inside", inside[0].text());
-    }
-    const bool is_flat = number("Flat", 0) != 0;
-    if (number("Smooth", 1) == 0 || is_flat) {
-      out_.set("color.method", "bands");
-    } else if (const char* name = has("SmoothingMethod") ? "SmoothingMethod" : "SmoothMethod";
-               number(name, 0) != 0) {
-      out_.ignored.push_back(fmt::format("the linear smoothing of {}", name));
-    }
-    if (number("Slopes", 0) != 0) out_.set("color.relief", 1);
-    for (const char* name :
-         {"Slopes", "MultiColor", "TextureEnabled", "UseOpenGL", "ColorPhaseStrength", "UseSRGB",
-          "InverseTransition", "TriangleInequalityAverage", "JitterSeed"}) {
-      if (number(name, 0) != 0) out_.ignored.emplace_back(name);
-    }
-    const std::vector<Color> keys = colors("Colors");
-    if (keys.empty()) {
-      for (const auto& [name, usual] :
-           {std::pair{"IterDiv", 1}, {"ColorOffset", 0}, {"ColorMethod", 0}}) {
-        if (number(name, usual) != usual) {
-          out_.ignored.push_back(fmt::format("{} without Colors", name));
-        }
-      }
-      return;
-    }
-    out_.set("color.palette", with_kalles_easing(keys));
-    out_.set("color.offset", number("ColorOffset", 0) / palette_entries);
-
-    // Its counts are one less than ours. The logarithm is log2(1 + 2t) here.
-    const double divisor = number("IterDiv", 1);
-    const double density = 1 / (palette_entries * (divisor > 0 ? divisor : 1));
-    const double method = number("ColorMethod", 0);
-    if (method != 0 && method != 1 && method != 3) {
-      // The fitted default suits a cycle of about eight colours; a hundred would be speckle.
-      out_.set("color.density", std::min(8.0 / static_cast<double>(keys.size()), 1.0));
-      return out_.ignored.push_back(fmt::format("ColorMethod {}", method));
-    }
-    out_.set("color.transfer", method == 0 ? "linear" : method == 1 ? "root" : "log");
-    out_.set("color.origin", method == 3 ? 2 : 1);
-    out_.set("color.scale", method == 3 ? 2 : 1);
-    out_.set("color.density",
-             method == 3 ? density * std::numbers::ln2 / base_cycles(Transfer::log) : density);
-  }
-
-  void note_the_rest() {
-    std::vector<std::string> unknown;
-    for (const auto& [key, field] : fields_) {
-      const bool is_key = !key.empty() && std::ranges::all_of(key, [](unsigned char c) {
-        return std::isalnum(c) != 0;
-      });
-      if (is_key && !field.is_read &&
-          idle_kalles_keys.find(" " + key + " ") == std::string_view::npos) {
-        unknown.push_back(excerpt(field.name));
-      }
-    }
-    out_.warn_of_unknown(unknown);
-  }
-
   Imported out_;
-  std::map<std::string, Field> fields_;
+  KallesFields fields_;
 };
 
 }  // namespace

@@ -2,7 +2,7 @@
 
 #include "core/text/quantity.hpp"
 #include "core/text/text.hpp"
-#include "job/writer.hpp"
+#include "job/text/writer.hpp"
 #include "output/names.hpp"
 
 namespace fractalfarm {

@@ -4,7 +4,7 @@
 #include <set>
 
 #include "image/video/video_join.hpp"
-#include "job/writer.hpp"
+#include "job/text/writer.hpp"
 #include "output/names.hpp"
 
 namespace fractalfarm {

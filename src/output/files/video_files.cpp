@@ -5,7 +5,7 @@
 #include "core/system/in_order.hpp"
 #include "core/system/machine.hpp"
 #include "core/text/quantity.hpp"
-#include "job/writer.hpp"
+#include "job/text/writer.hpp"
 #include "output/guard.hpp"
 #include "output/names.hpp"
 

@@ -133,7 +133,7 @@ class AdaptivePainter {
     for_each_batch(runs, places, sampler_.batch_size(), [&](std::span<const SampleRun> batch) {
       const Samples& samples = sampler_.sample(batch);
       shaded_.resize(samples.size());
-      painting_.shader->shade(samples, painting_.palette_offset, painting_.isa, shaded_.data());
+      painting_.shader->shade(samples, *painting_.style, painting_.isa, shaded_.data());
       const Rgba* color = shaded_.data();
       for (const SampleRun& run : batch) {
         const std::size_t y = static_cast<std::size_t>(run.y) - painting_.rows.first;

@@ -31,7 +31,7 @@ class EscapePlan : public PicturePlan {
  public:
   explicit EscapePlan(const PreparedJob& prepared)
       : PicturePlan(prepared.job, band_rows(prepared.job)),
-        shader_(job().color, prepared.anchors, job().image.height),
+        shader_(job().color, prepared.anchors, color_scene_of(job(), prepared.quantiles)),
         references_(prepared.reference) {}
 
   Tally draw_moment(const BandPlace& place, double moment, const TaskContext& context,
@@ -52,16 +52,23 @@ class EscapePlan : public PicturePlan {
     const Painting painting{.rows = {view.width, place.first_row, place.rows, columns},
                             .samples = samples,
                             .shader = &shader_,
-                            .palette_offset = still.color.offset,
+                            .style = &still.color,
                             .isa = context.isa,
                             .tracing = tracing(view),
                             .is_adaptive = adapts(job())};
     // The raw channels are those of the pixels' centres, which n x n samples may not include.
     const bool shares_raw = still.output.raw && samples == 1;
-    ImageSampler sampler = sampler_with(shares_raw ? Channels::all() : still.color.channels());
-    paint(sampler, painting, band.colors.data(), shares_raw ? &band.raw : nullptr);
+    const bool keeps_samples = keeps_raw_samples(still);
+    ImageSampler sampler =
+        sampler_with(shares_raw || keeps_samples ? format().channels : still.color.channels());
+    if (keeps_samples) {
+      band.raw_samples = sample_each_place(sampler, painting);
+      paint_samples(band.raw_samples, painting, band.colors.data());
+    } else {
+      paint(sampler, painting, band.colors.data(), shares_raw ? &band.raw : nullptr);
+    }
     if (still.output.raw && !shares_raw) {
-      band.raw = sampler_with(Channels::all()).sample_all(painting.rows, {0.5, 0.5});
+      band.raw = sampler_with(format().channels).sample_all(painting.rows, {0.5, 0.5});
     }
 
     Tally tally = sampler.tally();
@@ -90,8 +97,7 @@ class EscapePlan : public PicturePlan {
 
 std::shared_ptr<const PicturePlan> plan_for(const EscapeKeys& /*keys*/,
                                             const PreparedJob& prepared) {
-  if (prepared.job.sequence.frames && prepared.job.sequence.reuse &&
-      prepared.job.color.can_be_stored()) {
+  if (prepared.job.sequence.frames && prepared.job.sequence.reuse) {
     return make_zoom_plan(prepared);
   }
   return std::make_shared<EscapePlan>(prepared);

@@ -83,7 +83,7 @@ struct Painting {
   Rows rows;
   int samples = 1;  ///< across and down each pixel
   const Shader* shader = nullptr;
-  double palette_offset = 0;
+  const Style* style = nullptr;  ///< as it is at this moment
   Isa isa = Isa::portable;
   std::optional<Tracing> tracing;
   bool is_adaptive = false;

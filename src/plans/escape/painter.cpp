@@ -35,7 +35,7 @@ class Averager {
 
  private:
   void shade(const Samples& samples, Rgba* colors) const {
-    painting_.shader->shade(samples, painting_.palette_offset, painting_.isa, colors);
+    painting_.shader->shade(samples, *painting_.style, painting_.isa, colors);
   }
 
   [[nodiscard]] Rgba* pixel_of(const SampleRun& run) const {
@@ -69,6 +69,20 @@ void paint(ImageSampler& sampler, const Painting& painting, Rgba* colors, Sample
     const SampleRun all_rows{0, 1.0 * rows.first, rows.pixels()};
     add({&all_rows, 1}, trace(sampler, rows, within, *painting.tracing));
   }
+}
+
+std::vector<Samples> sample_each_place(ImageSampler& sampler, const Painting& painting) {
+  std::vector<Samples> places(static_cast<std::size_t>(painting.samples) * painting.samples);
+  for (int k = 0; k < std::ssize(places); ++k) {
+    places[k] = sampler.sample_all(painting.rows, place_within_pixel(k, painting.samples));
+  }
+  return places;
+}
+
+void paint_samples(std::span<const Samples> places, const Painting& painting, Rgba* colors) {
+  Averager averager(painting, colors);
+  const SampleRun all_rows{0, 1.0 * painting.rows.first, painting.rows.pixels()};
+  for (const Samples& samples : places) averager.add({&all_rows, 1}, samples);
 }
 
 }  // namespace fractalfarm

@@ -23,7 +23,7 @@ void average(std::size_t n, std::size_t count, const Rgba* samples, Rgba* texels
 }  // namespace
 
 RawMap::RawMap(const ZoomMap& map, const Shader& shader, int samples)
-    : map_(map), shader_(shader), samples_(samples) {
+    : map_(map), shader_(shader), samples_(samples), words_(shader.words_per_sample()) {
   for (int level = 0; level <= map.top_level; ++level) {
     const std::size_t width = map.width >> level;
     std::vector<Point>& directions = directions_.emplace_back();
@@ -40,13 +40,16 @@ std::vector<Bytes> RawMap::make_strip(int first_level, Buffer<Shader::Stored> sa
     const std::size_t width = (map_.width >> level) * samples_;
     const std::size_t rows = samples_ << map_.rows_in_strip_shift(level);
     const auto* bytes = reinterpret_cast<const std::uint8_t*>(samples.data());
-    levels[level].assign(bytes, bytes + width * rows * sizeof(Shader::Stored));
+    levels[level].assign(bytes, bytes + width * rows * words_ * sizeof(Shader::Stored));
     // Taking the odd and the even samples by turns keeps them near the middles of their texels.
     const std::size_t odd = level % 2;
     const std::size_t step = rows > samples_ ? 2 : 1;
     for (std::size_t y = 0; y < rows / step; ++y) {
-      const Shader::Stored* from = &samples[(step == 2 ? 2 * y + odd : y) * width + odd];
-      for (std::size_t x = 0; x < width / 2; ++x) samples[y * (width / 2) + x] = from[2 * x];
+      const Shader::Stored* from = &samples[((step == 2 ? 2 * y + odd : y) * width + odd) * words_];
+      for (std::size_t word = 0; word < words_; ++word) {
+        for (std::size_t x = 0; x < width / 2; ++x)
+          samples[(y * (width / 2) + x) * words_ + word] = from[2 * x * words_ + word];
+      }
     }
   }
   return levels;
@@ -96,9 +99,10 @@ void RawMap::resample(Isa isa, const Resampling& resampling, const Look& look, R
         for (const Range run : texels_in_band(resampling, level, row++)) {
           if (samples_ > 1) std::fill_n(texels.data(), run.size(), Rgba{});
           for (std::size_t y = 0; y < samples_; ++y) {
-            const std::span line(stored + (y * (map_.width >> level) + run.begin) * samples_,
-                                 run.size() * samples_);
-            shader_.shade_stored(line, to_screen, look.palette_offset, isa,
+            const std::span line(
+                stored + (y * (map_.width >> level) + run.begin) * samples_ * words_,
+                run.size() * samples_ * words_);
+            shader_.shade_stored(line, to_screen, *look.style, isa,
                                  samples_ > 1 ? shaded.data() : texels.data());
             if (samples_ > 1) average(samples_, run.size(), shaded.data(), texels.data());
           }

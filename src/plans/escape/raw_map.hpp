@@ -1,7 +1,7 @@
 #pragma once
 
 // An exponential map of samples in place of colours. It serves zooms whose colours differ from
-// frame to frame: those with relief, distance colouring or a moving palette. For each frame, the
+// frame to frame: those with lights, distance colouring or moving layers. For each frame, the
 // samples that it shows are coloured, and the result is resampled like any other map.
 //
 // Samples cannot be averaged, so each level keeps every other sample of the level below. A texel
@@ -21,7 +21,7 @@ class RawMap {
   RawMap(const ZoomMap& map, const Shader& shader, int samples);
 
   [[nodiscard]] std::size_t row_size(int level) const {
-    return static_cast<std::size_t>(map_.width >> level) * samples_ * samples_ *
+    return static_cast<std::size_t>(map_.width >> level) * samples_ * samples_ * words_ *
            sizeof(Shader::Stored);
   }
 
@@ -31,7 +31,7 @@ class RawMap {
 
   /// How a frame is coloured.
   struct Look {
-    double palette_offset = 0;
+    const Style* style = nullptr;  ///< as it is at this moment
     std::function<Matrix(std::uint64_t strip)> distances_to_screen;
   };
 
@@ -46,6 +46,7 @@ class RawMap {
   const ZoomMap& map_;
   const Shader& shader_;
   std::size_t samples_;
+  std::size_t words_;                           ///< of each sample
   std::vector<std::vector<Point>> directions_;  ///< by level: of the middle of each chunk of texels
   mutable Pool<Buffer<std::uint8_t>> colored_{[] { return Buffer<std::uint8_t>(); }};
 };

@@ -56,7 +56,7 @@ class ZoomPlan : public PicturePlan {
         view_(view_of(deepest_)),
         formula_(formula_of(deepest_)),
         references_(prepared.reference),
-        shader_(job().color, prepared.anchors, job().image.height),
+        shader_(job().color, prepared.anchors, color_scene_of(job(), prepared.quantiles)),
         zooms_out_(doublings_of(job()) < 0),
         widest_spacing_(spacing_at(job(), zooms_out_ ? job().frame_count() : 1)),
         doublings_(std::abs(doublings_of(job()))),
@@ -127,8 +127,7 @@ class ZoomPlan : public PicturePlan {
     const auto to_screen = [&](std::uint64_t strip) {
       return stable::exp2(depth - std::min(depth_of_strip(strip), doublings_)) * turn;
     };
-    raw_map_->resample(context.isa, resampling, {still.color.offset, to_screen},
-                       band.colors.data());
+    raw_map_->resample(context.isa, resampling, {&still.color, to_screen}, band.colors.data());
     return {};
   }
 
@@ -207,7 +206,7 @@ class ZoomPlan : public PicturePlan {
           level, shader_.store(sampler.sample_all(rows, {0.5, 0.5}), context.isa));
     } else {
       Buffer<Rgba> colors(rows.pixels());
-      paint(sampler, {rows, samples, &shader_, job().color.offset, context.isa, {}, adapts(job())},
+      paint(sampler, {rows, samples, &shader_, &job().color, context.isa, {}, adapts(job())},
             colors.data());
       result.parts = map_.make_strip(level, std::move(colors));
     }
@@ -258,6 +257,13 @@ std::optional<std::string> obstacle_to_reuse(const Job& job) {
   if (job.output.raw) return "raw channels cannot be resampled";
   if (is_animated(job, &FrameKey::center)) return "the centre moves";
   if (is_animated(job, &FrameKey::c) || job.sequence.cardioid) return "the Julia constant changes";
+  if (is_animated(job, &FrameKey::parameters)) return "the formula's parameters change";
+  if (const Formula formula = formula_of(job);
+      formula.script_map() != nullptr && formula.script_map()->script->find("screen")) {
+    return "the script reads the place on the screen";
+  }
+  if (!job.color.can_be_stored())
+    return "the inside, or a script that reads more than it, is coloured by distance";
   if (is_animated(job, &FrameKey::iterations)) return "the iteration limit changes";
   if (job.view.stretch != 1 && is_animated(job, &FrameKey::rotate)) return "a stretched view turns";
   if (job.render.trace) return "render.trace works on whole frames";

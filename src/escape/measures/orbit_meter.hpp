@@ -1,0 +1,93 @@
+#pragma once
+
+#include <stop_token>
+
+#include "escape/formula/formula.hpp"
+#include "escape/plain/lanes.hpp"
+#include "escape/scripted/measure_terms.hpp"
+
+namespace fractalfarm {
+
+/// Takes the measures of the orbits of a power or a hybrid, once their counts are known. Most
+/// measures forget all but the last steps, so only those are measured.
+class OrbitMeter {
+ public:
+  /// How far one orbit has been followed.
+  struct Orbit {
+    std::int64_t steps = 0;
+    std::int64_t last = 0;  ///< the step at which it escapes
+    Point z;
+    Point previous;
+    Point c;
+  };
+
+  /// A point of some orbit, for measure().
+  struct Visit {
+    std::size_t orbit = 0;
+    std::int64_t number = 0;
+    WideComplex z;
+  };
+
+  /// What some points in a row add to each measure of the whole orbit: the sum of their terms, or
+  /// the least and its place among them, counted from 1.
+  struct Stretch {
+    std::int64_t length = 0;
+    std::array<Running<double>, orbit_channels.size()> values{};
+  };
+
+  OrbitMeter(const Formula& formula, Channels channels, Isa isa, std::stop_token stop);
+  OrbitMeter(const OrbitMeter&) = delete;
+  OrbitMeter& operator=(const OrbitMeter&) = delete;
+
+  /// The most last steps that any measure needs, of those that do not need the whole orbit.
+  [[nodiscard]] std::int64_t tail() const { return tail_; }
+  [[nodiscard]] bool needs_whole_orbit() const { return needs_whole_orbit_; }
+
+  /// Whether an orbit's steps up to this one need not be measured.
+  [[nodiscard]] bool may_pass_over(const Orbit& orbit, std::int64_t steps) const {
+    return steps == 0 || (!needs_whole_orbit_ && steps + tail_ <= orbit.last);
+  }
+
+  /// Begins anew, with so many orbits at their step 0.
+  void begin(std::size_t size) { orbits_.assign(size, {}); }
+  /// Those that do not escape count as finished.
+  void set_counts(std::span<const std::int64_t> counts);
+  [[nodiscard]] Orbit& orbit(std::size_t index) { return orbits_[index]; }
+
+  /// Notes where these lanes go on in plain doubles.
+  void hand_over(const Lanes& lanes);
+
+  /// Measures one more point of some orbits.
+  void measure(std::span<const Visit> visits);
+
+  /// For points of a reference orbit: all but the first two, which only lead up to them. The step
+  /// to the third has this phase.
+  Stretch stretch_of(std::span<const WideComplex> points, Point c, int phase);
+  [[nodiscard]] Stretch joined(const Stretch& first, const Stretch& next) const;
+  /// Takes the stretch for the orbit's points after the step `number`. It ends in these two.
+  void pass(std::size_t index, std::int64_t number, const Stretch& stretch,
+            const WideComplex& previous, const WideComplex& z);
+
+  /// Follows the orbits to their ends in doubles, and fills the channels.
+  void finish(Samples& samples);
+
+ private:
+  /// Brings a point into the range in which doubles can hold its power, and keeps its direction.
+  [[nodiscard]] std::pair<Point, double> within_doubles(const WideComplex& z) const;
+  void load(std::size_t lane, const Orbit& orbit, const WideComplex& z, std::int64_t number);
+  void skip_to_tails();
+
+  Formula formula_;
+  std::vector<OrbitMeasure> measures_;
+  Isa isa_;
+  std::stop_token stop_;
+  std::int64_t tail_ = 0;
+  bool needs_whole_orbit_ = false;
+  script::Loop skipping_loop_, measuring_loop_;
+  script::Routine one_point_;
+  std::optional<script::Frame> frame_;
+  std::vector<Orbit> orbits_;
+  std::vector<std::vector<double>> values_;  ///< two for each measure, by orbit
+};
+
+}  // namespace fractalfarm

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <string_view>
+#include <vector>
+
+#include "job/codecs/field.hpp"
+#include "job/job.hpp"
+
+namespace fractalfarm {
+
+/// The jobs that a key means something for.
+struct Scope {
+  std::string_view name;
+  bool (*includes)(const Job& job);
+};
+
+struct Key : Field<Job> {
+  Scope scope;
+  std::string_view help;
+};
+
+/// Every key of a job, in the order in which they are written.
+const std::vector<Key>& job_keys();
+
+/// A key of the tables in a list, such as the opacity of color.layers.
+struct ItemKey {
+  std::string list;
+  std::string name;
+  std::string takes;
+  std::string usual;  ///< empty if it is absent by default
+  std::string_view help;
+};
+
+const std::vector<ItemKey>& item_keys();
+
+/// Null if there is no such key.
+const Key* find_key(std::string_view name);
+
+}  // namespace fractalfarm
