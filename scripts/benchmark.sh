@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Measures the figures of docs/speed.md, as ratios within one run. Leave the machine idle.
 # Usage: scripts/benchmark.sh [--jobs FOLDER] [--peer PROGRAM] [--release PROGRAM] [--fraktaler PROGRAM] [PART...]
-# The parts are jobs, orbit, powers, plain, easy, poster, adaptive, draft, chaos, flames, deep, hybrids, zoom, video, keys, journal and scale;
+# The parts are jobs, orbit, powers, formulas, colors, plain, easy, poster, adaptive, draft, chaos, flames, deep, hybrids, zoom, video, keys, journal and scale;
 # by default all of them, or only the first if a folder of jobs is given. A peer is run as PROGRAM JOB.
 # A release is another build of fractalfarm.
 set -euo pipefail
@@ -17,7 +17,7 @@ while [[ ${1:-} == --* ]]; do
   shift 2
 done
 [ $# -gt 0 ] || [ -z "$jobs" ] || set -- jobs
-[ $# -gt 0 ] || set -- jobs orbit powers plain easy poster adaptive draft chaos flames deep hybrids zoom video keys journal scale
+[ $# -gt 0 ] || set -- jobs orbit powers formulas colors plain easy poster adaptive draft chaos flames deep hybrids zoom video keys journal scale
 
 install_packages time flam3-utils
 build_with_tests build
@@ -114,6 +114,40 @@ part_powers() {
     race at_power_2 at_power_3
     row "A minibrot, $view: power 3 against power 2" "$(times "${best[1]} / ${best[0]}") the time"
   done
+}
+
+# The scripts in the folder of jobs, which may be Fractint's, or else the examples.
+part_formulas() {
+  local job rates sum=0 files=("$root"/jobs/{sine-garden,newton-petals,lace,echo}.toml)
+  [ -z "$jobs" ] || files=("$jobs"/*)
+  for job in "${files[@]}"; do
+    read -ra rates < <("$tool" scalar "$job" avx2 image.width=320 image.height=240)
+    row "$(basename "$job"), one thread, AVX2" "$(calc "${rates[0]} / 1e6" %.0f) million steps/s: $(times "${rates[0]} / ${rates[1]}") scalar C"
+    sum=$(calc "$sum + log(${rates[0]} / ${rates[1]})")
+  done
+  row "Geometric mean" "$(times "exp($sum / ${#files[@]})")"
+  job=$views/deep-1e1086.toml
+  race by_us as_expression
+  row "z^2 + c as an expression, at 1e1086" "$(times "${best[1]} / ${best[0]}") the plain job's time"
+}
+
+as_expression() { render "$job" -s 'fractal.formula=z^2 + c' -o a.png; }
+with_stripes() { render "$job" -s color.method=stripes -o a.png; }
+
+part_colors() {
+  local job sum=0 files=("${jobs:-$views}"/*.toml) reused direct
+  for job in "${files[@]}"; do
+    race by_us with_stripes
+    row "$(basename "$job" .toml), stripes" "$(times "${best[1]} / ${best[0]}") the time"
+    sum=$(calc "$sum + log(${best[1]} / ${best[0]})")
+  done
+  row "Geometric mean" "$(times "exp($sum / ${#files[@]})")"
+  local zoom=("$views/deep-1e50.toml" --size 1920x1080 -s sequence.start_zoom=1e47 -s sequence.frames=600 -s color.look=peacock -o 'frames/####.png')
+  zoom+=(-s 'color.layers=[{ method = "stripes", blend = "overlay" }, { method = "distance", palette = ["black", "white"], blend = "multiply" }]')
+  reused=$(best_of 1 render "${zoom[@]}")
+  direct=$(best_of 1 render "${zoom[@]}" -s sequence.reuse=false --frames 15-600x30)
+  row "600 frames of 1920x1080 with three layers and two lights" "$(seconds "$reused") with reuse: $(times "30 * $direct / $reused") as fast as without"
+  rm -r frames
 }
 
 # The kernel against the core's ceiling, and two ranks against one.

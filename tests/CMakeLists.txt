@@ -56,7 +56,7 @@ function(add_conditional_tests program tag condition)
   set_tests_properties(${tag}_tests PROPERTIES SKIP_RETURN_CODE 77)
 endfunction()
 
-add_test_program(kernel_tests core color escape ifs flame lsystem job exact)
+add_test_program(kernel_tests core script color escape ifs flame lsystem job exact)
 if(FRACTALFARM_KERNELS_ONLY)
   return()
 endif()

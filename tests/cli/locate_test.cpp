@@ -1,4 +1,4 @@
-#include "job/reader.hpp"
+#include "job/text/reader.hpp"
 #include "support/catch.hpp"
 #include "support/command.hpp"
 #include "support/pictures.hpp"

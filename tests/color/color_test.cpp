@@ -21,7 +21,7 @@ Samples counts(const std::vector<std::int64_t>& values) {
 std::vector<Rgba> shade(const Style& style, const Anchors& anchors, const Samples& samples,
                         Isa isa = choose_isa("auto")) {
   std::vector<Rgba> colors(samples.size());
-  Shader(style, anchors, 100).shade(samples, style.offset, isa, colors.data());
+  Shader(style, anchors, {100, 100}).shade(samples, style, isa, colors.data());
   return colors;
 }
 

@@ -6,7 +6,7 @@
 #include "escape/plain/lanes.hpp"
 #include "escape/plain/plain_choice.hpp"
 #include "exact/exact.hpp"
-#include "job/reader.hpp"
+#include "job/text/reader.hpp"
 #include "job/timeline.hpp"
 #include "support/catch.hpp"
 #include "support/sampling.hpp"
@@ -15,7 +15,7 @@
 namespace fractalfarm::test {
 namespace {
 
-constexpr Channels all_channels = Channels::all();
+constexpr Channels all_channels = Channels::usual();
 
 Job known_job(const std::string& name) { return parse_job(read_bytes(known_view(name))); }
 

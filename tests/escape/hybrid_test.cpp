@@ -2,9 +2,9 @@
 
 #include "core/error.hpp"
 #include "escape/orbit/orbit_builder.hpp"
-#include "job/reader.hpp"
+#include "job/text/reader.hpp"
+#include "job/text/writer.hpp"
 #include "job/timeline.hpp"
-#include "job/writer.hpp"
 #include "support/catch.hpp"
 #include "support/sampling.hpp"
 #include "support/scratch.hpp"

@@ -7,7 +7,7 @@
 #include "escape/bla/power_path.hpp"
 #include "escape/long/big_multiplier.hpp"
 #include "escape/orbit/orbit_builder.hpp"
-#include "job/reader.hpp"
+#include "job/text/reader.hpp"
 #include "job/timeline.hpp"
 #include "support/catch.hpp"
 #include "support/places.hpp"

@@ -1,6 +1,6 @@
 #include "exact/exact.hpp"
 
-#include "job/reader.hpp"
+#include "job/text/reader.hpp"
 #include "support/catch.hpp"
 #include "support/sampling.hpp"
 #include "support/scratch.hpp"

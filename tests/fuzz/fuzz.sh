@@ -7,7 +7,7 @@ set -euo pipefail
 source "$(dirname "$0")/../../scripts/common.sh"
 seconds=$1
 shift
-[ $# -gt 0 ] || set -- toml kfr ini f3 par ifs l flame cells map kfp png tif jpg journal message words
+[ $# -gt 0 ] || set -- toml kfr ini f3 par ifs l flame cells map kfp script frm ugr ggr gpl png tif jpg journal message words
 make_scratch
 cd "$root/build-address"
 mkdir -p found

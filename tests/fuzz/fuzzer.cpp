@@ -9,18 +9,20 @@
 
 #include "cli/launch/hostfile.hpp"
 #include "color/anchors.hpp"
-#include "color/palette_file.hpp"
+#include "color/files/palette_file.hpp"
 #include "core/error.hpp"
 #include "core/text/text.hpp"
 #include "core/text/text_encoding.hpp"
 #include "dispatch/journal/journal.hpp"
 #include "dispatch/messages.hpp"
+#include "escape/sampler.hpp"
 #include "flame/cells.hpp"
 #include "image/files/picture_files.hpp"
 #include "image/formats/png.hpp"
+#include "import/files/load.hpp"
 #include "import/imported.hpp"
-#include "job/reader.hpp"
-#include "job/writer.hpp"
+#include "job/text/reader.hpp"
+#include "job/text/writer.hpp"
 #include "output/names.hpp"
 #include "raster/histogram.hpp"
 
@@ -38,8 +40,9 @@ void make_job(const Settings& settings) {
   }
 }
 
-Path as_file(std::string_view bytes) {
-  Path path = std::filesystem::temp_directory_path() / fmt::format("fractalfarm-fuzz-{}", getpid());
+Path as_file(std::string_view bytes, std::string_view extension = "") {
+  Path path = std::filesystem::temp_directory_path() /
+              fmt::format("fractalfarm-fuzz-{}{}", getpid(), extension);
   std::ofstream(path, std::ios::binary) << bytes;
   return path;
 }
@@ -87,6 +90,14 @@ void read_words(std::string_view bytes) {
   }
 }
 
+/// A script is compiled, and run for a few steps.
+void run_fuzzed_script(std::string_view text) {
+  Formula formula(ScriptMap{script::parse(decode_text(text), 3), {}});
+  formula.limit = 3;
+  Samples samples;
+  Sampler(formula, {}, nullptr, Channels::usual(), Isa::portable).sample({{0.5}, {0.25}}, samples);
+}
+
 using Target = void (*)(std::string_view);
 
 Target choose_target() {
@@ -104,14 +115,19 @@ Target choose_target() {
        }},
       {"par",
        [](Text t) {
-         make_job(import_parameters(decode_text(t), "fuzz", "", "/nonexistent").settings);
+         make_job(import_parameters(decode_text(t), {"fuzz", "/nonexistent", 16, 12}, "").settings);
        }},
       {"ifs", [](Text t) { make_job(import_ifs(decode_text(t), "fuzz", "").settings); }},
       {"l", [](Text t) { make_job(import_lsystem(decode_text(t), "fuzz", "").settings); }},
       {"flame", [](Text t) { make_job(import_flame(decode_text(t), "fuzz", "all").settings); }},
       {"cells", [](Text t) { flame::Cells(40, 30).add_encoded(view_bytes(t)); }},
       {"map", [](Text t) { parse_color_map(decode_text(t)); }},
-      {"kfp", [](Text t) { parse_kalles_palette(decode_text(t)); }},
+      {"kfp", [](Text t) { import_kalles_palette(decode_text(t), "fuzz"); }},
+      {"script", run_fuzzed_script},
+      {"frm", [](Text t) { load_job(as_file(t, ".frm"), "", {}); }},
+      {"ugr", [](Text t) { read_palette_file(as_file(t, ".ugr")); }},
+      {"ggr", [](Text t) { read_palette_file(as_file(t, ".ggr")); }},
+      {"gpl", [](Text t) { read_palette_file(as_file(t, ".gpl")); }},
       {"png", [](Text t) { read_picture(FileKind::png, t); }},
       {"tif", [](Text t) { read_picture(FileKind::tiff, t); }},
       {"jpg", [](Text t) { read_picture(FileKind::jpeg, t); }},

@@ -1,7 +1,7 @@
 #include "core/error.hpp"
 #include "ifs/chaos.hpp"
 #include "ifs/words.hpp"
-#include "job/reader.hpp"
+#include "job/text/reader.hpp"
 #include "support/catch.hpp"
 #include "support/sampling.hpp"
 

@@ -145,8 +145,11 @@ TEST_CASE("counts past 32 bits go into N0 and N1") {
   const Scratch scratch;
   const PictureFormat format{
       .width = 2, .raw = PictureFormat::Raw::escape, .iterations = 10'000'000'000};
-  Band band{
-      0, 1, {Rgba{}, Rgba{}}, {{9'000'000'000, reached_limit}, {0, 0}, {0, 0}, {0, 0}, {0, 0}}, {}};
+  Band band{0, 1, {Rgba{}, Rgba{}}, {}, {}};
+  band.raw.count = {9'000'000'000, reached_limit};
+  for (const RawChannel& channel : raw_channels) {
+    if (Channels::usual().*channel.is_wanted) band.raw.*channel.values = {0, 0};
+  }
   const auto writer = open_picture(FileKind::exr, {scratch / "a.exr"}, format, {});
   writer->append(encode_band(FileKind::exr, format, band, Isa::portable));
   writer->finish();

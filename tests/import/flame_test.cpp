@@ -1,7 +1,7 @@
 #include "core/error.hpp"
 #include "flame/variations.hpp"
 #include "import/files/load.hpp"
-#include "job/writer.hpp"
+#include "job/text/writer.hpp"
 #include "support/catch.hpp"
 #include "support/command.hpp"
 #include "support/likeness.hpp"

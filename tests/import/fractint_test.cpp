@@ -2,7 +2,8 @@
 #include <numbers>
 
 #include "import/loading.hpp"
-#include "job/writer.hpp"
+#include "job/text/reader.hpp"
+#include "job/text/writer.hpp"
 #include "support/pictures.hpp"
 
 namespace fractalfarm::test {
@@ -13,8 +14,11 @@ using Plane = std::complex<double>;
 /// Renders an entry in which colour k is the grey k, so that a pixel tells its colour's number.
 struct NumberedPicture {
   explicit NumberedPicture(const std::string& keys, int width = 96) {
-    loaded = load("a.par", "a { colors=#000000<254>#ffffff inside=0 " + keys + " }");
-    loaded.job.image = {width, width * 3 / 4};
+    const Scratch scratch;
+    loaded = load_job(
+        scratch.write("a.par", "a { colors=#000000<254>#ffffff inside=0 " + keys + " }"), "",
+        {parse_assignment(fmt::format("image.width={}", width), ""),
+         parse_assignment(fmt::format("image.height={}", width * 3 / 4), "")});
     png = render_png(write_job(loaded.job));
   }
 
@@ -109,7 +113,7 @@ TEST_CASE("logmap spreads the counts over the colours as Fractint does") {
   };
   CHECK(agreement("logmap=yes", 1000, logarithm(255, 0, 1000)) > 0.999);
   CHECK(agreement("logmap=20", 1000, logarithm(254, 20, 1000)) > 0.999);
-  CHECK(agreement("logmap=20", 9000, logarithm(254, 20, 9000), 1) > 0.995);
+  CHECK(agreement("logmap=20", 9000, logarithm(254, 20, 9000)) > 0.995);
   CHECK(agreement("logmap=old", 1000,
                   [](double n) { return 1 + 255 * std::log(n) / std::log(1000); }) > 0.999);
   CHECK(agreement("logmap=-10", 1000, [](double n) {
@@ -123,27 +127,26 @@ TEST_CASE("logmap spreads the counts over the colours as Fractint does") {
                      ? 1
                      : std::min(k + 1, std::max(2.0, std::ceil(254 * std::log(k) / std::log(980))));
         }) > 0.999);
-  CHECK_THAT(warnings_of("a.par", "a { logmap=yes maxiter=9000 }"), says("logmap is approximated"));
+
   CHECK_THROWS_WITH(load("a.par", "a { logmap=steep }"), says("a.par:1: logmap"));
 }
 
 TEST_CASE("an automatic logmap gives the view's lowest counts the first colours") {
   const NumberedPicture picture("center-mag=-0.75/0.1/80 maxiter=1000 logmap=2");
-  std::vector<int> numbers = picture.png.values;
-  std::erase(numbers, 0);
-  // The curve starts at the lowest count on a circle round the view, whose corners are 1/48 away.
-  const auto steps_at = [](Plane c) { return fractint_steps(c, c, 2, 1000); };
+  // The curve starts at the lowest count on the picture's border.
+  const auto steps_at = [&](int x, int y) {
+    return fractint_steps(picture.point(x, y), picture.point(x, y), 2, 1000);
+  };
   int start = 1000;
-  for (int k = 0; k < 360; ++k) {
-    const int steps =
-        steps_at(Plane(-0.75, 0.1) + std::polar(1.02 / 48, k * std::numbers::pi / 180));
-    if (steps > 0) start = std::min(start, steps);
+  for (int k = 0; k < 96 * 72; ++k) {
+    const bool is_border = k % 96 % 95 == 0 || k / 96 % 71 == 0;
+    if (is_border && steps_at(k % 96, k / 96) > 0)
+      start = std::min(start, steps_at(k % 96, k / 96));
   }
-  const int lowest = std::min(steps_at(picture.point(0, 0)), steps_at(picture.point(48, 0)));
-  const int next_to_start = picture.png.at(steps_at(picture.point(0, 0)) == lowest ? 0 : 48, 0);
-  CHECK(next_to_start == std::max(lowest - start, 1));
-  CHECK(std::ranges::min(numbers) <= next_to_start);
-  CHECK_THAT(join(picture.loaded.warnings, "\n"), says("automatic logmap"));
+  CHECK(picture.png.values ==
+        NumberedPicture(fmt::format("center-mag=-0.75/0.1/80 maxiter=1000 logmap={}", start))
+            .png.values);
+  CHECK(picture.loaded.warnings.empty());
 }
 
 TEST_CASE("distest draws the edge, and colours by the distance") {
@@ -163,13 +166,17 @@ TEST_CASE("distest draws the edge, and colours by the distance") {
                          : 1 + static_cast<int>(estimate(p) * estimate(p) * 100 / 3.6);
             },
             2) > 0.95);
-  CHECK_THAT(warnings_of("a.par", "a { distest=1/71 }"), says("line along the edge is left out"));
 }
 
-TEST_CASE("a power that is not whole is refused") {
+TEST_CASE("a whole power goes to the plain kernels, and any other to a script") {
   CHECK(load("a.par", "a { type=manzpower }").job.get<PowerKeys>().power == 2);
-  CHECK_THROWS_WITH(load("a.par", "a { type=manzpower params=0/0/2.5 }"), says("whole number"));
-  CHECK_THROWS_WITH(load("a.par", "a { type=julzpower params=0/0/2/1 }"), says("imaginary part"));
+  CHECK(NumberedPicture("type=julzpower params=0.3/0.2/2.5/0.1 maxiter=9").agreement([](Plane z) {
+    for (int step = 1; step < 9; ++step) {
+      z = std::pow(z, Plane(2.5, 0.1)) + Plane(0.3, 0.2);
+      if (std::norm(z) >= 4) return step;
+    }
+    return 0;
+  }) > 0.999);
 }
 
 TEST_CASE("a parameter entry finds its IFS beside it, in ../ifs or in its own file") {
@@ -228,7 +235,7 @@ TEST_CASE("the default colours are those of Fractint's own map", "[.samples]") {
       std::get<std::vector<Color>>(load("a.par", "a { center-mag=0/0/9 }").job.color.palette);
   for (std::size_t k = 1; k < 256; ++k) {
     for (const auto part : {&Color::red, &Color::green, &Color::blue}) {
-      CHECK(ours.at(k - 1).*part / 4 == theirs.at(k).*part / 4);
+      CHECK(ours.at(k).*part / 4 == theirs.at(k).*part / 4);
     }
   }
 }
@@ -236,13 +243,13 @@ TEST_CASE("the default colours are those of Fractint's own map", "[.samples]") {
 TEST_CASE("no key that changes Fractint's picture is dropped in silence") {
   for (const std::string keys :
        {"periodicity=-1", "fillcolor=3 passes=b", "viewwindows=4.2/1/yes/0/0", "video=F3",
-        "decomp=256", "map=gone"}) {
+        "inside=sparkle", "map=gone"}) {
     CHECK_THAT(warnings_of("a.par", "a { " + keys + " }"), says(keys.substr(0, keys.find('='))));
   }
   CHECK_THROWS_WITH(load("a.par", "a { passes=o }"), says("passes=o"));
   CHECK(warnings_of("a.par", "a { passes=1 periodicity=0 fillcolor=3 float=y }").empty());
   const Job later = load("a.par", "a { center-mag=9/9/1 corners=0/4/0/3 }").job;
-  CHECK(is_at(point_at(later, 0, 0), 0, 3));
+  CHECK(is_at(pixel_at(later, 0, 0), 0, 3));
 }
 
 }  // namespace fractalfarm::test

@@ -6,7 +6,7 @@
 #include "import/entries.hpp"
 #include "import/files/load.hpp"
 #include "import/loading.hpp"
-#include "job/writer.hpp"
+#include "job/text/writer.hpp"
 #include "support/catch.hpp"
 #include "support/pictures.hpp"
 #include "support/sampling.hpp"
@@ -32,7 +32,7 @@ TEST_CASE("a Kalles Fraktaler location carries its view, formula and palette") {
   const Job job =
       load("a.kfr", place + "Colors: 255,0,0,0,0,255,\nIterDiv: 2\nColorOffset: 256\n").job;
   CHECK((job.get<PowerKeys>().power == 3 && job.get<EscapeKeys>().iterations == 500 &&
-         job.get<EscapeKeys>().escape_radius == 10000));
+         job.get<RadiusKeys>().escape_radius == 10000));
   CHECK(is_at(point_at(job, 0.5, 0), 1, 0));  // its imaginary axis points down
   CHECK(std::get<std::vector<Color>>(job.color.palette)[0] == Color{0, 0, 255});
   CHECK((job.color.offset == 0.25 && job.color.density == 1.0 / 2048));
@@ -42,14 +42,8 @@ TEST_CASE("a Kalles Fraktaler location carries its view, formula and palette") {
               2));
   CHECK(is_at(point_at(load("a.kfr", place + "RotateAngle: 90\nImagPointsUp: 1\n").job, 0.5, 0), 3,
               2));
-  CHECK(load("a.kfr", place + "Colors: 1,2,3\nColorMethod: 7\nMultiColor: 1\n").warnings.size() ==
+  CHECK(load("a.kfr", place + "Colors: 1,2,3\nTextureEnabled: 1\nUseOpenGL: 1\n").warnings.size() ==
         1);
-}
-
-TEST_CASE("a long palette runs more slowly where its own colour method does not carry over") {
-  std::string place = "Re: 0\nIm: 0\nZoom: 1\nColorMethod: 7\nColors: ";
-  for (int k = 0; k < 128; ++k) place += "1,2,3,";
-  CHECK(load("a.kfr", place).job.color.density == 1.0 / 16);
 }
 
 TEST_CASE("a Fraktaler 3 file carries its view and formula, with its own defaults") {
@@ -86,19 +80,19 @@ TEST_CASE("the hybrids of Fraktaler 3 and Kalles Fraktaler become lines") {
         Lines{"sqr absx add", "sqr absx add", "store absx absy sqr mul add"});
 }
 
-TEST_CASE("a Fractint entry's corners are the image's corners") {
+TEST_CASE("a Fractint entry's corners are the centres of the corner pixels") {
   const Job skewed =
       load("a.par", "a { type=julia params=.3/-.6 corners=0/4/0/3\\\n  .5/-1/.25 maxiter=99 }").job;
-  CHECK((is_at(point_at(skewed, 0, 0), 0, 3.5) && is_at(point_at(skewed, 1, 1), 4, 0) &&
-         is_at(point_at(skewed, 0, 1), -1, 0.25)));
+  CHECK((is_at(pixel_at(skewed, 0, 0), 0, 3.5) && is_at(pixel_at(skewed, 1, 1), 4, 0) &&
+         is_at(pixel_at(skewed, 0, 1), -1, 0.25)));
   CHECK((skewed.get<Julia>().c.to_point() == Point{0.3, -0.6} &&
          skewed.get<EscapeKeys>().iterations == 99));
   const Job turned = load("a.par", "a {\ncenter-mag=1/2/0.5/1/90 ; a comment }\n}").job;
-  CHECK(is_at(point_at(turned, 0.5, 0), 3, 2));
+  CHECK(is_at(pixel_at(turned, 0.5, 0), 3, 2));
   const Job colored = load("a.par", "a { colors=000z00<1>00z inside=1 }").job;
   const auto& colors = std::get<std::vector<Color>>(colored.color.palette);
-  CHECK((colors[0] == Color{255, 0, 0} && colors[1] == Color{127, 0, 127} &&
-         colored.color.inside == colors[0]));
+  CHECK((colors[1] == Color{255, 0, 0} && colors[2] == Color{130, 0, 130} &&
+         colored.color.inside == colors[1]));
 }
 
 TEST_CASE("Fractint's probabilities are a running sum, and the counted form is read too") {
@@ -154,9 +148,7 @@ TEST_CASE("what would change the shape is refused by name") {
   CHECK_THROWS_WITH(load("a.kfr", "Re: 0,5\nIm: 0\nZoom: 1"), says("decimal point"));
   CHECK_THROWS_WITH(load("a.f3.toml", "[[formula]]\nopcodes = 'exp add'"), says("'exp'"));
   CHECK_THROWS_WITH(load("a.f3.toml", ""), says("empty"));
-  CHECK_THROWS_WITH(load("a.par", "a { type=newton }"), says("type=newton"));
-  CHECK_THROWS_WITH(load("a.par", "a { params=0.1/0 }"), says("perturbed start"));
-  CHECK_THROWS_WITH(load("a.par", "a { invert=1/0/0 }"), says("invert"));
+  CHECK_THROWS_WITH(load("a.par", "a { type=plasma }"), says("type=plasma"));
   CHECK_THROWS_WITH(load("a.ifs", "a { 0,5 0 0 0,5 0 0 1 }"), says("decimal point"));
 }
 
@@ -189,7 +181,7 @@ TEST_CASE("real locations give the counts of their twins", "[.samples]") {
                                           {"f3/04-seahorse-1e12.f3.toml", "deep-4e12"}}) {
     Job job = load_job(folder / file, "", {}).job;
     job.image = {640, 360};
-    job.get<EscapeKeys>().escape_radius = 625;
+    job.get<RadiusKeys>().escape_radius = 625;
     std::vector<Point> positions;
     Buffer<std::int64_t> expected;
     for (const KnownPixel& pixel : known_pixels(twin)) {
@@ -235,7 +227,7 @@ TEST_CASE("every entry of the real Fractint files renders, unless it is of anoth
   CHECK(rendered > 150);
 }
 
-TEST_CASE("Fractint's symmetry only saves time, so it changes nothing") {
+TEST_CASE("a symmetry that is true of the fractal changes nothing") {
   CHECK(write_job(load("a.par", "a { type=mandel symmetry=xaxis }").job) ==
         write_job(load("a.par", "a { type=mandel }").job));
 }

@@ -1,4 +1,4 @@
-#include "color/palette_file.hpp"
+#include "color/files/palette_file.hpp"
 #include "import/loading.hpp"
 
 namespace fractalfarm::test {
@@ -35,7 +35,7 @@ TEST_CASE("an older location's Rotate is in radians, and its Ratio squeezes only
 
 TEST_CASE("a Kalles Fraktaler bailout carries over if it is a circle, and gets a warning if not") {
   const LoadedJob weighted = kalles_with("SmoothMethod: 0\nreal: 4\nimag: 4\n");
-  CHECK(weighted.job.get<EscapeKeys>().escape_radius == 5000);
+  CHECK(weighted.job.get<RadiusKeys>().escape_radius == 5000);
   CHECK(weighted.warnings.empty());
   CHECK(kalles_warnings("BailoutNormPreset: 3\nBailoutNormCustom: 2\nreal: 1\nimag: 1\n").empty());
   CHECK_THAT(kalles_warnings("real: 0\n"), says("real 0 and imag 1"));
@@ -62,10 +62,10 @@ TEST_CASE("a .kfp palette is blue, green and red, blended with sine easing") {
       scratch.write("a.KFP", "IterDiv: 1\r\nMultiColors: \r\nColors: 200,0,0,0,0,100,\r\n");
   REQUIRE(is_palette_file(file));
   const std::vector<Color> colors = read_palette_file(file);
-  REQUIRE(colors.size() == 16);
+  REQUIRE(colors.size() == 1024);
   CHECK(colors[0] == Color{0, 0, 200});
-  CHECK(colors[2] == Color{15, 0, 171});  // (1 - cos 45 degrees) / 2 = 0.1464 of the way
-  CHECK(colors[8] == Color{100, 0, 0});
+  CHECK(colors[128] == Color{14, 0, 170});  // (1 - cos 45 degrees) / 2 = 0.1464 of the way
+  CHECK(colors[512] == Color{100, 0, 0});
   CHECK_THROWS_WITH(read_palette_file(scratch.write("b.kfp", "Re: 0\nColors: 1,2,3,4\n")),
                     says("b.kfp:2") && says("not whole triples"));
   CHECK_THROWS_WITH(parse_kalles_palette("Colors: 1,2,256"), says("from 0 to 255"));

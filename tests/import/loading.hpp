@@ -24,6 +24,12 @@ inline Point point_at(const Job& job, double right, double down) {
                                     Point{(right - 0.5) * view.width, (down - 0.5) * view.height});
 }
 
+/// The same with shares of the way from the first pixel's centre to the last one's.
+inline Point pixel_at(const Job& job, double right, double down) {
+  return point_at(job, (0.5 + right * (job.image.width - 1)) / job.image.width,
+                  (0.5 + down * (job.image.height - 1)) / job.image.height);
+}
+
 inline bool is_at(Point p, double x, double y) { return length(p - Point{x, y}) < 1e-9; }
 
 /// Other people's sample files, which are not part of the project.

@@ -1,6 +1,6 @@
 #include "import/loading.hpp"
-#include "job/reader.hpp"
-#include "job/writer.hpp"
+#include "job/text/reader.hpp"
+#include "job/text/writer.hpp"
 
 namespace fractalfarm::test {
 namespace {

@@ -11,7 +11,7 @@ if [ ! -d "$libraries" ]; then
   mkdir -p "$folder/apt/lists/partial" "$folder/root"
   apt=(-qq -o APT::Architecture=arm64 -o APT::Architectures=arm64 -o APT::Sandbox::User="$(id -un)"
     -o Dir::State::Lists="$folder/apt/lists" -o Dir::State::status=/dev/null -o Dir::Cache="$folder/apt")
-  wanted=(libhwy-dev libmpfr-dev libgmp-dev libfmt-dev libxxhash-dev)
+  wanted=(libhwy-dev libmpfr-dev libmpc-dev libgmp-dev libfmt-dev libxxhash-dev)
   apt-get "${apt[@]}" update
   mapfile -t shared < <(apt-cache "${apt[@]}" depends "${wanted[@]}" | awk '$1 == "Depends:" && $2 !~ /^libc6/ { print $2 }')
   (cd "$folder/apt" && apt-get "${apt[@]}" download "${wanted[@]}" "${shared[@]}")

@@ -4,7 +4,7 @@
 #include "core/error.hpp"
 #include "exact/exact.hpp"
 #include "fractalfarm/fractalfarm.hpp"
-#include "job/reader.hpp"
+#include "job/text/reader.hpp"
 #include "output/names.hpp"
 #include "prepare/resolve.hpp"
 #include "support/catch.hpp"

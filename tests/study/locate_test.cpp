@@ -2,7 +2,7 @@
 
 #include "core/error.hpp"
 #include "core/text/text.hpp"
-#include "job/reader.hpp"
+#include "job/text/reader.hpp"
 #include "job/timeline.hpp"
 #include "support/comparison.hpp"
 #include "support/scratch.hpp"

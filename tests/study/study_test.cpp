@@ -1,6 +1,6 @@
 #include "core/error.hpp"
-#include "job/codecs.hpp"
-#include "job/reader.hpp"
+#include "job/codecs/codecs.hpp"
+#include "job/text/reader.hpp"
 #include "prepare/prepare.hpp"
 #include "prepare/resolve.hpp"
 #include "study/dimension.hpp"

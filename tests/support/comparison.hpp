@@ -8,8 +8,8 @@
 
 #include "core/numbers/random.hpp"
 #include "exact/exact.hpp"
+#include "job/text/writer.hpp"
 #include "job/timeline.hpp"
-#include "job/writer.hpp"
 #include "support/catch.hpp"
 #include "support/sampling.hpp"
 

@@ -31,7 +31,7 @@ class ViewMaker {
     if (one_in(3)) job.fractal = Julia();
     job.get<PowerKeys>().power = finder_.power;
     job.get<PowerKeys>().conjugate = finder_.conjugate;
-    job.get<EscapeKeys>().escape_radius = one_in(8) ? 2 : 625;
+    job.get<RadiusKeys>().escape_radius = one_in(8) ? 2 : 625;
     job.get<EscapeKeys>().iterations = std::min<std::int64_t>(2000 + 60 * place->period, 100'000);
     job.image.width = std::array{16, 48, 160, 640, 1920, 12000}.at(random_.below(6));
     job.image.height = job.image.width * 9 / 16;

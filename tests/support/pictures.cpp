@@ -155,7 +155,7 @@ Png read_png(const Path& path) {
   png_structp png = png_create_read_struct(PNG_LIBPNG_VER_STRING, nullptr, complain, complain);
   png_infop info = png_create_info_struct(png);
   png_init_io(png, file.get());
-  png_read_png(png, info, PNG_TRANSFORM_IDENTITY, nullptr);
+  png_read_png(png, info, PNG_TRANSFORM_EXPAND, nullptr);
   Png picture{static_cast<int>(png_get_image_width(png, info)),
               static_cast<int>(png_get_image_height(png, info)),
               png_get_bit_depth(png, info),

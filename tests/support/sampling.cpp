@@ -8,7 +8,7 @@
 #include "escape/orbit/orbit_builder.hpp"
 #include "escape/plain/plain_choice.hpp"
 #include "escape/sampler.hpp"
-#include "job/reader.hpp"
+#include "job/text/reader.hpp"
 #include "job/timeline.hpp"
 #include "support/scratch.hpp"
 

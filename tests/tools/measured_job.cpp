@@ -4,7 +4,7 @@
 #include "dispatch/messages.hpp"
 #include "farm/checked_job.hpp"
 #include "image/video/video_join.hpp"
-#include "job/reader.hpp"
+#include "job/text/reader.hpp"
 #include "support/scratch.hpp"
 #include "tools/simulation.hpp"
 
