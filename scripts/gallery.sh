@@ -11,18 +11,26 @@ build build program
 make_scratch
 
 shown=(mandelbrot seahorse-valley relief julia julia-spirals quartic mandelbar-4 binary-decomposition
-  deep-flake deep-leaves deep-minibrot burning-ship hybrid quadratic-escape quadratic-attractor fern crystal gasket-steps
+  deep-flake deep-leaves deep-minibrot burning-ship hybrid sine-garden newton-petals lace echo
+  quadratic-escape quadratic-attractor fern crystal gasket-steps
   menger-sponge dragon hilbert plant flame-medallion flame-sunflower flame-nebula)
 
-# picture JOB SIZE FILE
+# picture JOB SIZE FILE [OPTION...]
 picture() {
-  build/fractalfarm render "jobs/$1.toml" --size "$2" -s image.samples=4 --quiet --restart -o "$scratch/a.png"
+  build/fractalfarm render "jobs/$1.toml" --size "$2" -s image.samples=4 --quiet --restart -o "$scratch/a.png" "${@:4}"
   ffmpeg -nostdin -v error -y -i "$scratch/a.png" -q:v 3 -pix_fmt yuvj444p -bitexact "$3"
 }
 
 rm -rf docs/gallery
 mkdir docs/gallery
-picture julia 1200x600 docs/gallery/title.jpg
+picture julia 1200x600 docs/gallery/title.jpg -s color.look=silk
+grep -oP 'gallery/look-\K[a-z]+' docs/colors.md | while read -r look; do
+  for job in jobs/seahorse-valley jobs/julia-spirals tests/data/reference/deep-5e113; do
+    build/fractalfarm render "$job.toml" --size 272x170 -s image.samples=4 -s "color.look=$look" --quiet --restart -o "$scratch/look-${job##*/}.png"
+  done
+  ffmpeg -nostdin -v error -y -i "$scratch"/look-seahorse-valley.png -i "$scratch"/look-julia-spirals.png -i "$scratch"/look-deep-5e113.png \
+    -filter_complex hstack=3 -q:v 5 -pix_fmt yuvj444p -bitexact "docs/gallery/look-$look.jpg"
+done
 {
   echo "# Gallery"
   echo
