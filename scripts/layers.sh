@@ -13,7 +13,7 @@ layers=(
   "simd"
   "raster interpreter"
   "script"
-  "color:.,colorings,files escape:formula,long,orbit,plain,shallow,scripted,bla,measures,deep,. ifs flame lsystem"
+  "color:.,colorings,files escape:formula,long,orbit,plain,shallow,scripted,bla,measures,deep,. ifs flame:kernels,plugins,. lsystem"
   "image:.,formats,video,zoom,files job:.,codecs,text task"
   "import:.,fractint,fractint/escape,fractint/files,flame,places,files exact"
   "plans:.,escape,figures,all"

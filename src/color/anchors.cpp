@@ -21,8 +21,9 @@ std::vector<double> quantiles_of(std::vector<double> counts) {
   constexpr std::size_t shares = 1024;
   std::ranges::sort(counts);
   std::vector<double> quantiles;
-  for (std::size_t k = 0; k <= shares && !counts.empty(); ++k)
+  for (std::size_t k = 0; k <= shares && !counts.empty(); ++k) {
     quantiles.push_back(counts[k * (counts.size() - 1) / shares]);
+  }
   return quantiles;
 }
 

@@ -55,8 +55,9 @@ ColorScript::ColorScript(std::string_view text) {
   script::Builder builder(*compiled.script, graph);
   std::vector<script::Real> inputs;
   std::vector<std::string> names{"count", "slope", "distance", "z"};
-  for (const std::string_view name : color_input_names)
+  for (const std::string_view name : color_input_names) {
     deriving.give(name, inputs.emplace_back(graph.input()));
+  }
   deriving.run(derived->sections[0]);
   for (const std::string& name : names) builder.give(name, deriving.find(name).value());
   for (std::size_t k = 0; k < inputs.size(); ++k) {
@@ -75,8 +76,9 @@ ColorScript::ColorScript(std::string_view text) {
 
 Channels ColorScript::channels() const {
   Channels channels{.fraction = reads_level() || compiled_->reads[in_rank]};
-  for (std::size_t k = 0; k < raw_channels.size(); ++k)
+  for (std::size_t k = 0; k < raw_channels.size(); ++k) {
     channels.*raw_channels[k].is_wanted |= compiled_->reads[in_channels + k];
+  }
   return channels;
 }
 
@@ -104,17 +106,20 @@ void ColorScript::run(const Samples& samples, const double* levels, const ColorS
       1.0 * scene.height,
       scene.escape_radius,
       1.0 * scene.power};
-  for (std::size_t k = 0; k < constants.size(); ++k)
+  for (std::size_t k = 0; k < constants.size(); ++k) {
     std::fill_n(row(in_least + k), script::Frame::lanes, constants[k]);
+  }
   for (std::size_t first = 0; first < samples.size(); first += script::Frame::lanes) {
     const std::size_t count = std::min(script::Frame::lanes, samples.size() - first);
     std::copy_n(&samples.count[first], count, row(in_steps));
     if (reads[in_level]) std::copy_n(levels + first, count, row(in_level));
-    for (std::size_t k = 0; k < count && reads[in_rank]; ++k)
+    for (std::size_t k = 0; k < count && reads[in_rank]; ++k) {
       row(in_rank)[k] = rank_among(quantiles, row(in_steps)[k] + samples.fraction[first + k]);
+    }
     for (std::size_t k = 0; k < raw_channels.size(); ++k) {
-      if (reads[in_channels + k])
+      if (reads[in_channels + k]) {
         std::copy_n(&(samples.*raw_channels[k].values)[first], count, row(in_channels + k));
+      }
     }
     frame.run(count);
     const double* values = frame.row(routine.outputs[0]);

@@ -6,7 +6,7 @@
 #include "color/coloring.hpp"
 #include "color/palette.hpp"
 #include "core/numbers/decimal.hpp"
-#include "core/orbit_measures.hpp"
+#include "core/numbers/orbit_measures.hpp"
 
 namespace fractalfarm {
 

@@ -13,8 +13,9 @@ LayerShader::LayerShader(const Layer& layer, Anchors anchors)
       // A script's value is multiplied by the density afterwards.
       cycles_((program_ ? 1 : layer.density) * base_cycles(layer.transfer)) {
   if (anchors.empty()) anchors.push_back({0, 4});
-  if (layer.origin || layer.scale)
+  if (layer.origin || layer.scale) {
     anchors = {{layer.origin.value_or(anchors[0].origin), layer.scale.value_or(anchors[0].scale)}};
+  }
   for (const Anchor& anchor : anchors) {
     CountCurve::Segment segment{anchor.origin, 1 / anchor.scale, 0};
     if (!segments_.empty()) {

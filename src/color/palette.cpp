@@ -148,8 +148,9 @@ void Palette::tabulate(const std::vector<ColorStop>& stops, Mixing mixing) {
   }
   for (std::size_t step = 0, k = 0; step <= steps; ++step) {
     const double place = static_cast<double>(step) / static_cast<double>(steps);
-    while (k + 2 < places.size() && (step == steps ? places[k + 1] < 1 : places[k + 1] <= place))
+    while (k + 2 < places.size() && (step == steps ? places[k + 1] < 1 : places[k + 1] <= place)) {
       ++k;
+    }
     const Rgba color =
         mix(colors[k], colors[k + 1],
             static_cast<float>((place - places[k]) / std::max(places[k + 1] - places[k], 1e-30)));
@@ -175,8 +176,9 @@ Palette::Palette(const PaletteChoice& choice, Mixing mixing) {
   if (const auto* list = std::get_if<std::vector<Color>>(&choice);
       list != nullptr && mixing == Mixing::srgb) {
     std::vector<ColorStop> even;
-    for (const Color color : *list)
+    for (const Color color : *list) {
       even.push_back({static_cast<double>(even.size()) / static_cast<double>(list->size()), color});
+    }
     tabulate(even, mixing);
     return;
   }

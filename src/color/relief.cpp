@@ -80,8 +80,9 @@ void shine_lights(Isa isa, float steepness, std::span<const Light> lights, const
                   Rgba* colors) {
   constexpr float ambient = 0.12F;
   Rgba on_level{};
-  for (const Light& light : lights)
+  for (const Light& light : lights) {
     on_level += light.color.linear() * static_cast<float>(stable::unit(light.height / 360).y);
+  }
   const float exposure = (1 - ambient) / std::max({on_level[0], on_level[1], on_level[2], 0.25F});
   Buffer<Rgba> lit(samples.size());
   std::transform(colors, colors + samples.size(), lit.begin(),
@@ -91,8 +92,9 @@ void shine_lights(Isa isa, float steepness, std::span<const Light> lights, const
   for (const Light& light : lights) {
     FRACTALFARM_FOR_ISA(isa, add_light)(light, steepness, samples, diffuse.data(), gloss.data());
     const Rgba tint = light.color.linear();
-    for (std::size_t i = 0; i < samples.size(); ++i)
+    for (std::size_t i = 0; i < samples.size(); ++i) {
       lit[i] += tint * (colors[i] * (exposure * diffuse[i]) + gloss[i]);
+    }
   }
   for (std::size_t i = 0; i < samples.size(); ++i) {
     if (samples.count[i] < 0) continue;

@@ -63,8 +63,9 @@ Shader::Shader(const Style& style, const Anchors& anchors, ColorScene scene)
 
 void Shader::find_positions(std::size_t number, const Samples& samples, double offset, Isa isa,
                             float* positions) const {
-  if (number < layers_.size())
+  if (number < layers_.size()) {
     return layers_[number].find_positions(samples, scene_, offset, isa, positions);
+  }
   for (std::size_t i = 0; i < samples.size(); ++i) {
     const auto position = samples.count[i] < 0
                               ? inside_position(inside_method_, samples, i, density_, scene_.height)
@@ -98,9 +99,10 @@ void Shader::paint(const Samples& samples, const Style& now, Isa isa, Find find,
   if (inside_method_ != InsideMethod::flat) {
     find(layers_.size(), now.offset, positions.data());
     for (std::size_t i = 0; i < size; ++i) {
-      if (positions[i] >= 0)
+      if (positions[i] >= 0) {
         colors[i] = layers_.size() > 1 ? to_linear_light(palette.at(positions[i]))
                                        : palette.at(positions[i]);
+      }
     }
   }
   if (!now.lights.empty()) return shine_lights(isa, steepness_, now.lights, samples, colors);
@@ -145,9 +147,10 @@ void Shader::shade_stored(std::span<const Stored> stored, const Matrix& to_scree
   const std::size_t words = words_per_sample();
   Samples samples;
   samples.resize(stored.size() / words, {.distance = reads_distance_});
-  for (std::size_t i = 0; i < samples.size(); ++i)
+  for (std::size_t i = 0; i < samples.size(); ++i) {
     samples.count[i] =
         -static_cast<int>(static_cast<std::uint16_t>(stored[i * words]) == stored_inside);
+  }
   const std::array<float, 4> m{static_cast<float>(to_screen.xx), static_cast<float>(to_screen.xy),
                                static_cast<float>(to_screen.yx), static_cast<float>(to_screen.yy)};
   for (std::size_t i = 0; i < samples.distance_x.size(); ++i) {
@@ -158,8 +161,9 @@ void Shader::shade_stored(std::span<const Stored> stored, const Matrix& to_scree
   }
   const auto find = [&](std::size_t number, double offset, float* positions) {
     const bool is_inside = number == layers_.size();
-    if (!is_inside && layers_[number].reads_distance)
+    if (!is_inside && layers_[number].reads_distance) {
       return find_positions(number, samples, offset, isa, positions);
+    }
     const auto [word, shift] = stored_place(number);
     const float start = wrapped(offset);
     for (std::size_t i = 0; i < samples.size(); ++i) {

@@ -51,9 +51,10 @@ MeasureSettings Style::measure_settings() const {
     std::optional<T> value;
     for (const Layer* layer : all_layers()) {
       if (!(layer->*key) || !(layer->channels().*channel_of(measure).is_wanted)) continue;
-      if (value && value != layer->*key)
+      if (value && value != layer->*key) {
         refuse("gives two values of {} for {}, which is measured once for all layers", name,
                channel_of(measure).name);
+      }
       value = layer->*key;
     }
     // A layer that gives none takes that of [color].

@@ -5,8 +5,12 @@
 #include "color/anchors.hpp"
 #include "color/layer.hpp"
 #include "color/relief.hpp"
+#include "core/numbers/curves.hpp"
 
 namespace fractalfarm {
+
+/// How the colour of a flame's point picks among a list; see color.places.
+enum class PalettePlaces : std::uint8_t { shares, ends, nearest };
 
 enum class InsideMethod : std::uint8_t { flat, period, multiplier, distance, value };
 
@@ -27,6 +31,8 @@ struct Style : Layer {
   double vibrancy = 1;
   double highlight_power = -1;
   bool blend = false;
+  std::optional<PalettePlaces> places{};
+  std::optional<Curves> curves{};
 
   /// Itself, and then those over it.
   [[nodiscard]] std::vector<const Layer*> all_layers() const;

@@ -45,9 +45,10 @@ DeepRun Sampler::deep_run() const {
 
 void Sampler::iterate(const Offsets& offsets) {
   escapes_.resize(offsets.size(), channels_.distance ? formula_.derivative_count() : 0);
-  if (!reference_)
+  if (!reference_) {
     return iterate_points({&formula_, center_, spacing_.at_scale(), isa_, stop_}, offsets,
                           escapes_);
+  }
   DeepRun run = deep_run();
   run.hears_of_handovers = meter_.get();
   iterate_deep(run, offsets, escapes_);
@@ -91,18 +92,21 @@ void Sampler::sample(const Offsets& offsets, Samples& samples) {
   samples.resize(offsets.size(), channels_);
   if (script_) return script_->sample(offsets, isa_, stop_, samples);
   shifted_.resize(reference_ ? offsets.size() : 0);
-  for (std::size_t i = 0; i < shifted_.size(); ++i)
+  for (std::size_t i = 0; i < shifted_.size(); ++i) {
     shifted_.set(i, shift_ + Point{offsets.x[i], offsets.y[i]});
+  }
   const Offsets& points = reference_ ? shifted_ : offsets;
   if (meter_) meter_->begin(points.size());
   iterate(points);
   measure(isa_, formula_, screen_to_offset_, escapes_, samples);
   if (meter_) measure_orbits(points, samples);
   for (Buffer<float>* values :
-       {&samples.value, &samples.period, &samples.multiplier, &samples.inside_distance})
+       {&samples.value, &samples.period, &samples.multiplier, &samples.inside_distance}) {
     std::ranges::fill(*values, 0.0F);
-  if (seeks_cycles())
+  }
+  if (seeks_cycles()) {
     CycleFinder(formula_, reference_.get(), center_, spacing_, stop_).measure(points, samples);
+  }
 }
 
 }  // namespace fractalfarm

@@ -119,8 +119,9 @@ double script_fraction(const ScriptMap& map, const ExactScript& before, const Ex
   if (failed->low == nullptr) return 0;
   std::vector<double> sides;
   for (const ExactScript* state : {&before, &after}) {
-    for (const script::Term* side : {failed->low, failed->high})
+    for (const script::Term* side : {failed->low, failed->high}) {
       sides.push_back(mpfr_get_d(ExactScript(*state).run(*side).x.get(), MPFR_RNDN));
+    }
   }
   const bool has_negative = std::ranges::any_of(sides, [](double side) { return side < 0; });
   for (double& side : sides) {
@@ -150,8 +151,9 @@ ExactEscape iterate_script(const Job& still, const Formula& formula, const BigCo
     return now.find(name) != nullptr ? *now.find(name) : pixel;
   };
   measures.add(value_of("z"), value_of("c"));
-  if (map.tests_start && !ExactScript(now).holds(map.condition()))
+  if (map.tests_start && !ExactScript(now).holds(map.condition())) {
     return {{0, 0, measures.values(0)}};
+  }
   ExactScript saved = now;
   for (std::int64_t count = 1; count <= formula.limit; ++count) {
     const ExactScript before = now;
@@ -196,8 +198,9 @@ ExactEscape ExactFrame::iterate(Point position) const {
   const Formula formula = formula_of(still_);
   const BigComplex pixel{BigFloat(center.re, bits) + spacing * BigFloat(offset.x, bits),
                          BigFloat(center.im, bits) + spacing * BigFloat(offset.y, bits)};
-  if (formula.script_map() != nullptr)
+  if (formula.script_map() != nullptr) {
     return iterate_script(still_, formula, pixel, position, stop_);
+  }
   ExactOrbit orbit(formula, pixel.x, pixel.y);
   ExactMeasures measures(still_.color.channels(), formula.measures);
 

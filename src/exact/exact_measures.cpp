@@ -20,8 +20,9 @@ BigFloat exact_length(const BigComplex& z) {
 
 double ExactMeasures::term(OrbitMeasure measure, const BigComplex& c) const {
   const BigComplex& z = recent_[0];
-  if (measure == OrbitMeasure::stripes)
+  if (measure == OrbitMeasure::stripes) {
     return 0.5 + 0.5 * std::sin(settings_.stripes * angle_of(z));
+  }
   if (measure == OrbitMeasure::curvature) {
     return steps_ < 2
                ? 0.5
@@ -55,10 +56,12 @@ void ExactMeasures::add(const BigComplex& z, const BigComplex& c) {
       if (is_plain && steps_ == 1) before = now;
     } else if (measure == OrbitMeasure::trap) {
       distances_.push_back(term(measure, c));
-      if (settings_.trap_steps == 0 && distances_.size() > 2)
+      if (settings_.trap_steps == 0 && distances_.size() > 2) {
         distances_[1] = std::min(distances_[0], distances_[1]);
-      if (std::ssize(distances_) > std::max<std::int64_t>(settings_.trap_steps, 1) + 1)
+      }
+      if (std::ssize(distances_) > std::max<std::int64_t>(settings_.trap_steps, 1) + 1) {
         distances_.pop_front();
+      }
     } else if (atom_ == 0 || abs(z.rounded()) < least_) {
       least_ = abs(z.rounded());
       atom_ = steps_;

@@ -4,7 +4,7 @@
 #include <deque>
 
 #include "core/numbers/big_complex.hpp"
-#include "core/orbit_measures.hpp"
+#include "core/numbers/orbit_measures.hpp"
 
 namespace fractalfarm {
 

@@ -71,8 +71,9 @@ BigComplex analytic(std::string_view name, BigComplex z) {
       {"cos", mpc_cos},     {"tan", mpc_tan},     {"sinh", mpc_sinh},  {"cosh", mpc_cosh},
       {"tanh", mpc_tanh},   {"asin", mpc_asin},   {"acos", mpc_acos},  {"atan", mpc_atan},
       {"asinh", mpc_asinh}, {"acosh", mpc_acosh}, {"atanh", mpc_atanh}};
-  if (name == "cot" || name == "coth")
+  if (name == "cot" || name == "coth") {
     return number_like(z, 1) / analytic(name == "cot" ? "tan" : "tanh", z);
+  }
   if (name == "exp" && rough(z.x) < -script::largest_exponent) return number_like(z, 0);
   BigFloat& growing = name == "exp" || name.ends_with('h') ? z.x : z.y;
   if (name[0] != 'a' && name != "sqrt" && name != "log" &&
@@ -80,8 +81,9 @@ BigComplex analytic(std::string_view name, BigComplex z) {
     mpfr_set_d(growing.get(), std::copysign(script::largest_exponent, rough(growing)), MPFR_RNDN);
   }
   z = each_part(z, [](mpfr_ptr x) {
-    if (mpfr_regular_p(x) != 0 && mpfr_get_exp(x) < -4 * mpfr_get_prec(x) - 2000)
+    if (mpfr_regular_p(x) != 0 && mpfr_get_exp(x) < -4 * mpfr_get_prec(x) - 2000) {
       mpfr_set_zero(x, 1);
+    }
   });
   Mpc value(z);
   functions.at(name)(value.get(), value.get(), MPC_RNDNN);
@@ -127,9 +129,10 @@ BigComplex exact_function(std::string_view name, const ExactOperands& a) {
   if (name == "conj") return z.conjugate();
   if (name == "flip") return {z.y, z.x};
   if (name == "abs") return each_part(z, [](mpfr_ptr x) { mpfr_abs(x, x, MPFR_RNDN); });
-  if (name == "sign")
+  if (name == "sign") {
     return each_part(
         z, [](mpfr_ptr x) { mpfr_set_si(x, std::clamp(mpfr_cmp_si(x, 0), -1, 1), MPFR_RNDN); });
+  }
   if (name == "floor") return floor_of(z);
   if (name == "ceil") return each_part(z, [](mpfr_ptr x) { mpfr_ceil(x, x); });
   if (name == "trunc") return each_part(z, [](mpfr_ptr x) { mpfr_trunc(x, x); });

@@ -69,8 +69,9 @@ std::vector<std::string> remarks_on(const CheckedJob& checked) {
       checked.assembly.encoders.empty()) {
     notes.emplace_back("[video] has no effect, since no output is a video");
   }
-  if (job.image.raw_samples == true && !job.output.raw)
+  if (job.image.raw_samples == true && !job.output.raw) {
     notes.emplace_back("image.raw_samples has no effect without output.raw");
+  }
   if (job.image.adaptive == true && job.is_escape_time() && !adapts(job)) {
     notes.emplace_back(
         "image.adaptive has no effect; it needs image.samples of 3 or more, no render.trace or "

@@ -19,8 +19,9 @@ std::string topics(std::string_view method, std::string_view precision) {
 std::string list_operations(std::string_view heading, const script::Routine& routine) {
   std::string text = fmt::format("# {}: {} operations\n", heading, routine.code.size());
   const std::string lines = script::print(routine);
-  for (const std::string_view line : split_words(lines, "\n"))
+  for (const std::string_view line : split_words(lines, "\n")) {
     text += fmt::format("#   {}\n", line);
+  }
   return text;
 }
 

@@ -20,6 +20,7 @@
 #include "output/guard.hpp"
 #include "output/names.hpp"
 #include "plans/escape/painter.hpp"
+#include "plans/figures/flame_scene.hpp"
 #include "plans/picture_plan.hpp"
 #include "plans/sampling_choice.hpp"
 
@@ -41,6 +42,21 @@ NumberedFiles find_inputs(const Path& pattern, const std::string& frame_list) {
     }
   }
   return chosen;
+}
+
+/// A raw flame holds the colours that its points had.
+void check_flame_tone(const ExrReader& reader, const Path& path, const Settings& overrides) {
+  if (!reader.has_channel(exr_flame_channels[3])) {
+    refuse("{} has no raw channels; render it with --set output.raw=true", path.string());
+  }
+  for (const Setting& setting : overrides) {
+    if (std::ranges::count(
+            split_words("color.palette color.density color.offset color.blend color.places"),
+            setting.key) > 0) {
+      refuse("a flame's {} acts as its points are played, so use 'render' in place of 'recolor'",
+             setting.key);
+    }
+  }
 }
 
 /// A raw file holds its measures as they were taken.
@@ -82,16 +98,17 @@ Job job_for(const ExrReader& reader, const Path& path, const Settings& overrides
   for (const RawChannel& channel : raw_channels) {
     if (job.color.channels().*channel.is_wanted) needed.push_back(channel.name);
   }
+  if (job.has<Flame>()) check_flame_tone(reader, path, overrides);
   for (const char* name : needed) {
-    if (reader.has_channel(name)) continue;
+    if (job.has<Flame>() || reader.has_channel(name)) continue;
     refuse("{} has no channel {}, which this colouring needs; {}", path.string(), name,
            job.is_escape_time()
                ? "render it to an .exr file with these colours and --set output.raw=true"
-               : "only escape time has it, so use 'render' in place of 'recolor'");
+               : "only escape time and flames have any, so use 'render' in place of 'recolor'");
   }
   check_same_measures(job, parse_job(text), path);
   if (text.starts_with(excerpt_heading)) job.sequence.excerpt_for = job.sequence.frame;
-  if (!keeps_raw_samples(job)) job.image.samples = 1;
+  if (!keeps_raw_samples(job) && !job.has<Flame>()) job.image.samples = 1;
   job.output.raw = false;
   return job;
 }
@@ -122,8 +139,9 @@ std::vector<double> find_quantiles(const NumberedFiles& files) {
     ExrReader reader(path);
     const double pixels = static_cast<double>(files.size()) * reader.width() * reader.height();
     const auto step = static_cast<int>(std::min(std::ceil(pixels / 2.1e6), 1.0 * reader.height()));
-    for (int row = (step - 1) / 2; row < reader.height(); row += step)
+    for (int row = (step - 1) / 2; row < reader.height(); row += step) {
       add_smooth_counts(reader.read_rows(row, 1, {.fraction = true}), counts);
+    }
   }
   return quantiles_of(std::move(counts));
 }
@@ -145,6 +163,13 @@ class FileRecoloring {
       carried_ = FrameLabels(job_).notes(FileKind::png, job_.sequence.frame.value_or(1),
                                          anchors_to_text(anchors));
     }
+    if (job_.has<Flame>()) {
+      const auto frame = static_cast<double>(job_.sequence.frame.value_or(1));
+      tone_ = FlameScene(job_).at(frame).tone;
+      gain_ = static_cast<float>(tone_.brightness /
+                                 FlameScene(parse_job(notes.job)).at(frame).tone.brightness);
+      return;
+    }
     shader_.emplace(job_.color, anchors, color_scene_of(job_, quantiles));
     style_ = frame_job(job_, job_.sequence.frame.value_or(1)).color;
   }
@@ -157,8 +182,9 @@ class FileRecoloring {
       writers.push_back(open_picture(kinds_.back(), {output}, format_, carried_));
     }
     for (const VideoWriter& video : videos) {
-      if (video.format().width != format_.width || video.format().height != format_.height)
+      if (video.format().width != format_.width || video.format().height != format_.height) {
         refuse("the frames of a video must all have one size");
+      }
       video_bits_.push_back(video.format().bits);
     }
     // Each band under way has a reader of its own.
@@ -181,23 +207,33 @@ class FileRecoloring {
   }
 
  private:
-  [[nodiscard]] std::vector<Bytes> encode(const BandPlace& place, ExrReader& reader) const {
+  void paint_band(ExrReader& reader, Band& band) const {
+    if (job_.has<Flame>()) {
+      band.colors = reader.read_density(band.first_row, band.rows);
+      for (Rgba& color : band.colors) color *= gain_;
+      return flame::apply_tone(task_.isa, tone_, band.colors);
+    }
     const int samples = job_.image.samples;
     const int count = samples > 1 ? samples * samples : 0;
-    Band band = Band::blank(format_.width, place.first_row, place.rows);
-    paint_samples(reader.read_samples(place.first_row, place.rows, job_.color.channels(),
+    paint_samples(reader.read_samples(band.first_row, band.rows, job_.color.channels(),
                                       std::min(count, 1), count),
-                  {{format_.width, place.first_row, place.rows},
+                  {{format_.width, band.first_row, band.rows},
                    samples,
                    &shader_.value(),
                    &style_,
                    task_.isa,
                    std::nullopt},
                   band.colors.data());
+  }
+
+  [[nodiscard]] std::vector<Bytes> encode(const BandPlace& place, ExrReader& reader) const {
+    Band band = Band::blank(format_.width, place.first_row, place.rows);
+    paint_band(reader, band);
     std::vector<Bytes> parts;
     for (const FileKind kind : kinds_) parts.push_back(encode_band(kind, format_, band, task_.isa));
-    for (const int bits : video_bits_)
+    for (const int bits : video_bits_) {
       parts.push_back(make_video_rows(task_.isa, format_, bits, band));
+    }
     return parts;
   }
 
@@ -208,6 +244,8 @@ class FileRecoloring {
   PictureNotes carried_;
   std::optional<Shader> shader_;
   Style style_;  ///< as it is at the file's frame
+  flame::Tone tone_;
+  float gain_ = 1;  ///< from a flame's old brightness to its new one
   std::vector<FileKind> kinds_;
   std::vector<int> video_bits_;
 };
@@ -274,8 +312,9 @@ void open_video(const Recoloring& task, const NumberedFiles& files, const Path& 
 void check_changeable(const Setting& setting) {
   const std::string& key = setting.key;
   if (key.starts_with("color.") || key.starts_with("video.") || key == "image.bits" ||
-      key == "image.dpi" || key == "image.jpeg_quality")
+      key == "image.dpi" || key == "image.jpeg_quality") {
     return;
+  }
   refuse(
       "recolor can change only [color], [video], image.bits, image.dpi and image.jpeg_quality, not "
       "{}; for that, render the file",
@@ -300,7 +339,7 @@ std::vector<Path> recolor(const Recoloring& task) {
     const PictureFormat format = format_of(job);
     reads_quantiles = job.color.some_script(&ColorScript::reads_quantiles);
     for (const std::string& output : task.outputs) check_picture_format(output, format);
-    all_carry_anchors = all_carry_anchors && !reader.notes().anchors.empty();
+    all_carry_anchors = all_carry_anchors && (job.has<Flame>() || !reader.notes().anchors.empty());
   }
   std::vector<std::string> patterns;
   std::vector<Path> written;

@@ -3,9 +3,10 @@
 #include <algorithm>
 #include <cmath>
 #include <numbers>
+#include <utility>
 
 #include "core/numbers/stable_math.hpp"
-#include "flame/variations.hpp"
+#include "flame/catalog.hpp"
 
 namespace fractalfarm::flame {
 namespace {
@@ -24,17 +25,25 @@ double turns_between(Point from, Point to) {
   return turns;
 }
 
-Point blend_column(Point from, Point to, double t) {
+/// A column without length takes its angle from the map's other column, as in flam3.
+Point blend_column(Point from, Point to, Point beside_from, Point beside_to, double t) {
   constexpr double least_length = 4.5e-5;
-  if (std::min(length(from), length(to)) < least_length) return from + t * (to - from);
+  if (std::min(length(from), length(to)) < least_length) {
+    const Point start = from == Point() ? beside_from : from;
+    const Point goal = to == Point() ? beside_to : to;
+    if (std::min(length(start), length(goal)) < least_length) return from + t * (to - from);
+    return Matrix::times(between(length(from), length(to), t) / length(start) *
+                         stable::unit(t * turns_between(start, goal))) *
+           start;
+  }
   const double growth = stable::exp2(t * stable::log2(length(to) / length(from)));
   return Matrix::times(growth * stable::unit(t * turns_between(from, to))) * from;
 }
 
 Map blend_map(const Map& a, const Map& b, double t) {
   if (a == b) return a;
-  const Point x = blend_column({a[0], a[2]}, {b[0], b[2]}, t);
-  const Point y = blend_column({a[1], a[3]}, {b[1], b[3]}, t);
+  const Point x = blend_column({a[0], a[2]}, {b[0], b[2]}, {a[1], a[3]}, {b[1], b[3]}, t);
+  const Point y = blend_column({a[1], a[3]}, {b[1], b[3]}, {a[0], a[2]}, {b[0], b[2]}, t);
   return {x.x, y.x, x.y, y.y, between(a[4], b[4], t), between(a[5], b[5], t)};
 }
 
@@ -59,19 +68,21 @@ Transform blend_transform(Transform a, Transform b, double t) {
   for (auto [one, other] : {std::pair{&a, &b}, std::pair{&b, &a}}) {
     for (const Term& term : one->terms) {
       Term& twin = other->term(term.variation);
-      if (twin.weight == 0) twin.parameters = term.parameters;
+      if (twin.weight == 0) twin = {term.variation, 0, term.parameters, term.script};
     }
   }
   Transform mixed = a;
-  for (const auto number :
-       {&Transform::weight, &Transform::color, &Transform::color_speed, &Transform::opacity}) {
+  for (const auto number : {&Transform::weight, &Transform::color, &Transform::color_speed,
+                            &Transform::opacity, &Transform::direct_color}) {
     mixed.*number = between(a.*number, b.*number, t);
   }
+  mixed.weight = std::max(mixed.weight, 0.0);
+  mixed.opacity = std::clamp(mixed.opacity, 0.0, 2.0);
   mixed.map = blend_map(a.map, b.map, t);
   mixed.post = blend_map(a.post, b.post, t);
   mixed.xaos.resize(std::max(a.xaos.size(), b.xaos.size()));
   for (std::size_t k = 0; k < mixed.xaos.size(); ++k) {
-    mixed.xaos[k] = between(a.xaos_to(k), b.xaos_to(k), t);
+    mixed.xaos[k] = std::max(between(a.xaos_to(k), b.xaos_to(k), t), 0.0);
   }
   for (Term& term : mixed.terms) {
     const Term& goal = b.term(term.variation);
@@ -83,9 +94,25 @@ Transform blend_transform(Transform a, Transform b, double t) {
   return mixed;
 }
 
-Transform blend_either(const Transform* a, const Transform* b, double t) {
-  return blend_transform(a != nullptr ? *a : stand_in_for(*b), b != nullptr ? *b : stand_in_for(*a),
-                         t);
+std::vector<Transform> blend_lists(const std::vector<Transform>& a, const std::vector<Transform>& b,
+                                   double t) {
+  std::vector<Transform> mixed;
+  for (std::size_t k = 0; k < std::max(a.size(), b.size()); ++k) {
+    mixed.push_back(blend_transform(k < a.size() ? a[k] : stand_in_for(b[k]),
+                                    k < b.size() ? b[k] : stand_in_for(a[k]), t));
+  }
+  return mixed;
+}
+
+void swing(Transform& transform, double phase) {
+  for (const Motion& motion : std::exchange(transform.motion, {})) {
+    const double turns = motion.frequency * phase;
+    const double triangle = 1 - 4 * std::abs(turns - 0.25 - std::round(turns - 0.25));
+    const std::array waves{stable::unit(turns).y, triangle, (1 - stable::unit(turns).x) / 2};
+    *transform.number(motion.key) += motion.by * waves.at(static_cast<std::size_t>(motion.wave));
+  }
+  transform.weight = std::max(transform.weight, 1e-30 * std::abs(transform.weight));
+  transform.opacity = std::clamp(transform.opacity, 0.0, 2.0);
 }
 
 struct Hsv {
@@ -125,29 +152,38 @@ Genome turned(Genome genome, double turns) {
   return genome;
 }
 
-Genome blend(const Genome& from, const Genome& to, double t) {
-  if (t <= 0 || t >= 1) return t <= 0 ? from : to;
-  const auto nth = [](const Genome& genome, std::size_t k) {
-    return k < genome.transforms.size() ? &genome.transforms[k] : nullptr;
-  };
-  Genome mixed;
-  for (std::size_t k = 0; k < std::max(from.transforms.size(), to.transforms.size()); ++k) {
-    mixed.transforms.push_back(blend_either(nth(from, k), nth(to, k), t));
+Genome swung(Genome genome, double phase) {
+  for (Transform& transform : genome.transforms) swing(transform, phase);
+  for (std::size_t k = 0; genome.final && k < genome.final->size(); ++k) {
+    swing((*genome.final)[k], phase);
   }
+  return genome;
+}
+
+Genome blend(const Genome& from, const Genome& to, double t) {
+  if (t == 0 || t >= 1) return t == 0 ? from : to;
+  Genome mixed{blend_lists(from.transforms, to.transforms, t), std::nullopt, std::nullopt,
+               from.passing_z};
+  const std::vector<Transform> none;
   if (from.final || to.final) {
-    mixed.final =
-        blend_either(from.final ? &*from.final : nullptr, to.final ? &*to.final : nullptr, t);
+    mixed.final = blend_lists(from.final.value_or(none), to.final.value_or(none), t);
+  }
+  if (!from.camera && !to.camera) return mixed;
+  Eye& camera = mixed.camera.emplace();
+  for (const auto number : eye_numbers) {
+    camera.*number =
+        between(from.camera.value_or(Eye()).*number, to.camera.value_or(Eye()).*number, t);
   }
   return mixed;
 }
 
 Rgb blend(const Rgb& from, const Rgb& to, double t) {
-  if (t <= 0 || from == to) return from;
+  if (t == 0 || from == to) return from;
   const Hsv a = to_hsv(from);
   const Hsv b = to_hsv(to);
   const double turn = b.hue - a.hue - std::round(b.hue - a.hue);
-  return to_rgb(
-      {a.hue + t * turn, between(a.saturation, b.saturation, t), between(a.value, b.value, t)});
+  return to_rgb({a.hue + t * turn, std::clamp(between(a.saturation, b.saturation, t), 0.0, 1.0),
+                 std::clamp(between(a.value, b.value, t), 0.0, 255.0)});
 }
 
 Rgb with_hue_turned(const Rgb& color, double turns) {

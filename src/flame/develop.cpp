@@ -177,8 +177,28 @@ HWY_INLINE Reals level_to_linear(Reals level) {
   return pick(shown <= 0.04045, shown * (1 / 12.92), pow((shown + 0.055) * (1 / 1.055), 2.4));
 }
 
+/// The curves of one channel, at each whole level. Empty if they change nothing.
+std::vector<float> table_of(const Curves& curves, int channel) {
+  std::vector<float> table;
+  for (int level = 0; level <= 256 && curves[0].size() + curves[channel + 1].size() > 0; ++level) {
+    table.push_back(static_cast<float>(
+        0.5 + 255 * curve_at(curves[channel + 1], curve_at(curves[0], level / 255.0))));
+  }
+  return table;
+}
+
+HWY_INLINE Reals through_curve(const std::vector<float>& table, Reals level) {
+  if (table.empty()) return level;
+  const Reals place = clamp(pick(level > 0.5, level - 0.5, 0), 0, 255);
+  const Reals low = hn::GatherIndex(Floats(), table.data(), whole_part(place));
+  return mad(place - floor(place),
+             Reals(hn::GatherIndex(Floats(), table.data() + 1, whole_part(place))) - low, low);
+}
+
 /// Changes red, green, blue and the density into a colour.
-HWY_INLINE void tone_pixels(const flame::Tone& tone, std::array<Reals, 4>& pixel) {
+HWY_INLINE void tone_pixels(const flame::Tone& tone,
+                            const std::array<std::vector<float>, 3>& curves,
+                            std::array<Reals, 4>& pixel) {
   const Reals power = 1 / tone.gamma;
   const Reals density = max(pixel[3], 1e-30);
   const Reals way = density / std::max(tone.gamma_threshold, 1e-30);
@@ -199,8 +219,9 @@ HWY_INLINE void tone_pixels(const flame::Tone& tone, std::array<Reals, 4>& pixel
       level = level + 256 * (1 - tone.vibrancy) * pick(pixel[k] > 0, pow(abs(pixel[k]), power), 0);
     }
     pixel[k] = tone.background
-                   ? level_to_linear(level + (1 - alpha) * ((*tone.background)[k] * 256 / 255))
-                   : alpha * level_to_linear(level / alpha);
+                   ? level_to_linear(through_curve(
+                         curves[k], level + (1 - alpha) * ((*tone.background)[k] * 256 / 255)))
+                   : alpha * level_to_linear(through_curve(curves[k], level / alpha));
   }
   pixel[3] = tone.background ? 1 : alpha;
 }
@@ -210,15 +231,19 @@ HWY_INLINE void tone_pixels(const flame::Tone& tone, std::array<Reals, 4>& pixel
 
 bool develop_flame(const flame::Development& how, const flame::Cells& cells, std::size_t width,
                    Buffer<Rgba>& pixels) {
-  const bool has_points = reals::Estimator(how, cells, width, pixels).run();
+  return reals::Estimator(how, cells, width, pixels).run();
+}
+
+void tone_flame(const flame::Tone& tone, Buffer<Rgba>& pixels) {
+  const std::array curves{reals::table_of(tone.curves, 0), reals::table_of(tone.curves, 1),
+                          reals::table_of(tone.curves, 2)};
   for (std::size_t i = 0; i < pixels.size(); i += reals::lanes) {
     auto* values = reinterpret_cast<float*>(&pixels[i]);
     std::array<reals::Reals, 4> p{0, 0, 0, 0};
     hn::LoadInterleaved4(Floats(), values, p[0].v, p[1].v, p[2].v, p[3].v);
-    reals::tone_pixels(how.tone, p);
+    reals::tone_pixels(tone, curves, p);
     hn::StoreInterleaved4(p[0].v, p[1].v, p[2].v, p[3].v, Floats(), values);
   }
-  return has_points;
 }
 
 }  // namespace fractalfarm::HWY_NAMESPACE
@@ -230,6 +255,10 @@ namespace fractalfarm::flame {
 bool develop(Isa isa, const Development& how, const Cells& cells, std::size_t width,
              Buffer<Rgba>& pixels) {
   return FRACTALFARM_FOR_ISA(isa, develop_flame)(how, cells, width, pixels);
+}
+
+void apply_tone(Isa isa, const Tone& tone, Buffer<Rgba>& pixels) {
+  FRACTALFARM_FOR_ISA(isa, tone_flame)(tone, pixels);
 }
 
 }  // namespace fractalfarm::flame

@@ -110,8 +110,9 @@ std::vector<std::string> filter_shapes() {
   return names;
 }
 
-Filters::Filters(const Filtering& filtering, int samples_along_side)
-    : samples(samples_along_side),
+Filters::Filters(const Filtering& given, int samples_along_side)
+    : filtering(given),
+      samples(samples_along_side),
       curve(filtering.estimator_curve),
       taps(taps_of(filtering, samples)) {
   constexpr double most_cells = 256;

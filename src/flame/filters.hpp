@@ -14,6 +14,8 @@ struct Filtering {
   double estimator_radius = 9;
   double estimator_minimum = 0;
   double estimator_curve = 0.4;
+
+  bool operator==(const Filtering&) const = default;
 };
 
 std::vector<std::string> filter_shapes();
@@ -36,16 +38,20 @@ struct Filters {
   static constexpr int exact_counts = 100;
 
   /// Throws InputError.
-  Filters(const Filtering& filtering, int samples_along_side);
+  Filters(const Filtering& given, int samples_along_side);
 
   /// How many cells each filter needs beyond those that it gives values for.
   [[nodiscard]] int tap_reach() const { return (static_cast<int>(taps.size()) - samples) / 2; }
-  [[nodiscard]] int spread_reach() const { return static_cast<int>(spreads[0].rows.size()) - 1; }
+  [[nodiscard]] int spread_reach() const {
+    return static_cast<int>(spreads[0].rows.size()) - 1 + idle_reach;
+  }
   [[nodiscard]] int count_reach() const { return spreads.size() > 1 ? samples / 2 : 0; }
   [[nodiscard]] int margin() const { return tap_reach() + spread_reach() + count_reach(); }
 
+  Filtering filtering;
   int samples;
   double curve;
+  int idle_reach = 0;           ///< for cells whose margin is wider than these filters need
   std::vector<float> taps;      ///< of the spatial filter, along either axis
   std::vector<Spread> spreads;  ///< for ever more points around a cell, ever narrower
 };

@@ -49,6 +49,8 @@ class Plotter {
     const Reals top = first_row_;
     const Reals bottom = top + static_cast<double>(cells_.rows());
     const Reals shades = static_cast<double>(program_.shades);
+    const Reals scale = program_.to_shade[0];
+    const Reals lift = program_.to_shade[1];
     const auto stride = hn::Set(Wholes(), static_cast<std::int32_t>(cells_.width()));
     const auto spare =
         hn::Iota(Wholes(), static_cast<std::int32_t>(cells_.width() * cells_.rows()));
@@ -62,7 +64,7 @@ class Plotter {
       const auto place = hn::Add(hn::Mul(row, stride), whole_part(p.x));
       hn::StoreU(hn::IfThenElse(hn::RebindMask(Wholes(), hits), place, spare), Wholes(),
                  &places_[i]);
-      const Reals shade = clamp(Reals::at(orbits.color() + i) * shades, 0, shades - 1);
+      const Reals shade = clamp(mad(Reals::at(orbits.color() + i), scale, lift), 0, shades - 1);
       hn::StoreU(hn::IfThenElseZero(hn::RebindMask(Wholes(), hits),
                                     hn::Add(whole_part(shade), whole_part(table))),
                  Wholes(), &shades_[i]);
@@ -118,7 +120,7 @@ class Plotter {
 }  // namespace reals
 
 void play_flame(Isa isa, const flame::Game& game, flame::Cells& cells) {
-  const flame::Program program(isa, *game.genome, *game.gradient, game.blends_colors);
+  const flame::Program program(isa, *game.genome, *game.gradient, game.lookup);
   const std::size_t count =
       std::max<std::uint64_t>(game.points / flame::orbit_length / reals::group, 8) * reals::group;
   reals::Orbits orbits(program, count, game.random);
@@ -145,7 +147,7 @@ void play_flame(Isa isa, const flame::Game& game, flame::Cells& cells) {
 flame::Trial try_flame(Isa isa, const flame::Genome& genome) {
   constexpr std::size_t count = 256;
   constexpr std::size_t steps = 200;
-  const flame::Program program(isa, genome, {}, false);
+  const flame::Program program(isa, genome, flame::Gradient(1), {});
   reals::Orbits orbits(program, count, Random(0));
   reals::burn_fuse(orbits);
   flame::Trial trial;

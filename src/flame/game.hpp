@@ -28,7 +28,7 @@ struct Camera {
 struct Game {
   const Genome* genome;
   const Gradient* gradient;
-  bool blends_colors;  ///< between the gradient's entries
+  Lookup lookup;
   Camera camera;
   std::uint64_t points;  ///< counting those that are hidden or miss the cells
   Random random;

@@ -1,36 +1,36 @@
 #include "flame/genome.hpp"
 
 #include <algorithm>
-#include <map>
 
-#include "flame/variations.hpp"
+#include "flame/catalog.hpp"
 
 namespace fractalfarm::flame {
 
 Term& Transform::term(std::size_t variation) {
-  const auto place = std::ranges::lower_bound(terms, variation, {}, &Term::variation);
-  if (place != terms.end() && place->variation == variation) return *place;
+  const auto found = std::ranges::find(terms, variation, &Term::variation);
+  if (found != terms.end()) return *found;
+  const auto place = variation < flam3_variation_count
+                         ? std::ranges::find_if(
+                               terms, [&](const Term& term) { return term.variation > variation; })
+                         : terms.end();
   return *terms.insert(place, {variation, 0, variations().at(variation).defaults});
 }
 
-std::optional<VariationKey> find_variation_key(std::string_view name) {
-  static const auto keys = [] {
-    std::map<std::string, VariationKey, std::less<>> all;
-    for (std::size_t number = 0; number < variations().size(); ++number) {
-      const Variation& variation = variations()[number];
-      all[variation.name] = {number, std::nullopt};
-      for (std::size_t k = 0; k < variation.parameters.size(); ++k) {
-        all[variation.parameters[k]] = {number, k};
-      }
-    }
-    return all;
-  }();
-  const auto found = keys.find(name);
-  return found == keys.end() ? std::nullopt : std::optional(found->second);
-}
-
-std::size_t variation_number(std::string_view name) {
-  return find_variation_key(name).value().variation;
+double* Transform::number(std::string_view key) {
+  for (const auto& [name, value] : {std::pair{"weight", &weight},
+                                    {"color", &color},
+                                    {"color_speed", &color_speed},
+                                    {"opacity", &opacity}}) {
+    if (key == name) return value;
+  }
+  if (const std::string_view stem = key.substr(0, key.size() - 1);
+      (stem == "map_" || stem == "post_") && key.back() >= 'a' && key.back() <= 'f') {
+    return &(stem == "map_" ? map : post)[key.back() - 'a'];
+  }
+  const std::optional<VariationKey> found = find_variation_key(key);
+  if (!found) return nullptr;
+  Term& own = term(found->variation);
+  return found->parameter ? &own.parameters[*found->parameter] : &own.weight;
 }
 
 }  // namespace fractalfarm::flame

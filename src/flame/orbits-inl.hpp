@@ -9,7 +9,7 @@
 #include "core/buffer.hpp"
 #include "core/numbers/random.hpp"
 #include "flame/program.hpp"
-#include "simd/reals-inl.hpp"
+#include "flame/terms-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace fractalfarm::HWY_NAMESPACE::reals {
@@ -71,6 +71,7 @@ class Orbits {
   template <class Beside>
   HWY_INLINE void sort(Beside beside) {
     for (std::size_t j = 0; j < ends_.size(); ++j) ends_[j] = queue(j);
+    const bool has_heights = program_.has_heights;
     Orbit** const ends = ends_.data();
     const Orbit* const moved = moved_.data();
     const std::int32_t* const choices = choices_.data();
@@ -80,6 +81,9 @@ class Orbits {
       for_group([&](std::size_t k) { chosen[k] = choices[i + k]; });
       for_group([&](std::size_t k) { places[k] = ends[chosen[k]]++; });
       for_group([&](std::size_t k) { *places[k] = moved[i + k]; });
+      if (has_heights) {
+        for_group([&](std::size_t k) { queued_z_[places[k] - queues_.data()] = moved_z_[i + k]; });
+      }
       for_group([&](std::size_t k) { beside(i + k); });
     }
   }
@@ -91,36 +95,21 @@ class Orbits {
       const auto size = static_cast<std::size_t>(ends_[j] - queue(j));
       if (size == 0) continue;
       enter(j, at, size);
-      add_terms(program_.steps[j], size);
+      if (program_.has_heights) {
+        std::copy_n(&queued_z_[j * queue_length()], size, terms_.in.z.data());
+      }
+      terms_.apply(program_.steps[j], size, &color_[at], random_);
+      if (program_.has_heights) keep_heights(at, size);
       if (!leave(j, at, size)) replace_lost(j, at, size);
       at += size;
     }
     return lost_;
   }
 
-  /// Applies the final transform to the points of the last step. The orbits do not notice.
+  /// Applies the final transforms to the points of the last step. The orbits do not notice.
   void finish() {
-    if (!program_.final) return;
-    const flame::Step& step = *program_.final;
-    const VectorMap map(step.map);
-    for (std::size_t i = 0; i < count_; i += lanes) {
-      begin_sum(map({Reals::at(&x_[i]), Reals::at(&y_[i])}), i);
-    }
-    add_terms(step, count_);
-    const VectorMap post(step.post);
-    const std::array<std::uint32_t, 3> keys{new_key(), new_key(), new_key()};
-    for (std::size_t i = 0; i < count_; i += lanes) {
-      Xy p = post(sum(i));
-      if (const Test finite = is_finite(p); !hn::AllTrue(Floats(), finite)) {
-        p = {pick(finite, p.x, 2 * uniform(keys[0], i) - 1),
-             pick(finite, p.y, 2 * uniform(keys[1], i) - 1)};
-      }
-      const Test applies = (step.opacity < 1 ? uniform(keys[2], i) : 0) < Reals(step.opacity);
-      const Reals color = Reals::at(&color_[i]);
-      pick(applies, p.x, Reals::at(&x_[i])).put(&x_[i]);
-      pick(applies, p.y, Reals::at(&y_[i])).put(&y_[i]);
-      pick(applies, mad(color, step.color_kept, step.color_added), color).put(&color_[i]);
-    }
+    if (program_.has_heights) z_ = moved_z_;
+    for (const flame::Step& step : program_.finals) finish(step);
   }
 
  private:
@@ -131,6 +120,40 @@ class Orbits {
 
   static HWY_INLINE Test is_finite(Xy p) {
     return hn::And(abs(p.x) <= farthest, abs(p.y) <= farthest);
+  }
+
+  void finish(const flame::Step& step) {
+    const VectorMap map(step.map);
+    for (std::size_t i = 0; i < count_; i += lanes) {
+      begin_sum(map({Reals::at(&x_[i]), Reals::at(&y_[i])}), i);
+      mad(Reals::at(&color_[i]), step.color_kept, step.color_added).put(&final_color_[i]);
+    }
+    if (program_.has_heights) terms_.in.z = z_;
+    terms_.apply(step, count_, final_color_.data(), random_);
+    const VectorMap post(step.post);
+    const std::array<std::uint32_t, 3> keys{new_key(), new_key(), new_key()};
+    for (std::size_t i = 0; i < count_; i += lanes) {
+      Xy p = post(sum(i));
+      if (const Test finite = is_finite(p); !hn::AllTrue(Floats(), finite)) {
+        p = {pick(finite, p.x, 2 * uniform(keys[0], i) - 1),
+             pick(finite, p.y, 2 * uniform(keys[1], i) - 1)};
+      }
+      const Test applies = (step.opacity < 1 ? uniform(keys[2], i) : 0) < Reals(step.opacity);
+      pick(applies, p.x, Reals::at(&x_[i])).put(&x_[i]);
+      pick(applies, p.y, Reals::at(&y_[i])).put(&y_[i]);
+      pick(applies, Reals::at(&final_color_[i]), Reals::at(&color_[i])).put(&color_[i]);
+      if (program_.has_heights) {
+        pick(applies, Reals::at(&terms_.sum.z[i]), Reals::at(&z_[i])).put(&z_[i]);
+      }
+    }
+  }
+
+  /// A height that has grown too large, or too small for a float to be quick with, becomes 0.
+  void keep_heights(std::size_t at, std::size_t size) {
+    for (std::size_t i = 0; i < size; i += lanes) {
+      const Reals z = Reals::at(&terms_.sum.z[i]);
+      pick(hn::And(abs(z) <= 1e18, abs(z) > 1e-15), z, 0).put(&moved_z_[at + i]);
+    }
   }
 
   /// A float would underflow long before a double, and an orbit might never leave the axis that it
@@ -148,14 +171,14 @@ class Orbits {
   Orbit* queue(std::size_t j) { return &queues_[j * queue_length()]; }
 
   HWY_INLINE void begin_sum(Xy p, std::size_t i) {
-    p.x.put(&in_x_[i]);
-    p.y.put(&in_y_[i]);
-    Reals(0).put(&sum_x_[i]);
-    Reals(0).put(&sum_y_[i]);
+    p.x.put(&terms_.in.x[i]);
+    p.y.put(&terms_.in.y[i]);
+    Reals(0).put(&terms_.sum.x[i]);
+    Reals(0).put(&terms_.sum.y[i]);
   }
 
   [[nodiscard]] HWY_INLINE Xy sum(std::size_t i) const {
-    return {Reals::at(&sum_x_[i]), Reals::at(&sum_y_[i])};
+    return {Reals::at(&terms_.sum.x[i]), Reals::at(&terms_.sum.y[i])};
   }
 
   void enter(std::size_t j, std::size_t at, std::size_t size) {
@@ -170,14 +193,6 @@ class Orbits {
       begin_sum(map({orbit[0], orbit[1]}), i);
       // Adding 1 and taking it away keeps a colour that fades to 0 from becoming subnormal.
       (mad(orbit[2], kept, added + 1) - 1).put(&color_[at + i]);
-    }
-  }
-
-  void add_terms(const flame::Step& step, std::size_t size) {
-    for (const flame::Step::Term& term : step.terms) {
-      term.kernel({in_x_.data(), in_y_.data(), (term.is_early ? in_x_ : sum_x_).data(),
-                   (term.is_early ? in_y_ : sum_y_).data(), size, term.weight,
-                   term.parameters.data(), step.map.data(), random_.next()});
     }
   }
 
@@ -236,10 +251,11 @@ class Orbits {
   Buffer<float> y_ = x_;
   Buffer<float> color_ = x_;
   Buffer<float> table_ = x_;
-  Buffer<float> in_x_ = x_;
-  Buffer<float> in_y_ = x_;
-  Buffer<float> sum_x_ = x_;
-  Buffer<float> sum_y_ = x_;
+  Buffer<float> final_color_ = x_;
+  Buffer<float> z_ = x_;
+  Buffer<float> moved_z_ = x_;
+  Buffer<float> queued_z_ = Buffer<float>(program_.has_heights ? queues_.size() : 0);
+  Terms terms_{program_, count_};
 };
 
 }  // namespace fractalfarm::HWY_NAMESPACE::reals

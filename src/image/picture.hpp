@@ -12,7 +12,7 @@ namespace fractalfarm {
 
 /// What all the bands of a picture have in common.
 struct PictureFormat {
-  enum class Raw { none, escape, hits };
+  enum class Raw { none, escape, hits, flame };
   static constexpr int usual_jpeg_quality = 95;
 
   int width = 1;
@@ -56,6 +56,7 @@ struct Band {
   Samples raw;                         ///< the format's channels, for Raw::escape
   Buffer<float> hits;                  ///< for Raw::hits
   std::vector<Samples> raw_samples{};  ///< see PictureFormat
+  Buffer<Rgba> density{};              ///< for Raw::flame: its colours and density before the tone
 };
 
 }  // namespace fractalfarm

@@ -66,8 +66,9 @@ class EntrySplitter {
 void number_repeated_names(std::vector<Entry>& entries) {
   std::map<std::string, int> seen;
   for (Entry& entry : entries) {
-    if (const int count = ++seen[to_lower(entry.name)]; count > 1)
+    if (const int count = ++seen[to_lower(entry.name)]; count > 1) {
       entry.name += fmt::format(":{}", count);
+    }
   }
 }
 

@@ -84,7 +84,8 @@ Imported import_parameters(std::string_view text, const FractintFile& file,
                            const std::string& entry);
 Imported import_formula(std::string_view text, const FractintFile& file, const std::string& entry);
 Imported import_ifs(std::string_view text, const std::string& source, const std::string& entry);
-Imported import_flame(std::string_view text, const std::string& source, const std::string& entry);
+Imported import_flame(std::string_view text, const std::string& source, const std::string& entry,
+                      std::optional<std::int64_t> length = {});
 Imported import_lsystem(std::string_view text, const std::string& source, const std::string& entry);
 
 // The entries that can be drawn, of a .par file and of a .frm file; and how many flames a file has.

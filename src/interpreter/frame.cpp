@@ -57,10 +57,12 @@ HWY_NOINLINE void run_function(Op op, OperandRows rows) {
   if (op == Op::exp) each([](Vector a, double*) HWY_ATTR { return doubles::exp(a, largest); });
   if (op == Op::log) each([](Vector a, double*) HWY_ATTR { return doubles::log(a); });
   if (op == Op::sin) each([&](Vector a, double* b) HWY_ATTR { return both(doubles::unit(a), b); });
-  if (op == Op::sinh)
+  if (op == Op::sinh) {
     each([&](Vector a, double* b) HWY_ATTR { return both(doubles::hyperbola(a, largest), b); });
-  if (op == Op::atan2)
+  }
+  if (op == Op::atan2) {
     each([](Vector a, double* b) HWY_ATTR { return doubles::atan2(a, load(b)); });
+  }
 }
 
 #define FRACTALFARM_OPERATION(name, value)                                                       \
@@ -105,8 +107,9 @@ HWY_NOINLINE void run_code(const script::Code& code, const script::Table* tables
       FRACTALFARM_OPERATION(subtract_product, fused_minus(a, b, c));
       FRACTALFARM_OPERATION(select, hn::IfThenElse(hn::Eq(a, all(0)), c, b));
       case Op::lookup:
-        for (std::size_t k = 0; k < count; ++k)
+        for (std::size_t k = 0; k < count; ++k) {
           rows.out[k] = script::look_up(tables[next.table], rows.a[k]);
+        }
         break;
       default:
         run_function(next.op, rows);
@@ -143,8 +146,9 @@ namespace fractalfarm::script {
 
 Frame::Frame(const Routine& routine, Isa isa)
     : routine_(&routine), isa_(isa), values_(routine.slot_count * stride, 0) {
-  for (const auto& [slot, value] : routine.constants)
+  for (const auto& [slot, value] : routine.constants) {
     std::fill_n(row(slot), lanes, mpfr_get_d(value.get(), MPFR_RNDN));
+  }
 }
 
 void Frame::run(std::size_t count) {

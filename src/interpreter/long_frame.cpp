@@ -89,8 +89,9 @@ void apply_long(Op op, BigFloat& out, const BigFloat& a, const BigFloat& b, cons
     apply_arithmetic(op, out.get(), a.get(), b.get(), c.get());
   }
   // The sine of a larger number would take ever longer.
-  if (mpfr_regular_p(out.get()) != 0 && mpfr_get_exp(out.get()) > 1024)
+  if (mpfr_regular_p(out.get()) != 0 && mpfr_get_exp(out.get()) > 1024) {
     mpfr_set_inf(out.get(), mpfr_sgn(out.get()));
+  }
 }
 
 LongFrame::LongFrame(const Routine& routine, std::int64_t bits)
@@ -98,8 +99,9 @@ LongFrame::LongFrame(const Routine& routine, std::int64_t bits)
       values_(routine.slot_count, BigFloat(bits)),
       result_(bits),
       second_result_(bits) {
-  for (const auto& [slot, value] : routine.constants)
+  for (const auto& [slot, value] : routine.constants) {
     mpfr_set(values_[slot].get(), value.get(), nearest);
+  }
 }
 
 void LongFrame::run_code(const Code& code) {

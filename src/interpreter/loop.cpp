@@ -73,8 +73,9 @@ class Driver {
     throw_if_stopped(run_.stop);
     const std::size_t count = std::min(lanes, run_.size - next_);
     for (std::size_t k = 0; k < run_.inputs.size(); ++k) {
-      for (std::size_t lane = 0; lane < count; ++lane)
+      for (std::size_t lane = 0; lane < count; ++lane) {
         start_.set(loop_.start.inputs[k], lane, run_.inputs[k][next_ + lane]);
+      }
     }
     start_.run(count);
   }
@@ -86,8 +87,9 @@ class Driver {
       const std::size_t from = next_ % lanes;
       if (from == 0) start_block();
       const Slot* slots = slots_[turn()].data();
-      for (std::size_t k = 0; k + 1 < firsts.size(); ++k)
+      for (std::size_t k = 0; k + 1 < firsts.size(); ++k) {
         step_.copy(slots[k], lane, start_, firsts[k], from);
+      }
       const std::int64_t limit = run_.limits != nullptr ? run_.limits[next_] : run_.limit;
       points_[lane] = {next_++, now_, now_ + limit, 0};
       const bool begins = start_.get(firsts.back(), from) != 0;
@@ -95,8 +97,9 @@ class Driver {
         next_deadline_ = std::min(next_deadline_, now_ + limit);
         return true;
       }
-      for (std::size_t k = 0; k < loop_.state_size; ++k)
+      for (std::size_t k = 0; k < loop_.state_size; ++k) {
         step_.copy(slots_[turn() ^ 1][k], lane, start_, firsts[k], from);
+      }
       leave(lane, begins ? reached_limit : 0);
     }
     return false;
@@ -121,16 +124,18 @@ class Driver {
     if (waiting_ == 0) return;
     finish_.run(waiting_);
     for (std::size_t k = 0; k < run_.results.size(); ++k) {
-      for (std::size_t lane = 0; lane < waiting_; ++lane)
+      for (std::size_t lane = 0; lane < waiting_; ++lane) {
         run_.results[k][finished_[lane]] = finish_.get(loop_.finish.outputs[k], lane);
+      }
     }
     waiting_ = 0;
   }
 
   void move_lane(std::size_t from, std::size_t to) {
     for (const Slot slot : slots_[turn()]) step_.copy(slot, to, step_, slot, from);
-    for (std::size_t k = 0; k < loop_.state_size; ++k)
+    for (std::size_t k = 0; k < loop_.state_size; ++k) {
       saved_.copy(slots_[0][k], to, saved_, slots_[0][k], from);
+    }
     points_[to] = points_[from];
   }
 
@@ -154,13 +159,15 @@ class Driver {
     for (std::size_t lane = 0; lane < active_; ++lane) {
       Running& point = points_[lane];
       bool is_same = point.next_save > 0;
-      for (std::size_t k = 0; k < loop_.state_size && is_same; ++k)
+      for (std::size_t k = 0; k < loop_.state_size && is_same; ++k) {
         is_same = step_.is_same(slots[k], lane, saved_, slots_[0][k]);
+      }
       if (is_same) cycling |= std::uint64_t{1} << lane;
       if (now_ < point.next_save) continue;
       point.next_save = now_ + (now_ - point.began) / 2 + 1;
-      for (std::size_t k = 0; k < loop_.state_size; ++k)
+      for (std::size_t k = 0; k < loop_.state_size; ++k) {
         saved_.copy(slots_[0][k], lane, step_, slots[k], lane);
+      }
     }
     return cycling;
   }
@@ -190,11 +197,13 @@ void evaluate(const Routine& routine, Isa isa, std::size_t size,
   Frame frame(routine, isa);
   for (std::size_t first = 0; first < size; first += Frame::lanes) {
     const std::size_t count = std::min(Frame::lanes, size - first);
-    for (std::size_t k = 0; k < inputs.size(); ++k)
+    for (std::size_t k = 0; k < inputs.size(); ++k) {
       std::copy_n(inputs[k] + first, count, frame.row(routine.inputs[k]));
+    }
     frame.run(count);
-    for (std::size_t k = 0; k < outputs.size(); ++k)
+    for (std::size_t k = 0; k < outputs.size(); ++k) {
       std::copy_n(frame.row(routine.outputs[k]), count, outputs[k] + first);
+    }
   }
 }
 

@@ -44,12 +44,22 @@ KeyList<Keyframe> keyframes_around(const KeyList<Keyframe>& keyframes, std::int6
   const auto next = std::ranges::upper_bound(all, frame, {}, &Keyframe::frame);
   std::vector<const Keyframe*> kept{next == all.end() ? nullptr : &*next,
                                     next == all.begin() ? nullptr : &*std::prev(next)};
+  // A spline needs one more keyframe on each side.
+  if (next != all.end() && next->spline == true) {
+    if (next + 1 != all.end()) kept.push_back(&next[1]);
+    if (next - all.begin() > 1) kept.push_back(&next[-2]);
+    if (next != all.begin()) frame = next[-1].frame - 1;
+  }
   std::apply(
       [&](auto... members) {
         (kept.push_back(keyframes.around(members, static_cast<double>(frame)).first), ...);
       },
       std::tuple{&Keyframe::transforms, &Keyframe::final, &Keyframe::palette, &Keyframe::brightness,
-                 &Keyframe::gamma, &Keyframe::vibrancy, &Keyframe::background});
+                 &Keyframe::gamma, &Keyframe::vibrancy, &Keyframe::background, &Keyframe::camera,
+                 &Keyframe::curves, &Keyframe::gamma_threshold, &Keyframe::highlight_power,
+                 &Keyframe::estimator_radius, &Keyframe::estimator_minimum,
+                 &Keyframe::estimator_curve, &Keyframe::quality_factor,
+                 &Keyframe::quality_doublings});
   return list_of(std::move(kept));
 }
 

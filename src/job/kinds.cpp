@@ -3,7 +3,7 @@
 #include "core/error.hpp"
 #include "core/text/text.hpp"
 #include "escape/shallow/kinds.hpp"
-#include "flame/variations.hpp"
+#include "flame/catalog.hpp"
 
 namespace fractalfarm {
 
@@ -23,11 +23,12 @@ Hybrid PowerKeys::lines() const {
   for (std::string& text : texts) {
     if (!is_expression(text)) continue;
     const std::optional<std::string> line = line_of_expression(*script::parse(text));
-    if (!line)
+    if (!line) {
       refuse(
           "has '{}' in a list, which takes only powers and folds; a script can take other steps in "
           "turn",
           excerpt(text));
+    }
     text = *line;
   }
   return Hybrid::parse(texts, power, conjugate);

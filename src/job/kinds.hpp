@@ -11,6 +11,7 @@
 #include <variant>
 
 #include "color/palette.hpp"
+#include "core/numbers/curves.hpp"
 #include "core/numbers/decimal.hpp"
 #include "escape/formula/formula.hpp"
 #include "flame/filters.hpp"
@@ -135,12 +136,22 @@ struct Keyframe {
   std::int64_t frame = 2;
   Easing easing = Easing::linear;  ///< of the way to it
   std::optional<std::vector<flame::Transform>> transforms;
-  std::optional<flame::Transform> final;
+  std::optional<std::vector<flame::Transform>> final;
   std::optional<PaletteChoice> palette;
   std::optional<double> brightness;
   std::optional<double> gamma;
   std::optional<double> vibrancy;
   std::optional<Color> background;
+  std::optional<flame::Eye> camera{};
+  std::optional<Curves> curves{};
+  std::optional<double> gamma_threshold{};
+  std::optional<double> highlight_power{};
+  std::optional<double> estimator_radius{};
+  std::optional<double> estimator_minimum{};
+  std::optional<double> estimator_curve{};
+  std::optional<double> quality_factor{};
+  std::optional<double> quality_doublings{};
+  std::optional<bool> spline{};  ///< whether the way to it is a Catmull-Rom spline
 };
 
 struct Flame : flame::Genome, flame::Filtering, RandomKeys {

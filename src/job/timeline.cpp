@@ -149,8 +149,9 @@ Job moment_job(const Job& job, double moment) {
   }
   if (const auto way = timeline.leg(&FrameKey::rotate, moment)) still.view.rotate = blend(*way);
   move_colors(timeline, moment, still.color);
-  if (const auto way = timeline.leg(&FrameKey::parameters, moment))
+  if (const auto way = timeline.leg(&FrameKey::parameters, moment)) {
     move_parameters(*way, still.get<ParameterKeys>().parameters.value());
+  }
   if (const auto way = timeline.leg(&FrameKey::c, moment)) {
     still.get<Julia>().c = Timeline::between(way->from, way->to, way->t);
   }
@@ -243,8 +244,9 @@ Formula::Map map_of(const Job& job) {
   if (const auto* julia = job.find<Julia>()) return julia->map(julia->c);
   if (const auto* keys = job.find<PowerKeys>()) return keys->map();
   const Parameters parameters = job.get<ParameterKeys>().parameters.value_or(Parameters());
-  if (const auto* newton = job.find<Newton>())
+  if (const auto* newton = job.find<Newton>()) {
     return ScriptMap::of_newton(newton->function->text, parameters);
+  }
   return ScriptMap{job.get<UserFormula>().script, parameters};
 }
 

@@ -114,7 +114,14 @@ Value convert(const toml::node& node) {
   value.line = static_cast<int>(node.source().begin.line);
   if (const auto* table = node.as_table()) {
     value.form = Value::Form::table;
-    for (const auto& [key, item] : *table) value.items.emplace_back(convert(item)).name = key.str();
+    std::vector<std::pair<const toml::key*, const toml::node*>> items;
+    for (const auto& [key, item] : *table) items.emplace_back(&key, &item);
+    // The order of a flame's pre and post variations matters.
+    std::ranges::stable_sort(items, std::less<>(),
+                             [](const auto& item) { return item.second->source().begin; });
+    for (const auto& [key, item] : items) {
+      value.items.emplace_back(convert(*item)).name = key->str();
+    }
   } else if (const auto* array = node.as_array()) {
     value.form = Value::Form::list;
     for (const toml::node& item : *array) value.items.push_back(convert(item));

@@ -76,14 +76,16 @@ class CropPlan : public PicturePlan {
     };
     copy(all.colors, band.colors);
     copy(all.hits, band.hits);
+    copy(all.density, band.density);
     const auto copy_samples = [&](const Samples& from, Samples& to) {
       copy(from.count, to.count);
       for (const RawChannel& channel : raw_channels) copy(from.*channel.values, to.*channel.values);
     };
     copy_samples(all.raw, band.raw);
     band.raw_samples.clear();
-    for (const Samples& samples : all.raw_samples)
+    for (const Samples& samples : all.raw_samples) {
       copy_samples(samples, band.raw_samples.emplace_back());
+    }
     return true;
   }
 

@@ -87,6 +87,7 @@ PictureFormat format_of(const Job& job) {
     format.iterations = deepest_frame(job).get<EscapeKeys>().iterations.value_or(0);
   }
   if (job.is_escape_time() && job.output.raw) format.raw = PictureFormat::Raw::escape;
+  if (job.has<Flame>() && job.output.raw) format.raw = PictureFormat::Raw::flame;
   if (keeps_raw_samples(job)) format.raw_samples = job.image.samples * job.image.samples;
   if (job.is_chaos_game() && job.sequence.sheet.empty()) format.raw = PictureFormat::Raw::hits;
   return format;
@@ -175,6 +176,7 @@ TaskResult PicturePlan::run_early(TaskId task, const TaskContext& /*context*/) c
 std::string PicturePlan::cut() const {
   std::string text = fmt::format("bands of {} rows, stages of", layout_.rows);
   for (const Range stage : stages()) text += fmt::format(" {}", stage.size());
+  if (format_.raw == PictureFormat::Raw::flame) text += ", with densities";
   return job_.lineage.fits_as_version_1 ? std::string(version_1_fit_mark) + text : text;
 }
 

@@ -13,7 +13,8 @@ inline bool needs_raw_map(const Job& job) {
 
 /// Whether raw files hold every sample of a pixel.
 inline bool keeps_raw_samples(const Job& job) {
-  return job.output.raw && job.image.raw_samples == true && job.image.samples > 1;
+  return job.output.raw && job.is_escape_time() && job.image.raw_samples == true &&
+         job.image.samples > 1;
 }
 
 /// Whether the job asks for adaptive samples, and they can serve it.

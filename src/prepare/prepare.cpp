@@ -176,8 +176,9 @@ class EscapeTrial {
           "view.zoom, or set fractal.iterations",
           why_the_orbit_is_endless(), format_count(static_cast<double>(formula_.limit)));
     }
-    if (counts.empty())
+    if (counts.empty()) {
       return round_number_above(formula_.script_map() != nullptr ? 1000 : formula_.limit);
+    }
     // The limit is eight times the second highest count. The highest and the stragglers are passed
     // over, since one trial point that happens to lie very near the set would make the whole
     // picture slow.

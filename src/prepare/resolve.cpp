@@ -98,8 +98,9 @@ void check_precision(const Job& job, const Note& note) {
   if (job.is_escape_time() && formula_of(deepest).traits().has_deep_path) {
     return check_depth_fits(formula_of(deepest), view);
   }
-  if (job.is_escape_time() && formula_of(deepest).script_map() != nullptr)
+  if (job.is_escape_time() && formula_of(deepest).script_map() != nullptr) {
     return check_script_precision(view, note);
+  }
   const double finest =
       0x1p-48 * std::max(length(view.center.to_point()), job.is_escape_time() ? 1 : 1e-50);
   if (view.spacing < finest) {

@@ -34,8 +34,9 @@ std::optional<Complex> Builder::find(std::string_view name) const {
 }
 
 Complex Builder::run(const Term& term) {
-  if (++work_ > most_work || graph_->size() > most_nodes)
+  if (++work_ > most_work || graph_->size() > most_nodes) {
     refuse("has too many operations, once its functions are written out");
+  }
   std::vector<Complex> operands;
   switch (term.kind) {
     case Term::Kind::number:
@@ -64,8 +65,9 @@ Complex Builder::run_call(const Term& term) {
   std::vector<Complex> operands;
   for (const Term& operand : term.operands) operands.push_back(run(operand));
   const auto exchange = [&] {
-    for (std::size_t k = 0; k < operands.size(); ++k)
+    for (std::size_t k = 0; k < operands.size(); ++k) {
       std::swap(operands[k], values_[defined.arguments[k]]);
+    }
   };
   exchange();
   const Complex value = run(defined.body);

@@ -66,8 +66,9 @@ std::vector<bool> moving_states(const LoopGraph& loop, std::span<const Seed> see
     for (std::uint32_t id = 0; id < graph.size(); ++id) {
       const Op op = graph.node(id).op;
       if (op == Op::floor || op == Op::lookup || (op >= Op::less && op <= Op::equal)) continue;
-      for (const std::uint32_t operand : graph.operands(id).subspan(op == Op::select ? 1 : 0))
+      for (const std::uint32_t operand : graph.operands(id).subspan(op == Op::select ? 1 : 0)) {
         moves[id] = moves[id] || moves[operand];
+      }
     }
     for (std::size_t k = 0; k < states.size(); ++k) {
       const LoopGraph::State& state = loop.states[k];
@@ -97,8 +98,9 @@ std::vector<Real> differentiate(std::span<const Seed> seeds, std::span<const Rea
     std::array<Real, 3> given{zero, zero, zero};
     std::ranges::transform(graph.operands(id), given.begin(),
                            [&](std::uint32_t operand) { return rates[operand]; });
-    if (!given[0].is(0) || !given[1].is(0) || !given[2].is(0))
+    if (!given[0].is(0) || !given[1].is(0) || !given[2].is(0)) {
       rates[id] = chain_rule({&graph, id}, given[0], given[1], given[2]);
+    }
   }
   std::vector<Real> found;
   for (const Real root : roots) found.push_back(rates[root.id]);

@@ -90,8 +90,9 @@ Twofold exponential(Twofold a) {
   // e^t - 1 keeps its small digits as t is doubled.
   const Twofold t = scaled(k.number(1.0 / 8), rest);
   Twofold excess = t * taylor(t, 1, 16, 1);
-  for (int doubling = 0; doubling < 3; ++doubling)
+  for (int doubling = 0; doubling < 3; ++doubling) {
     excess = excess * (excess + exactly(k.number(2)));
+  }
   return scaled(apply(Op::power_of_two, k), excess + exactly(k.number(1)));
 }
 
@@ -110,9 +111,10 @@ std::pair<Twofold, Twofold> on_circle(Twofold a) {
 /// The inverse functions take one step of Newton's method from their value in doubles.
 Twofold function_of(Op op, Twofold a, Twofold b) {
   const Twofold one = exactly(a.high.number(1));
-  if (op == Op::exp)
+  if (op == Op::exp) {
     return select(less(a.high, a.high.number(-largest_exponent)), exactly(a.high.number(0)),
                   exponential(a));
+  }
   if (op == Op::sin) return on_circle(a).second;
   if (op == Op::cos) return on_circle(a).first;
   if (op == Op::sinh || op == Op::cosh) {
@@ -121,9 +123,10 @@ Twofold function_of(Op op, Twofold a, Twofold b) {
                           : scaled(a.high.number(0.5), rising + one / rising);
   }
   const Twofold rough = exactly(apply(op, a.high, b.high));
-  if (op == Op::sqrt)
+  if (op == Op::sqrt) {
     return select(a.high, normalised(rough.high, 0.5 * (a - rough * rough).high / rough.high),
                   rough);
+  }
   if (op == Op::log) {
     const Twofold excess = a * exponential(-rough) - one;
     return select(less(apply(Op::abs, rough.high), a.high.number(largest_exponent)),
@@ -184,8 +187,9 @@ Loop schedule_double_doubles(LoopGraph loop) {
   std::vector<Twofold> values(source.size());
   values[loop.count.id] = exactly(twice.count);
   values[loop.escaped.id] = exactly(twice.escaped);
-  for (const Real input : loop.inputs)
+  for (const Real input : loop.inputs) {
     values[input.id] = exactly(twice.inputs.emplace_back(graph.input()));
+  }
   std::vector<Real> roots = loop.results;
   roots.insert(roots.end(), {loop.begins, loop.goes_on});
   for (const auto& [now, before, first, next] : loop.states) {

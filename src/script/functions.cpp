@@ -133,8 +133,9 @@ Complex inverse_tanh(Complex a) {
 Complex picked(Operands a) {
   std::array<Table, 2> parts;
   for (const Complex entry : a.subspan(1)) {
-    if (!entry.x.known() || !entry.y.known())
+    if (!entry.x.known() || !entry.y.known()) {
       refuse("pick takes only constants after its first value");
+    }
     parts[0].push_back(*entry.x.known());
     parts[1].push_back(*entry.y.known());
   }

@@ -112,8 +112,9 @@ std::optional<Real> Graph::simplified(Op op, Real a, Real b, Real c) {
   if (op == Op::select) return simplified_choice(a, b, c);
   if (op == Op::copy) return a;
   if (op == Op::negate && a.op() == Op::negate) return a.operand(0);
-  if (op == Op::abs && (a.op() == Op::negate || a.op() == Op::abs))
+  if (op == Op::abs && (a.op() == Op::negate || a.op() == Op::abs)) {
     return apply(Op::abs, a.operand(0));
+  }
   if (op == Op::divide && (b.is(1) || a.is(0))) return a;
   if (op == Op::divide && b.known() && fuses_) return (1 / b) * a;
   const bool is_fused = op >= Op::multiply_add;
@@ -129,12 +130,14 @@ std::optional<Real> Graph::simplified_sum(Real a, Real b, bool subtracts) {
   if (b.op() == Op::negate) return subtracts ? a + b.operand(0) : a - b.operand(0);
   if (a.op() == Op::negate) return subtracts ? -(a.operand(0) + b) : b - a.operand(0);
   if (!fuses_ || (a == b && subtracts)) return std::nullopt;
-  if (b.op() == Op::multiply)
+  if (b.op() == Op::multiply) {
     return apply(subtracts ? Op::subtract_product : Op::multiply_add, b.operand(0), b.operand(1),
                  a);
-  if (a.op() == Op::multiply)
+  }
+  if (a.op() == Op::multiply) {
     return apply(subtracts ? Op::multiply_subtract : Op::multiply_add, a.operand(0), a.operand(1),
                  b);
+  }
   // A sum of two products takes in a third term at no cost.
   const auto is_two_products = [](Real sum) {
     return (sum.op() == Op::multiply_add || sum.op() == Op::subtract_product) &&

@@ -40,6 +40,7 @@ class Graph {
     std::array<std::uint32_t, 3> operands{};
     std::uint32_t detail = 0;  ///< the number of its constant or its table
 
+    // NOLINTNEXTLINE(modernize-use-nullptr): it misreads the comparison that the compiler writes
     auto operator<=>(const Node&) const = default;
   };
 

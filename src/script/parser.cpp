@@ -28,11 +28,13 @@ class Parser {
     for (;; ++at_) {
       script_.sections.push_back(block());
       if (peek() == 0 && at_ == plain_.size()) return std::move(script_);
-      if (peek() != ':')
+      if (peek() != ':') {
         unexpected(word().empty() ? "an operator, a comma or the end"
                                   : "a statement, since no if is open");
-      if (script_.sections.size() == most_sections)
+      }
+      if (script_.sections.size() == most_sections) {
         stop(most_sections == 1 ? "there can be no colon here" : "there are too many colons");
+      }
     }
   }
 
@@ -59,8 +61,9 @@ class Parser {
   }
 
   void check_depth(int depth) const {
-    if (depth > deepest_nesting)
+    if (depth > deepest_nesting) {
       stop(fmt::format("operations are nested more than {} deep", deepest_nesting));
+    }
   }
 
   /// The next character that is neither blank nor in a comment. Within brackets a line's end is
@@ -97,7 +100,7 @@ class Parser {
   bool take_assignment_sign() { return peek() == '=' && plain_[at_ + 1] != '=' && take("="); }
 
   template <class... Operands>
-  Term make(Term term, Operands... operands) const {
+  [[nodiscard]] Term make(Term term, Operands... operands) const {
     (term.operands.push_back(std::move(operands)), ...);
     for (const Term& operand : term.operands) term.depth = std::max(term.depth, operand.depth + 1);
     check_depth(term.depth);
@@ -105,20 +108,22 @@ class Parser {
   }
 
   template <class... Operands>
-  Term operation(std::string_view name, Operands... operands) const {
+  [[nodiscard]] Term operation(std::string_view name, Operands... operands) const {
     return make({.kind = Kind::function, .function = find_function(name)}, std::move(operands)...);
   }
 
   std::size_t add_variable(std::string name, std::size_t place) {
-    if (script_.variables.size() == most_variables)
+    if (script_.variables.size() == most_variables) {
       stop(fmt::format("there are more than {} variables", most_variables));
+    }
     script_.variables.push_back({std::move(name), false, place});
     return script_.variables.size() - 1;
   }
 
   std::size_t variable(std::string_view name, std::size_t place) {
-    if (const auto argument = arguments_.find(name); argument != arguments_.end())
+    if (const auto argument = arguments_.find(name); argument != arguments_.end()) {
       return argument->second;
+    }
     if (!names_.contains(name)) names_[name] = add_variable(std::string(name), place);
     return names_[name];
   }
@@ -140,8 +145,9 @@ class Parser {
       if (definition()) continue;
       const bool is_if = is_if_statement();
       statements.operands.push_back(is_if ? if_statement() : expression());
-      if (!is_if && !at_end_of_block() && !take_separator())
+      if (!is_if && !at_end_of_block() && !take_separator()) {
         unexpected("an operator, a comma or the end");
+      }
     }
   }
 
@@ -161,8 +167,9 @@ class Parser {
     const Level level(*this);
     Term condition = std::move(list(1, "if")[0]);
     Term yes = block();
-    if (take_word("elseif"))
+    if (take_word("elseif")) {
       return make({Kind::branch}, std::move(condition), std::move(yes), if_statement());
+    }
     Term no = take_word("else") ? block() : Term();
     if (!take_word("endif")) unexpected("'endif'");
     return make({Kind::branch}, std::move(condition), std::move(yes), std::move(no));
@@ -285,8 +292,9 @@ class Parser {
       script_.stop(start, "this is not a number");
     }
     if (!std::isfinite(term.number.to_double())) script_.stop(start, "this number is too large");
-    if (plain_[at_] == 'i' && !is_in_name(plain_[at_ + 1]) && take("i"))
+    if (plain_[at_] == 'i' && !is_in_name(plain_[at_ + 1]) && take("i")) {
       term.kind = Kind::imaginary;
+    }
     if (is_letter(plain_[at_]) || plain_[at_] == '(') stop("a product needs a * here");
     return term;
   }
@@ -296,14 +304,16 @@ class Parser {
     const std::size_t start = at_;
     if (at_end_of_block()) unexpected("a value");
     take(name);
-    if (peek() != '(' && name != "if")
+    if (peek() != '(' && name != "if") {
       return {.kind = Kind::variable, .index = variable(name, start)};
+    }
     if (name == "if") return make({Kind::branch, list(3, name)});
     if (name == "derivative") {
       std::vector<Term> values = list(2, name);
-      if (values[1].kind != Kind::variable)
+      if (values[1].kind != Kind::variable) {
         script_.stop(start,
                      "derivative takes an expression and a variable, as in derivative(z^3, z)");
+      }
       return make({.kind = Kind::derivative, .index = values[1].index}, std::move(values[0]));
     }
     if (const Function* function = find_function(name)) {
@@ -343,8 +353,9 @@ class Parser {
 }  // namespace
 
 SharedScript parse(std::string_view text, std::size_t most_sections) {
-  if (text.size() > longest_script)
+  if (text.size() > longest_script) {
     refuse("has {} characters; the most is {}", text.size(), longest_script);
+  }
   return std::make_shared<const Script>(Parser(text).read(most_sections));
 }
 

@@ -31,8 +31,9 @@ class SlotAssigner {
   }
 
   Routine assign(std::span<const Real> outputs, std::size_t own_slots) {
-    for (const Real output : outputs.first(own_slots))
+    for (const Real output : outputs.first(own_slots)) {
       wants_own_[output.id] = slots_[output.id] == no_slot && !output.known();
+    }
     for (std::uint32_t id = 0; id < graph_.size(); ++id) {
       if (needed_[id] && slots_[id] == no_slot) emit(id);
     }
@@ -75,8 +76,9 @@ class SlotAssigner {
       routine_.constants.emplace_back(slots_[id] = fresh(), graph_.value(id));
       return;
     }
-    if (node.op == Op::input)
+    if (node.op == Op::input) {
       throw std::logic_error("a routine needs an input that it is not given");
+    }
     if (node.op >= Op::sin && node.op <= Op::cosh) return emit_pair(node);
     std::array<Slot, 3> from{};
     std::ranges::transform(graph_.operands(id), from.begin(),
@@ -124,8 +126,9 @@ std::vector<Real> handed_on(Graph& graph, const std::vector<Real>& roots,
   }
   std::vector<Real> values;
   for (std::uint32_t id = 0; id < graph.size(); ++id) {
-    if (is_read[id] && !is_late[id] && graph.node(id).op != Op::constant)
+    if (is_read[id] && !is_late[id] && graph.node(id).op != Op::constant) {
       values.push_back({&graph, id});
+    }
   }
   return values;
 }
@@ -134,12 +137,14 @@ void add_turns(Loop& loop, LoopTest::Kind kind) {
   const Routine& step = loop.step;
   std::vector<Slot> other(step.slot_count);
   std::iota(other.begin(), other.end(), 0);
-  for (std::size_t k = 0; k < loop.state_size; ++k)
+  for (std::size_t k = 0; k < loop.state_size; ++k) {
     std::swap(other[step.inputs[k]], other[step.outputs[k]]);
+  }
   loop.codes = {step.code, step.code};
   for (Instruction& instruction : loop.codes[1]) {
-    for (Slot* slot : {&instruction.out, &instruction.a, &instruction.b, &instruction.c})
+    for (Slot* slot : {&instruction.out, &instruction.a, &instruction.b, &instruction.c}) {
       *slot = other[*slot];
+    }
   }
   const Slot a = step.outputs[loop.state_size];
   const Slot b = step.outputs[loop.state_size + 1];
@@ -165,8 +170,9 @@ void LoopGraph::drop_idle_states() {
     if (needed[id]) continue;
     needed[id] = true;
     std::ranges::copy(graph().operands(id), std::back_inserter(open));
-    if (state_of[id] != nullptr)
+    if (state_of[id] != nullptr) {
       open.insert(open.end(), {state_of[id]->now.id, state_of[id]->next.id});
+    }
   }
   std::erase_if(states, [&](const State& state) { return !needed[state.now.id]; });
 }
@@ -246,8 +252,9 @@ std::string print(const Routine& routine) {
                              "if({0}, {1}, {2})"};
   std::vector<std::string> names;
   for (Slot slot = 0; slot < routine.slot_count; ++slot) names.push_back(fmt::format("r{}", slot));
-  for (const auto& [slot, value] : routine.constants)
+  for (const auto& [slot, value] : routine.constants) {
     names[slot] = fmt::format("{}", mpfr_get_d(value.get(), MPFR_RNDN));
+  }
   std::string text;
   for (const auto& [op, out, a, b, c, table] : routine.code) {
     const char* form = forms.at(static_cast<int>(op) - static_cast<int>(Op::copy));

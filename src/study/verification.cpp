@@ -13,8 +13,9 @@ namespace {
 
 PixelValue value_at(const Samples& samples, std::size_t index) {
   PixelValue value{samples.count[index], samples.fraction[index]};
-  for (const OrbitMeasure measure : orbit_measures_in(samples.channels()))
+  for (const OrbitMeasure measure : orbit_measures_in(samples.channels())) {
     value.measures.push_back((samples.*channel_of(measure).values)[index]);
+  }
   return value;
 }
 

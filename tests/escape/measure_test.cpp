@@ -30,8 +30,9 @@ int compare_measures(const Job& job, int pixel_count) {
     if (samples.count[k] < 0) continue;
     --pixel_count;
     PixelValue found{samples.count[k], samples.fraction[k]};
-    for (const OrbitMeasure measure : orbit_measures_in(job.color.channels()))
+    for (const OrbitMeasure measure : orbit_measures_in(job.color.channels())) {
       found.measures.push_back((samples.*channel_of(measure).values)[k]);
+    }
     const ExactEscape exact = frame.iterate(pixels[k]);
     CAPTURE(k, found.count, exact.count, found.measures, exact.measures);
     CHECK((agree(found, exact) || !frame.is_stable(pixels[k], exact)));
@@ -48,8 +49,9 @@ TEST_CASE("each measure of the orbit is that of plain iteration") {
       "[fractal]\ntype = 'formula'\nscript = 'z = c = pixel : z = z^3 + z / 3 + c, |z| < "
       "1e6'\niterations = 300\n[view]\ncenter = '0'\nzoom = 2"};
   for (const char* name : {"shallow-valley", "shallow-julia-dust", "deep-1e14", "deep-5e113",
-                           "deep-julia", "deep-power-3", "hybrid-ship", "hybrid-mixed-powers"})
+                           "deep-julia", "deep-power-3", "hybrid-ship", "hybrid-mixed-powers"}) {
     jobs.push_back(read_bytes(known_view(name)));
+  }
   for (const std::string& job : jobs) {
     for (const std::string& colors :
          {std::string("script = 'stripes + triangle + curvature + trap'"),

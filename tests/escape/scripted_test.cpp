@@ -17,13 +17,14 @@ Job script_job(const std::string& fractal, const std::string& view = "center = '
 
 TEST_CASE("the three forms of a formula have the counts of exact iteration") {
   Random random(1);
-  for (const char* fractal :
-       {"type = 'mandelbrot'\nformula = 'z^3 - p*z + c'\nparameters = { p = '0.3+0.1i' }",
-        "type = 'julia'\nc = '0.4+0.2i'\nformula = 'z^2.5 + c'",
-        "type = 'formula'\nscript = 'z = pixel, c = pixel : z = c*sin(z), |z| < 2500'",
-        "type = 'formula'\nscript = 'z = pixel, w = 0 : t = z, z = z^2 + 0.56 - w / 2, w = t, |z| "
-        "< 99'",
-        "type = 'newton'\nfunction = 'z^3 - 1'", "type = 'newton'\nfunction = 'cosh(z) - z'"}) {
+  for (const auto& [type, keys] :
+       {std::pair{"mandelbrot", "formula = 'z^3 - p*z + c'\nparameters = { p = '0.3+0.1i' }"},
+        {"julia", "c = '0.4+0.2i'\nformula = 'z^2.5 + c'"},
+        {"formula", "script = 'z = pixel, c = pixel : z = c*sin(z), |z| < 2500'"},
+        {"formula", "script = 'z = pixel, w = 0 : t = z, z = z^2 + 0.56 - w / 2, w = t, |z| < 99'"},
+        {"newton", "function = 'z^3 - 1'"},
+        {"newton", "function = 'cosh(z) - z'"}}) {
+    const std::string fractal = fmt::format("type = '{}'\n{}", type, keys);
     const Comparison comparison =
         compare_with_exact(script_job(fractal), 60, supported_isas(), random);
     CHECK(comparison.right > 54);

@@ -5,9 +5,9 @@
 #include "core/buffer.hpp"
 #include "core/numbers/random.hpp"
 #include "flame/blend.hpp"
+#include "flame/catalog.hpp"
 #include "flame/cells.hpp"
 #include "flame/point_queues.hpp"
-#include "flame/variations.hpp"
 #include "support/catch.hpp"
 
 namespace fractalfarm::test {
@@ -78,9 +78,9 @@ TEST_CASE("the vector sine, angle, logarithm and exponential keep their stated e
 }
 
 TEST_CASE("every variation gives the same bits on every target") {
-  REQUIRE(flame::variations().size() == 99);
+  REQUIRE(flame::compiled_variations().size() == flame::flam3_variation_count);
   const FloatPoints in = points_between(1e-12, 1e10);
-  for (std::size_t variation = 0; variation < flame::variations().size(); ++variation) {
+  for (std::size_t variation = 0; variation < flame::flam3_variation_count; ++variation) {
     CAPTURE(flame::variations()[variation].name);
     const FloatPoints expected = apply_variation(Isa::portable, variation, in);
     // Targets also agree if they all give nothing.

@@ -1,5 +1,5 @@
 #include "core/error.hpp"
-#include "flame/variations.hpp"
+#include "flame/catalog.hpp"
 #include "import/files/load.hpp"
 #include "job/text/writer.hpp"
 #include "support/catch.hpp"
@@ -46,7 +46,8 @@ void check_like_flam3(const std::string& flame, bool transparent = false) {
 
 TEST_CASE("each variation gives the picture that flam3 gives") {
   constexpr std::array values{2.3, 0.6, 1.7, -0.4, 0.9, 0.3, 1.2, -0.8};
-  for (const flame::Variation& variation : flame::variations()) {
+  for (const flame::Variation& variation :
+       std::span(flame::variations()).first(flame::flam3_variation_count)) {
     std::string attributes = variation.name + R"(="0.8")";
     if (variation.name == "pre_blur") attributes += R"( cylinder="1")";
     for (std::size_t k = 0; k < variation.parameters.size(); ++k) {
@@ -62,7 +63,8 @@ TEST_CASE("each variation gives the picture that flam3 gives") {
 
 TEST_CASE("a variation's parameters have flam3's defaults") {
   const Scratch scratch;
-  for (const flame::Variation& variation : flame::variations()) {
+  for (const flame::Variation& variation :
+       std::span(flame::variations()).first(flame::flam3_variation_count)) {
     // flam3 forgets to write the parameters of separation.
     if (variation.parameters.empty() || variation.name == "separation") continue;
     scratch.write("a.flam3",
@@ -133,8 +135,8 @@ TEST_CASE("flames open as people save them") {
 TEST_CASE("a bad flame is refused with its cause") {
   const std::string whole = flame_of("", spiral);
   const std::vector<std::pair<std::string, std::string>> cases{
-      {flame_of("", R"(<xform weight="1" bwraps="1" bwraps_gain="2"/>)"),
-       "the variation 'bwraps', which"},
+      {flame_of("", R"(<xform weight="1" xtrb="1" xtrb_power="2"/><xform glitch="2"/>)"),
+       "uses 'glitch', 'xtrb', which"},
       {flame_of("", R"(<xform weight="1" linear="nan"/>)"), "linear must be a finite number"},
       {flame_of("", R"(<xform weight="1" coefs="1 0 0"/>)"), "coefs must be 6 finite numbers"},
       {flame_of("", R"(<xform weight="0" linear="1"/>)"), "weight is above 0"},

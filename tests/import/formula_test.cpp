@@ -56,8 +56,9 @@ TEST_CASE("a value that a formula carries from pixel to pixel is followed, or na
 
 TEST_CASE("a formula is found in its file, or the refusal says where it was sought") {
   const Scratch scratch;
-  for (const char* folder : {"pars", "formula"})
+  for (const char* folder : {"pars", "formula"}) {
     std::filesystem::create_directory(scratch / folder);
+  }
   scratch.write(
       "formula/MINE.FRM",
       "other { z = 1 }\nA-b(XAXIS) { z = pixel : z = z^7 + pixel, |z| < 4 }\nbad {\nz = (1 }");
@@ -78,8 +79,9 @@ TEST_CASE("real entries have Xfractint's colours", "[.samples]") {
   int count = 0;
   for (const auto& file : std::filesystem::directory_iterator(samples_folder() / "../formulas")) {
     Path path = file.path();
-    if (path.extension() != ".par" || left_out.contains(path.stem().string().substr(0, 3)))
+    if (path.extension() != ".par" || left_out.contains(path.stem().string().substr(0, 3))) {
       continue;
+    }
     const Png ours = render_png(write_job(load_job(path, "",
                                                    {parse_assignment("image.width=160", ""),
                                                     parse_assignment("image.height=120", "")})

@@ -79,9 +79,8 @@ TEST_CASE("every pixel has the colour number that Fractint gives it") {
   CHECK(NumberedPicture("type=julia params=-0.75/0.11 maxiter=255").agreement([&](Plane p) {
     return fractint_steps(p * p + c, c, 2, 255);
   }) > 0.999);
-  CHECK(NumberedPicture("type=manzpower params=0/0/5/0 maxiter=20").agreement([](Plane p) {
-    return fractint_steps(p, p, 5, 20);
-  }) == 1);
+  CHECK(NumberedPicture("type=manzpower params=0/0/5/0 maxiter=20 symmetry=none")
+            .agreement([](Plane p) { return fractint_steps(p, p, 5, 20); }) == 1);
   CHECK(NumberedPicture("type=julzpower params=-0.75/0.11/3 maxiter=6").agreement([&](Plane p) {
     return fractint_steps(p, c, 3, 6);
   }) == 1);
@@ -140,8 +139,9 @@ TEST_CASE("an automatic logmap gives the view's lowest counts the first colours"
   int start = 1000;
   for (int k = 0; k < 96 * 72; ++k) {
     const bool is_border = k % 96 % 95 == 0 || k / 96 % 71 == 0;
-    if (is_border && steps_at(k % 96, k / 96) > 0)
+    if (is_border && steps_at(k % 96, k / 96) > 0) {
       start = std::min(start, steps_at(k % 96, k / 96));
+    }
   }
   CHECK(picture.png.values ==
         NumberedPicture(fmt::format("center-mag=-0.75/0.1/80 maxiter=1000 logmap={}", start))

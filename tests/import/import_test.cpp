@@ -202,8 +202,9 @@ TEST_CASE("real locations give the counts of their twins", "[.samples]") {
   }
 }
 
-TEST_CASE("every entry of the real Fractint files renders, unless it is of another formula",
-          "[.samples]") {
+TEST_CASE(
+    "every entry of the real Fractint files renders, unless its type or its formula is missing",
+    "[.samples]") {
   const Path folder = samples_folder();
   const Scratch scratch;
   int rendered = 0;
@@ -219,7 +220,8 @@ TEST_CASE("every entry of the real Fractint files renders, unless it is of anoth
           CHECK_THAT(join(summary.warnings, "\n"), !says("empty"));
           ++rendered;
         } catch (const InputError& error) {
-          CHECK_THAT(error.what(), says(".par:") && says("is not supported"));
+          CHECK_THAT(error.what(),
+                     says(".par:") && (says("is not supported") || says("is neither in")));
         }
       }
     }

@@ -14,9 +14,10 @@ class KallesModel {
  public:
   KallesModel(std::string text, const Exr& raw) : text_("\n" + std::move(text)), raw_(raw) {
     for (int k = 0; k < raw.width * raw.height; ++k) {
-      if (is_outside(k))
+      if (is_outside(k)) {
         least_ = std::min(least_, std::floor(count(k))),
         most_ = std::max(most_, std::floor(count(k)));
+      }
     }
   }
 
@@ -32,9 +33,10 @@ class KallesModel {
     double share = number("Smooth", 1) != 0 ? place - std::floor(place) : 0;
     if (number("InverseTransition") != 0 && number("Smooth", 1) != 0) share = 1 - share;
     Levels levels = mixed(entry(std::floor(place)), entry(std::floor(place) + 1), share);
-    if (number("MultiColor") != 0)
+    if (number("MultiColor") != 0) {
       levels =
           mixed(waves(number("Smooth", 1) != 0 ? x : std::floor(x)), levels, number("BlendMC") / 2);
+    }
     if (number("Slopes") == 0) return levels;
     const Point fall =
         1 / dot(d, d) * (number("Differences") == 7 ? Point{d.x, -d.y} : 1 / std::numbers::ln2 * d);
@@ -55,8 +57,9 @@ class KallesModel {
     if (const std::size_t at = text_.find("\n" + key + ":"); is_new && at != std::string::npos) {
       const std::string line =
           text_.substr(at + key.size() + 2, text_.find('\n', at + 1) - at - key.size() - 2);
-      for (const std::string_view word : split_words(line, " ,\t\r"))
+      for (const std::string_view word : split_words(line, " ,\t\r")) {
         found->second.push_back(std::stod(std::string(word)));
+      }
     }
     return found->second;
   }
@@ -167,9 +170,10 @@ TEST_CASE("a .kfp palette brings Kalles Fraktaler's whole colouring") {
       "ColorMethod: 8\nDifferences: 3\nIterDiv: 0.01",
       "MultiColor: 1\nMultiColors: 100\t0\t0,37\t0\t0,-80\t0\t1,23\t0\t2",
       "MultiColor: 1\nBlendMC: 1\nMultiColors: 50\t0\t0,9\t0\t1,-90\t0\t2"};
-  for (int method = 0; method < 12; ++method)
+  for (int method = 0; method < 12; ++method) {
     cases.push_back(
         fmt::format("ColorMethod: {}\nIterDiv: {}", method, method == 4 || method == 6 ? 1 : 0.05));
+  }
   const Scratch scratch;
   for (const std::string& keys : cases) {
     CAPTURE(keys);

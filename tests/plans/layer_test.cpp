@@ -69,7 +69,7 @@ TEST_CASE("the looks differ, other keys override them, and the manual shows each
   std::set<std::vector<int>> pictures;
   const std::string manual = read_bytes(source_folder() / "docs/colors.md");
   for (const std::string& name : look_names()) {
-    pictures.insert(render_png(small_set + "look = '" + name + "'").values);
+    pictures.insert(render_png(fmt::format("{}look = '{}'", small_set, name)).values);
     CHECK(manual.find("gallery/look-" + name + ".jpg") != std::string::npos);
   }
   CHECK(pictures.size() == look_names().size());

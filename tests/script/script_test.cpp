@@ -52,10 +52,12 @@ std::string random_expression(Random& random, int depth) {
   const script::Function& function = script::functions()[random.below(script::functions().size())];
   const auto next = [&] { return random_expression(random, depth - 1); };
   if (function.operand_count < 0) return fmt::format("if({}, {}, a * {})", next(), next(), next());
-  if (function.form.starts_with("a "))
+  if (function.form.starts_with("a ")) {
     return fmt::format("({} {} {})", next(), function.name, next());
-  if (!function.form.starts_with(function.name))
+  }
+  if (!function.form.starts_with(function.name)) {
     return "(" + replace_all(std::string(function.form), "a", "(" + next() + ")") + ")";
+  }
   std::vector<std::string> operands(function.operand_count);
   std::ranges::generate(operands, next);
   return fmt::format("{}({})", function.name, join(operands, ", "));

@@ -118,8 +118,9 @@ void run(const Words& words) {
   if (verb == "ceiling") return fmt::print("{:.4g}\n", measure_ceiling(choose_isa(words.at(1))));
   if (verb == "textbook") return fmt::print("{:.4g}\n", measure_textbook_loop());
   if (verb == "counts") return fmt::print("{:.0f}\n", sum_of_counts(words.at(1)));
-  if (verb == "scalar")
+  if (verb == "scalar") {
     return race_scalar_formula(checked_job_of(words, 3, {}).job, choose_isa(words.at(2)));
+  }
   if (verb == "deflate") return compare_deflate(checked_job_of(words, 2, {}).job);
   if (verb == "journalled" || verb == "unjournalled") {
     return render_with(checked_job_of(words, 3, {words.at(2)}), verb == "journalled");

@@ -45,8 +45,9 @@ std::string as_c(const script::Routine& routine, char name) {
       "{0} = {1} != 0 ? {2} : {3}"};
   const auto at = [name](script::Slot slot) { return fmt::format("{}{}", name, slot); };
   std::string text;
-  for (const auto& [slot, value] : routine.constants)
+  for (const auto& [slot, value] : routine.constants) {
     text += fmt::format("{} = {:.17e};\n", at(slot), value.to_wide().at_scale());
+  }
   for (const script::Instruction& step : routine.code) {
     const std::string_view form =
         forms.at(static_cast<std::size_t>(step.op) - static_cast<std::size_t>(script::Op::copy));
@@ -65,14 +66,16 @@ std::string as_c(const script::Loop& loop, std::int64_t limit) {
   for (script::Slot k = 0; k < loop.step.slot_count; ++k) text += fmt::format(", b{}", k);
   text += fmt::format(";\na{} = x, a{} = y;\n{}", loop.start.inputs[0], loop.start.inputs[1],
                       as_c(loop.start, 'a'));
-  for (std::size_t k = 0; k < loop.step.inputs.size(); ++k)
+  for (std::size_t k = 0; k < loop.step.inputs.size(); ++k) {
     text += fmt::format("b{} = a{};\n", loop.step.inputs[k], loop.start.outputs[k]);
+  }
   const script::LoopTest& test = loop.tests[0];
   text += fmt::format("for (long n = 1; n < {}; ++n) {{\n{}if (!(b{} {} b{})) return n;\n", limit,
                       as_c(loop.step, 'b'), test.a,
                       std::array{"<", "<=", "!="}.at(static_cast<std::size_t>(test.kind)), test.b);
-  for (std::size_t k = 0; k < loop.state_size; ++k)
+  for (std::size_t k = 0; k < loop.state_size; ++k) {
     text += fmt::format("b{} = b{};\n", loop.step.inputs[k], loop.step.outputs[k]);
+  }
   return text + fmt::format("}}\nreturn {};\n}}\n", limit);
 }
 

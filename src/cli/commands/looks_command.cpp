@@ -10,13 +10,15 @@ namespace fractalfarm {
 
 void run_looks(const Options& options, Console& console) {
   const Job still = open_still(options, options.settings, console).still;
-  if (!still.is_escape_time())
+  if (!still.is_escape_time()) {
     refuse("looks are for escape time, and {} is another kind of fractal", options.inputs[0]);
+  }
   const Path sheet = options.outputs.empty()
                          ? Path(options.inputs[0]).stem().string() + "-looks.png"
                          : options.outputs[0];
-  if (options.outputs.size() > 1 || picture_kind(sheet) != FileKind::png)
+  if (options.outputs.size() > 1 || picture_kind(sheet) != FileKind::png) {
     refuse("looks writes one .png file");
+  }
   Guard guard(options.inputs);
   Guard::check_no_work(sheet);
   guard.check_picture(sheet,
@@ -35,8 +37,9 @@ void run_looks(const Options& options, Console& console) {
   const Thumbnail picture = draw_proposals(looks, 4, progress_on(console));
   guard.replacements.tell([&](const std::string& text) { console.note(text); });
   write_png(picture, sheet);
-  for (std::size_t k = 0; k < looks.size(); ++k)
+  for (std::size_t k = 0; k < looks.size(); ++k) {
     console.conclude(fmt::format("{}: --set color.look={}", k + 1, looks[k].what));
+  }
   console.conclude("wrote " + sheet.string());
 }
 

@@ -15,8 +15,9 @@ OneFrame open_still(const Options& options, const Settings& settings, Console& c
   const Job job = resolve(loaded.job);
   if (!job.sequence.sheet.empty()) refuse("this command takes one frame, not a contact sheet");
   const RangeSet frames = select_frames(job, options.frames);
-  if (!options.frames.empty() && frames.size() > 1)
+  if (!options.frames.empty() && frames.size() > 1) {
     refuse("this command takes one frame, not {}", frames.size());
+  }
   Job still = frame_job(job, static_cast<std::int64_t>(frames.nth(frames.size() - 1)));
   // What is made of it must not overwrite the job's own files.
   still.output.files.clear();

@@ -111,9 +111,10 @@ std::vector<CheckedJob> check_each_entry(const Options& options, Observer& obser
       own.entry = entries[k];
       own.outputs.clear();
       for (const std::string& pattern : patterns) {
-        if (entries.size() > 1 && !is_pattern(pattern))
+        if (entries.size() > 1 && !is_pattern(pattern)) {
           refuse("{} has {} entries, so '{}' needs a # for their numbers", file, entries.size(),
                  pattern);
+        }
         own.outputs.push_back(numbered_path(pattern, static_cast<std::int64_t>(k) + 1));
       }
       try {
@@ -176,9 +177,10 @@ void render_batch(const std::vector<CheckedJob>& jobs, FileTime valid_from, cons
   sum_up(farm.endings, farm.console);
   if (failed > stale) fail("{} of {} jobs failed", failed, jobs.size());
   if (failed > 0) refuse("{} of {} jobs met unfinished work of another job", failed, jobs.size());
-  if (farm.endings.size() > jobs.size())
+  if (farm.endings.size() > jobs.size()) {
     refuse("{} of {} entries are refused, and the others are whole",
            farm.endings.size() - jobs.size(), farm.endings.size());
+  }
 }
 
 }  // namespace
@@ -202,8 +204,9 @@ std::vector<CheckedJob> check_jobs(const Options& options, Observer& observer,
     }
     refuse_broken_jobs(endings);
   }
-  for (const CheckedJob& checked : jobs)
+  for (const CheckedJob& checked : jobs) {
     files.insert(files.end(), checked.job.output.files.begin(), checked.job.output.files.end());
+  }
   if (!options.report.empty()) files.push_back(options.report);
   if (options.verb == Verb::render) check_distinct(files);
   return jobs;

@@ -50,10 +50,11 @@ void read_gradient_word(std::string_view word, std::size_t line, IndexedGradient
   const std::string_view value = word.substr(word.find('=') + 1);
   if (key == "smooth") gradient.is_smooth = to_lower(value) == "yes";
 
-  if (key == "index")
+  if (key == "index") {
     gradient.index =
         (std::llround(number_on_line(value, line)) % gradient_length + gradient_length) %
         gradient_length;
+  }
   if (key != "color") return;
   const std::int64_t code = std::llround(number_on_line(value, line));
   const auto part = [code](int shift) { return static_cast<double>(code >> shift & 255) / 255; };
@@ -74,8 +75,9 @@ std::vector<IndexedGradient> split_gradients(std::string_view text) {
     bool is_quoted = false;
     for (const std::string_view word : split_words(line, " \t\r}")) {
       if (!is_quoted && word.ends_with(':')) reads_colors = to_lower(word) == "gradient:";
-      if (!is_quoted && reads_colors && !gradients.empty())
+      if (!is_quoted && reads_colors && !gradients.empty()) {
         read_gradient_word(word, number, gradients.back());
+      }
       is_quoted = is_quoted != (std::ranges::count(word, '"') % 2 == 1);
     }
   }
@@ -87,8 +89,9 @@ std::vector<IndexedGradient> split_gradients(std::string_view text) {
 std::vector<Color> sample_gradient(const IndexedGradient& gradient) {
   std::vector<std::pair<double, Triple>> stops;
   for (int turn = -2; turn <= 2; ++turn) {
-    for (const auto& [index, color] : gradient.stops)
+    for (const auto& [index, color] : gradient.stops) {
       stops.emplace_back(index + turn * gradient_length, color);
+    }
   }
   std::vector<Color> colors;
   for (std::size_t k = 1; std::ssize(colors) < gradient_length;) {
@@ -167,12 +170,14 @@ std::vector<double> numbers_on_line(std::string_view text, std::size_t most, std
 
 std::vector<Color> parse_ultra_fractal_gradient(std::string_view text, const std::string& entry) {
   const std::vector<IndexedGradient> gradients = split_gradients(text);
-  if (gradients.empty())
+  if (gradients.empty()) {
     refuse("1: there is no gradient, which looks like name {{ gradient: index=0 color=255 }}");
+  }
   std::string names;
   for (const IndexedGradient& gradient : gradients) {
-    if (entry.empty() ? gradients.size() == 1 : to_lower(gradient.name) == to_lower(entry))
+    if (entry.empty() ? gradients.size() == 1 : to_lower(gradient.name) == to_lower(entry)) {
       return sample_gradient(gradient);
+    }
     names += "\n  " + excerpt(gradient.name);
   }
   refuse("1: {}; name one as FILE:ENTRY:{}",
@@ -189,13 +194,15 @@ std::vector<Color> parse_gimp_gradient(std::string_view text) {
   std::vector<std::vector<double>> segments;
   while (++at < lines.size() && !trim(lines[at]).empty()) {
     const std::vector<double>& s = segments.emplace_back(numbers_on_line(lines[at], 13, at + 1));
-    if (s.size() < 13 || s[11] < 0 || s[11] > 5 || s[12] < 0 || s[12] > 2)
+    if (s.size() < 13 || s[11] < 0 || s[11] > 5 || s[12] < 0 || s[12] > 2) {
       refuse("{}: a segment has 11 numbers, a curve from 0 to 5 and a colour space from 0 to 2",
              at + 1);
+    }
   }
-  if (segments.empty() || static_cast<double>(segments.size()) != count)
+  if (segments.empty() || static_cast<double>(segments.size()) != count) {
     refuse("{}: there are {} segments, but there should be {}", at, segments.size(),
            std::max(count, 1.0));
+  }
   std::vector<Color> colors;
   for (std::size_t k = 0; colors.size() < 512;) {
     const double place = static_cast<double>(colors.size()) / 512;
@@ -211,11 +218,14 @@ std::vector<Color> parse_gimp_palette(std::string_view text) {
   std::vector<Color> colors;
   for (std::size_t k = 1; k < lines.size(); ++k) {
     const std::string_view line = trim(lines[k]);
-    if (line.empty() || line[0] == '#' || line.starts_with("Name:") || line.starts_with("Columns:"))
+    if (line.empty() || line[0] == '#' || line.starts_with("Name:") ||
+        line.starts_with("Columns:")) {
       continue;
+    }
     const std::vector<double> codes = numbers_on_line(line, 3, k + 1);
-    if (codes.size() < 3 || std::ranges::min(codes) < 0 || std::ranges::max(codes) > 255)
+    if (codes.size() < 3 || std::ranges::min(codes) < 0 || std::ranges::max(codes) > 255) {
       refuse("{}: expected red, green and blue from 0 to 255, found '{}'", k + 1, excerpt(line));
+    }
     colors.push_back(nearest_color({codes[0] / 255, codes[1] / 255, codes[2] / 255}));
   }
   if (colors.empty()) refuse("1: there are no colours");

@@ -18,8 +18,9 @@ std::pair<Path, std::string> file_and_entry(const Path& path) {
   const std::string name = path.string();
   for (const std::string_view extension : {".ugr:", ".gradient:"}) {
     const std::size_t at = to_lower(name).find(extension);
-    if (at != std::string::npos)
+    if (at != std::string::npos) {
       return {name.substr(0, at + extension.size() - 1), name.substr(at + extension.size())};
+    }
   }
   return {path, ""};
 }

@@ -35,8 +35,9 @@ bool HybridPlanner::plan(Position& position, Wide bound, double& bla_error) {
       return true;
     }
     if (instructions_.size() >= most_instructions || position.index == last_index ||
-        limits.is_one_operation)
+        limits.is_one_operation) {
       return false;
+    }
   }
 }
 

@@ -159,8 +159,9 @@ class Perturbation {
         run_.meter->hand_over(handed_over_[phase]);
         continue;
       }
-      if (run_.hears_of_handovers != nullptr)
+      if (run_.hears_of_handovers != nullptr) {
         run_.hears_of_handovers->hand_over(handed_over_[phase]);
+      }
       iterate_lanes({&formula_, {}, run_.spacing.at_scale(), run_.isa, run_.stop, phase},
                     handed_over_[phase], escapes_);
     }

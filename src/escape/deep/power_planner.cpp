@@ -112,8 +112,9 @@ bool PowerPlanner::plan(Position& position, Wide bound, Traits traits, double& b
       return true;
     }
     if (plan_.operations.size() >= most_operations || position.index == last_index_ ||
-        limits.is_one_operation)
+        limits.is_one_operation) {
       return false;
+    }
   }
 }
 

@@ -3,7 +3,7 @@
 #include <variant>
 
 #include "core/numbers/decimal.hpp"
-#include "core/orbit_measures.hpp"
+#include "core/numbers/orbit_measures.hpp"
 #include "escape/formula/hybrid.hpp"
 #include "escape/formula/script_map.hpp"
 #include "escape/formula/shallow_map.hpp"

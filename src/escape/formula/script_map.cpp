@@ -76,8 +76,9 @@ class LineReader {
     for (int k = 0; k < 2 && term.is("*"); ++k) {
       const Term& factor = term.operands[k];
       if (is_variable(factor, "i") ||
-          (factor.kind == Term::Kind::imaginary && factor.number == Decimal(1)))
+          (factor.kind == Term::Kind::imaginary && factor.number == Decimal(1))) {
         return &term.operands[1 - k];
+      }
     }
     return nullptr;
   }
@@ -123,8 +124,9 @@ ScriptMap ScriptMap::of_newton(std::string_view function, Parameters parameters)
 
 bool is_expression(std::string_view text) {
   const std::vector<std::string_view> words = split_words(text, " \t\r\n");
-  if (words.empty() || words.back() == "add" || text.find("rot{") != std::string_view::npos)
+  if (words.empty() || words.back() == "add" || text.find("rot{") != std::string_view::npos) {
     return false;
+  }
   return text.find_first_of("^*/+(|=") != std::string_view::npos ||
          std::ranges::count(split_words(text, " \t\r\n-"), "z") > 0;
 }

@@ -8,8 +8,9 @@ PlanLimits CohortMeter::limits_for(const Lanes& lanes, std::int64_t taken) const
     const std::int64_t left =
         meter_.orbit(orbit_of(lanes, at)).last - taken - lanes.integer(Lanes::count, at);
     // An unstable pixel may go on past the count that it had at first.
-    if (left > 0)
+    if (left > 0) {
       limits.steps = std::min(limits.steps, std::max<std::int64_t>(left - meter_.tail(), 1));
+    }
   }
   return meter_.needs_whole_orbit() ? PlanLimits{limits.steps, load_, true} : limits;
 }

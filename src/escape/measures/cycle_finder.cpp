@@ -85,8 +85,9 @@ std::optional<CycleFinder::Cycle> CycleFinder::converge(Cycle cycle) {
     cycle.period = walk.steps;
     const WideComplex step = quotient(walk.z - cycle.point, walk.by_w - WideComplex(Point{1, 0}));
     cycle.point = cycle.point - step;
-    if (abs(step) <= tolerance)
+    if (abs(step) <= tolerance) {
       return abs(walk.by_w) < 1 + 1e-6 ? std::optional(cycle) : std::nullopt;
+    }
   }
   return std::nullopt;
 }

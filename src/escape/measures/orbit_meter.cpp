@@ -40,8 +40,9 @@ class MeterGraph {
  public:
   MeterGraph(const Formula& formula, std::span<const OrbitMeasure> measures)
       : formula_(formula), measures_(measures) {
-    for (std::size_t k = 0; k < meter_inputs + 2 * measures.size(); ++k)
+    for (std::size_t k = 0; k < meter_inputs + 2 * measures.size(); ++k) {
       inputs_.push_back(graph_.input());
+    }
   }
 
   /// From the inputs to the next running values, and then the terms.
@@ -58,15 +59,17 @@ class MeterGraph {
     std::vector<std::size_t> places{meter_z, meter_z + 1, meter_previous, meter_previous + 1,
                                     meter_number};
     for (std::size_t k = meter_inputs; k < inputs_.size() && measures; ++k) places.push_back(k);
-    for (const std::size_t place : places)
+    for (const std::size_t place : places) {
       now[place] = loop.states[loop.add_state(inputs_[place])].now;
+    }
     const script::Complex z = raised(now) + script::Complex{now[meter_c], now[meter_c + 1]};
     std::vector<script::Real> next{z.x, z.y, now[meter_z], now[meter_z + 1], now[meter_number] + 1};
     if (measures) std::ranges::copy(measured(now, z, graph_.constant(0)), std::back_inserter(next));
     for (std::size_t k = 0; k < places.size(); ++k) {
       loop.states[k].next = next[k];
-      if (places[k] < meter_previous || places[k] >= meter_inputs)
+      if (places[k] < meter_previous || places[k] >= meter_inputs) {
         loop.results.push_back(now[places[k]]);
+      }
     }
     loop.goes_on = apply(script::Op::less_equal, norm(z),
                          graph_.constant(formula_.escape_radius * formula_.escape_radius));
@@ -152,8 +155,9 @@ struct MeterColumns {
     script::LoopRun all{limits.size(), {},  {inputs[meter_z].data(), inputs[meter_z + 1].data()},
                         counts.data(), 0,   limits.data(),
                         false,         isa, stop};
-    for (std::size_t k = 0; k < meter_inputs; ++k)
+    for (std::size_t k = 0; k < meter_inputs; ++k) {
       all.inputs.push_back(inputs[std::min<std::size_t>(k, meter_last)].data());
+    }
     for (std::vector<double>& column : values) {
       all.inputs.push_back(column.data());
       all.results.push_back(column.data());
@@ -192,8 +196,9 @@ void OrbitMeter::hand_over(const Lanes& lanes) {
 }
 
 void OrbitMeter::set_counts(std::span<const std::int64_t> counts) {
-  for (std::size_t i = 0; i < counts.size(); ++i)
+  for (std::size_t i = 0; i < counts.size(); ++i) {
     orbits_[i].last = std::max<std::int64_t>(counts[i], 0);
+  }
   for (std::size_t k = 0; k < values_.size(); ++k) {
     const std::int64_t memory = memory_of(measures_[k / 2], formula_.measures);
     const double of_short = first_values(measures_[k / 2], formula_.measures, 0)[k % 2];
@@ -226,8 +231,9 @@ void OrbitMeter::load(std::size_t lane, const Orbit& orbit, const WideComplex& z
                                                 shift,
                                                 point.x,
                                                 point.y};
-  for (std::size_t k = 0; k < values.size(); ++k)
+  for (std::size_t k = 0; k < values.size(); ++k) {
     frame_->set(one_point_.inputs[k], lane, values[k]);
+  }
 }
 
 void OrbitMeter::measure(std::span<const Visit> visits) {
@@ -236,8 +242,9 @@ void OrbitMeter::measure(std::span<const Visit> visits) {
     for (std::size_t lane = 0; lane < count; ++lane) {
       const auto& [index, number, z] = visits[lane];
       load(lane, orbits_[index], z, number);
-      for (std::size_t k = 0; k < values_.size(); ++k)
+      for (std::size_t k = 0; k < values_.size(); ++k) {
         frame_->set(one_point_.inputs[meter_inputs + k], lane, values_[k][index]);
+      }
     }
     frame_->run(count);
     for (std::size_t lane = 0; lane < count; ++lane) {
@@ -246,8 +253,9 @@ void OrbitMeter::measure(std::span<const Visit> visits) {
       orbit.previous =
           std::exchange(orbit.z, {frame_->get(one_point_.inputs[meter_point], lane),
                                   frame_->get(one_point_.inputs[meter_point + 1], lane)});
-      for (std::size_t k = 0; k < values_.size(); ++k)
+      for (std::size_t k = 0; k < values_.size(); ++k) {
         values_[k][visits[lane].orbit] = frame_->get(one_point_.outputs[k], lane);
+      }
     }
   }
 }
@@ -266,8 +274,9 @@ OrbitMeter::Stretch OrbitMeter::stretch_of(std::span<const WideComplex> points, 
     frame_->run(count);
     for (std::size_t lane = 0; lane < count; ++lane) {
       Stretch one{1};
-      for (std::size_t k = 0; k < measures_.size(); ++k)
+      for (std::size_t k = 0; k < measures_.size(); ++k) {
         one.values[k] = {frame_->get(one_point_.outputs[values_.size() + k], lane), 1};
+      }
       all = all.length == 0 ? one : joined(all, one);
     }
   }
@@ -295,8 +304,9 @@ void OrbitMeter::pass(std::size_t index, std::int64_t number, const Stretch& str
     if (memory_of(measures_[k], formula_.measures) != whole_orbit) continue;
     const auto [value, place] = stretch.values[k];
     double& now = values_[2 * k][index];
-    if (measures_[k] == OrbitMeasure::atom && value < now)
+    if (measures_[k] == OrbitMeasure::atom && value < now) {
       values_[2 * k + 1][index] = static_cast<double>(number) + place;
+    }
     now = is_mean(measures_[k]) ? now + value : std::min(now, value);
   }
 }
@@ -308,8 +318,9 @@ void OrbitMeter::skip_to_tails() {
     MeterColumns columns;
     std::vector<Orbit*> chosen;
     for (Orbit& orbit : orbits_) {
-      if (orbit.steps + tail_ < orbit.last)
+      if (orbit.steps + tail_ < orbit.last) {
         columns.add(*chosen.emplace_back(&orbit), orbit.last - tail_ - orbit.steps);
+      }
     }
     if (chosen.empty()) return;
     const std::vector<std::int64_t> counts = columns.run(skipping_loop_, {}, isa_, stop_);

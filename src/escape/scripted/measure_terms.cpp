@@ -33,8 +33,9 @@ std::int64_t memory_of(OrbitMeasure measure, const MeasureSettings& settings) {
 
 Running<double> first_values(OrbitMeasure measure, const MeasureSettings& settings,
                              std::int64_t last) {
-  if (!is_mean(measure))
+  if (!is_mean(measure)) {
     return {nothing_trapped, measure == OrbitMeasure::trap ? nothing_trapped : 0};
+  }
   const double mean = last > memory_of(measure, settings) ? 0.5 : 0;
   return {mean, mean};
 }
@@ -71,8 +72,9 @@ Running<script::Real> with_term(OrbitMeasure measure, const MeasureSettings& set
         now};
   }
   const script::Real is_nearer = less(term, now);
-  if (measure == OrbitMeasure::atom)
+  if (measure == OrbitMeasure::atom) {
     return {select(is_nearer, term, now), select(is_nearer, point.number, other)};
+  }
   if (settings.trap_steps == 0) return {select(is_nearer, term, now), now};
   // The second window lies one step before the first.
   const script::Real left = point.last - point.number;

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "core/orbit_measures.hpp"
+#include "core/numbers/orbit_measures.hpp"
 #include "script/schedule.hpp"
 
 namespace fractalfarm {

@@ -43,9 +43,10 @@ class ScriptCompiler {
     };
     const LastTwo gap =
         channels.fraction || channels.distance ? gap_of_failed_test() : LastTwo{zero, zero};
-    if (channels.fraction)
+    if (channels.fraction) {
       add(select(less(gap.before, gap.now), limited(gap.before / (gap.before - gap.now), 0, 1),
                  zero));
+    }
     if (channels.angle) {
       const Complex z = at_end_.find("z").value_or(from_real(zero));
       const Real turns = (0.5 / graph_.pi()) * apply(Op::atan2, z.y, z.x);
@@ -182,8 +183,9 @@ class ScriptCompiler {
   }
 
   script::Loop finish() {
-    if (precision_.kind == ScriptPrecision::Kind::double_doubles)
+    if (precision_.kind == ScriptPrecision::Kind::double_doubles) {
       return schedule_double_doubles(loop_);
+    }
     script::Loop loop = schedule(loop_);
     if (precision_.kind == ScriptPrecision::Kind::long_numbers) loop.long_bits = precision_.bits;
     return loop;

@@ -79,9 +79,20 @@ std::vector<Channel> channels_of(const PictureFormat& format) {
   if (format.raw == PictureFormat::Raw::hits) {
     channels.push_back({"hits", EXR_PIXEL_FLOAT, copy_hits});
   }
+  for (int part = 0; format.raw == PictureFormat::Raw::flame && part < 4; ++part) {
+    const auto copy = [part](const Band& band, std::size_t first, std::size_t count,
+                             std::uint8_t* out) {
+      for (std::size_t i = 0; i < count; ++i) {
+        const float value = band.density[first + i][part];
+        std::memcpy(out + sizeof value * i, &value, sizeof value);
+      }
+    };
+    channels.push_back({exr_flame_channels.at(part), EXR_PIXEL_FLOAT, copy});
+  }
   if (format.raw == PictureFormat::Raw::escape) {
-    for (int sample = 0; sample <= format.raw_samples; ++sample)
+    for (int sample = 0; sample <= format.raw_samples; ++sample) {
       add_raw_channels(format, sample, channels);
+    }
   }
   std::ranges::sort(channels, {}, &Channel::name);
   return channels;

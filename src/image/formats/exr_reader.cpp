@@ -117,16 +117,25 @@ ByteView ExrReader::read_packed_row(int row) {
 }
 
 Buffer<Rgba> ExrReader::read_colors(int row) {
-  Buffer<Rgba> colors(width(), Rgba{0, 0, 0, 1});
-  const Imath::V2i corner = source_->window.min + Imath::V2i(0, row);
+  return read_parts(std::array{"R", "G", "B"}, row, 1);
+}
+
+Buffer<Rgba> ExrReader::read_density(int first_row, int rows) {
+  return read_parts(exr_flame_channels, first_row, rows);
+}
+
+Buffer<Rgba> ExrReader::read_parts(std::span<const char* const> names, int first_row, int rows) {
+  Buffer<Rgba> colors(static_cast<std::size_t>(width()) * rows, Rgba{0, 0, 0, 1});
+  const Imath::V2i corner = source_->window.min + Imath::V2i(0, first_row);
   try {
     Imf::FrameBuffer buffer;
     const auto* part = reinterpret_cast<const float*>(colors.data());
-    for (const char* name : {"R", "G", "B"}) {
-      buffer.insert(name, Imf::Slice::Make(Imf::FLOAT, part++, corner, width(), 1, sizeof(Rgba)));
+    for (const char* name : names) {
+      buffer.insert(name,
+                    Imf::Slice::Make(Imf::FLOAT, part++, corner, width(), rows, sizeof(Rgba)));
     }
     source_->file.setFrameBuffer(buffer);
-    source_->file.readPixels(corner.y);
+    source_->file.readPixels(corner.y, corner.y + rows - 1);
   } catch (const std::exception& error) {
     refuse("{} is damaged: {}", path_.string(), error.what());
   }
@@ -155,8 +164,9 @@ std::vector<Samples> ExrReader::read_samples(int first_row, int rows, Channels c
       all[k].resize(size, channels);
       add(has_channel("N") ? "N" : "N0", Imf::UINT, low[k]);
       add("N1", Imf::UINT, high[k]);
-      for (const RawChannel& channel : raw_channels)
+      for (const RawChannel& channel : raw_channels) {
         add(channel.name, Imf::FLOAT, all[k].*channel.values);
+      }
     }
     source_->file.setFrameBuffer(buffer);
     source_->file.readPixels(corner.y, corner.y + rows - 1);

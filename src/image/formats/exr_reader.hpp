@@ -1,6 +1,7 @@
 #pragma once
 
 #include <memory>
+#include <span>
 
 #include "core/system/file.hpp"
 #include "image/picture.hpp"
@@ -11,6 +12,9 @@ namespace fractalfarm {
 inline constexpr std::int64_t exr_count_bias = 1024;
 inline constexpr const char* exr_job_attribute = "fractalfarm";
 inline constexpr const char* exr_anchors_attribute = "fractalfarmAnchors";
+
+inline constexpr std::array exr_flame_channels{"flame.red", "flame.green", "flame.blue",
+                                               "flame.density"};
 
 /// A raw channel of the pixels' centres, or of their sample with this number from 1.
 inline std::string exr_channel_name(const char* channel, int sample) {
@@ -44,6 +48,9 @@ class ExrReader {
   /// One row of R, G and B.
   [[nodiscard]] Buffer<Rgba> read_colors(int row);
 
+  /// Some rows of exr_flame_channels.
+  [[nodiscard]] Buffer<Rgba> read_density(int first_row, int rows);
+
   /// Channels that the file lacks come out as 0.
   [[nodiscard]] Samples read_rows(int first_row, int rows, Channels channels);
 
@@ -54,6 +61,8 @@ class ExrReader {
  private:
   struct Source;
 
+  [[nodiscard]] Buffer<Rgba> read_parts(std::span<const char* const> names, int first_row,
+                                        int rows);
   [[nodiscard]] std::string text_attribute(const char* name) const;
   [[nodiscard]] std::int64_t whole_attribute(const char* name, std::int64_t otherwise) const;
 

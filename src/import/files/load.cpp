@@ -152,9 +152,25 @@ bool is_flame_file(const Path& path) {
 
 void refuse_unless_pack(const Path& path) {
   if (is_flame_file(path) ||
-      std::ranges::count(split_words(".par .frm .ifs .l"), extension_of(path)) > 0)
+      std::ranges::count(split_words(".par .frm .ifs .l"), extension_of(path)) > 0) {
     return;
+  }
   refuse("{}: --entry is only for .par, .frm, .ifs, .l, .flam3 and .flame files", path.string());
+}
+
+/// The last sequence.frames that is sound. The job's reader names any other.
+std::optional<std::int64_t> length_asked_for(const Settings& overrides) {
+  std::optional<std::int64_t> length;
+  for (const Setting& setting : overrides) {
+    try {
+      if (setting.key == "sequence.frames") {
+        length = codec::Whole{1, codec::most_frames}.read(setting.value);
+      }
+    } catch (const InputError&) {
+      length.reset();
+    }
+  }
+  return length;
 }
 
 Imported read_any(const Path& path, const std::string& entry, const Settings& overrides) {
@@ -164,7 +180,7 @@ Imported read_any(const Path& path, const std::string& entry, const Settings& ov
   if (const std::optional<FileKind> kind = picture_kind(path)) return read_picture(*kind, path);
 
   const auto text = [&] { return read_text_file(path); };
-  if (is_flame_file(path)) return import_flame(text(), source, entry);
+  if (is_flame_file(path)) return import_flame(text(), source, entry, length_asked_for(overrides));
   if (extension == ".kfr") return read_kfr(text(), source);
   if (extension == ".par") return import_parameters(text(), fractint_file(path, overrides), entry);
   if (extension == ".frm") return import_formula(text(), fractint_file(path, overrides), entry);
@@ -205,10 +221,12 @@ std::vector<std::string> list_entries(const Path& path) {
   }
   for (const Entry& entry : extension == ".par"   ? parameter_entries(text)
                             : extension == ".frm" ? formula_entries(text)
-                                                  : split_entries(text))
+                                                  : split_entries(text)) {
     names.push_back(entry.name);
-  if (names.empty())
+  }
+  if (names.empty()) {
     refuse("{}: there are no entries, which look like name {{ ... }}", path.string());
+  }
   return names;
 }
 
@@ -224,12 +242,14 @@ Job read_with_palettes(Settings file, Settings overrides, const std::string& sou
     // Any other palette takes the place of the file's whole, and other fractals have only its
     // colours.
     if (extension_of(path) != ".kfp" ||
-        !read_job(file, overrides, source, unheard).is_escape_time())
+        !read_job(file, overrides, source, unheard).is_escape_time()) {
       break;
+    }
     Imported own = import_kalles_palette(read_text_file(path), path.string());
     warn_of_colors(own, warnings);
-    if (settings == &overrides)
+    if (settings == &overrides) {
       std::erase_if(file, [](const Setting& setting) { return is_part_of_look(setting.key); });
+    }
     const auto picks = [](const Setting& setting) {
       return setting.key == "color.method" || setting.key == "color.script";
     };

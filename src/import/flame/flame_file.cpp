@@ -1,10 +1,12 @@
-// Turns the flames of flam3, Apophysis and Fractorium into a job.
+// Turns the flames of flam3, Apophysis, Fractorium and JWildfire into a job.
 
 #include <cmath>
+#include <numbers>
 
 #include "core/error.hpp"
 #include "core/numbers/stable_math.hpp"
 #include "core/text/text.hpp"
+#include "import/flame/flame_tone.hpp"
 #include "import/flame/flame_transforms.hpp"
 #include "import/imported.hpp"
 #include "job/codecs/codecs.hpp"
@@ -31,8 +33,9 @@ std::string applied_filter(const std::string& name) {
 
 class FlameImport {
  public:
-  FlameImport(std::vector<FlameEntry> entries, const std::string& source)
-      : entries_(std::move(entries)), imported_(source) {}
+  FlameImport(std::vector<FlameEntry> entries, const std::string& source,
+              std::optional<std::int64_t> length)
+      : entries_(std::move(entries)), length_(length), imported_(source) {}
 
   Imported run() {
     imported_.line = first().line_of(first().flame());
@@ -40,13 +43,10 @@ class FlameImport {
     read_still();
     read_filters();
     if (entries_.size() > 1) read_animation();
-    for (const char* name : {"passes", "contrast"}) {
-      if (number(name, 1) != 1) dropped_.insert(name);
-    }
-    if (!dropped_.empty()) {
+    if (!lost_.colors.empty()) {
       imported_.warnings.push_back(
           fmt::format("{}: the picture may differ, since these do not carry over: {}",
-                      imported_.source, join({dropped_.begin(), dropped_.end()}, ", ")));
+                      imported_.source, join({lost_.colors.begin(), lost_.colors.end()}, ", ")));
     }
     return imported_;
   }
@@ -89,30 +89,38 @@ class FlameImport {
   }
 
   Keyframe look_of(const FlameEntry& entry) {
-    const pugi::xml_node node = entry.flame();
-    const flame::Genome genome = read_genome(entry, dropped_);
+    account_for_flame(entry, lost_);
+    const flame::Genome genome = read_genome(entry, lost_);
+    if (&entry == &first() && genome.passing_z) {
+      imported_.set("fractal.passing_z", genome.passing_z == flame::PassingZ::all ? "all" : "none");
+    }
     const std::optional<flame::Gradient> gradient = read_gradient(entry);
     if (!gradient) {
       imported_.warnings.push_back(imported_.source + ": the flame has no palette, so it is black");
     }
     std::vector<Color> colors;
-    for (const flame::Rgb& levels : gradient.value_or(flame::Gradient())) {
+    for (const flame::Rgb& levels :
+         gradient.value_or(flame::Gradient(flame::usual_gradient_size))) {
       colors.push_back(color_of_levels(levels));
     }
     const std::vector<double> back = numbers(entry, "background", {0, 0, 0});
-    return {.transforms = genome.transforms,
-            .final = genome.final,
-            .palette = colors,
-            .brightness = entry.number(node, "brightness", 4),
-            .gamma = entry.number(node, "gamma", 4),
-            .vibrancy = entry.number(node, "vibrancy", 1),
-            .background = color_of_levels({256 * back[0], 256 * back[1], 256 * back[2]})};
+    Keyframe look;
+    look.transforms = genome.transforms;
+    look.final = genome.final;
+    look.camera = genome.camera.value_or(flame::Eye());
+    look.palette = colors;
+    look.background = color_of_levels({256 * back[0], 256 * back[1], 256 * back[2]});
+    read_flame_tone(entry, look);
+    look.quality_factor = std::max(entry.number(entry.flame(), "quality", 1), 0.0) /
+                          std::max(number("quality", 1), 1e-30);
+    look.quality_doublings = 2 * (entry.number(entry.flame(), "zoom", 0) - number("zoom", 0));
+    return look;
   }
 
   static FrameKey camera_of(const FlameEntry& entry) {
     const pugi::xml_node node = entry.flame();
     const double height = numbers(entry, "size", {100, 100})[1];
-    const double scale = entry.number(node, "scale", 50);
+    const double scale = entry.number(node, "scale", 50) * entry.number(node, "cam_zoom", 1);
     if (height < 1 || scale <= 1e-30 || scale > 1e30) {
       entry.stop(node, "size and scale must be above 0");
     }
@@ -120,21 +128,38 @@ class FlameImport {
     FrameKey key;
     key.zoom = Decimal(4 * scale * magnification(entry) / height);
     key.center = {Decimal(center[0]), Decimal(center[1])};
-    key.rotate = 0 - entry.number(node, "rotate", 0);
+    key.rotate = node.attribute("angle").empty()
+                     ? 0 - entry.number(node, "rotate", 0)
+                     : entry.number(node, "angle", 0) * 180 / std::numbers::pi;
     return key;
   }
 
   void read_still() {
-    const Keyframe look = look_of(first());
+    const Keyframe& look = first_look_ = look_of(first());
     set_written("fractal.transforms", codec::Transforms::write(look.transforms.value()));
-    if (look.final) set_written("fractal.final", codec::OneTransform::write(*look.final));
+    if (look.final) set_written("fractal.final", codec::Finals::write(*look.final));
+    if (look.camera != flame::Eye()) {
+      set_written("fractal.camera", codec::FlameCamera::write(look.camera.value()));
+    }
+    if (look.curves != Curves()) {
+      set_written("color.curves", codec::ToneCurves::write(look.curves.value()));
+    }
+    if (first().program() != FlameProgram::flam3) {
+      // Apophysis itself writes no palette_mode, and rounds. A mode that is stated counts.
+      const bool rounds =
+          first().program() == FlameProgram::apophysis && word("palette_mode", "").empty();
+      imported_.set("color.places", rounds ? "nearest" : "ends");
+    } else if (std::get<std::vector<Color>>(look.palette.value()).size() !=
+               flame::usual_gradient_size) {
+      imported_.set("color.places", "shares");
+    }
     imported_.set("color.palette", std::get<std::vector<Color>>(look.palette.value()));
     imported_.set("color.brightness", look.brightness.value());
     imported_.set("color.gamma", look.gamma.value());
     imported_.set("color.vibrancy", look.vibrancy.value());
     imported_.set("color.background", look.background.value().text());
-    imported_.set("color.gamma_threshold", number("gamma_threshold", 0.01));
-    imported_.set("color.highlight_power", number("highlight_power", -1));
+    imported_.set("color.gamma_threshold", look.gamma_threshold.value());
+    imported_.set("color.highlight_power", look.highlight_power.value());
     imported_.set("color.blend", word("palette_mode", "step") == "linear" ? "true" : "false");
 
     const FrameKey camera = camera_of(first());
@@ -153,17 +178,14 @@ class FlameImport {
   void read_filters() {
     imported_.set("image.samples", number("supersample", number("oversample", 1)));
     imported_.set("fractal.filter_shape", applied_filter(word("filter_shape", "gaussian")));
-    for (const char* name :
-         {"filter", "estimator_radius", "estimator_minimum", "estimator_curve"}) {
-      const bool is_idle =
-          name == std::string_view("estimator_curve") && number("estimator_radius", 9) == 0;
-      if (!first().flame().attribute(name).empty() && !is_idle) {
-        imported_.set(std::string("fractal.") + name, number(name, 0));
-      }
-    }
+    imported_.set("fractal.filter", number("filter", 0.5));
+    imported_.set("fractal.estimator_radius", first_look_.estimator_radius.value());
+    imported_.set("fractal.estimator_minimum", first_look_.estimator_minimum.value());
+    imported_.set("fractal.estimator_curve", first_look_.estimator_curve.value());
   }
 
-  /// Flames whose times do not rise, as in a pack, come two seconds apart.
+  /// Flames whose times do not rise, as in a pack, come two seconds apart. All are spread over a
+  /// length that is given.
   [[nodiscard]] std::vector<std::int64_t> frames() const {
     std::vector<std::int64_t> timed;
     std::vector<std::int64_t> spaced;
@@ -172,7 +194,38 @@ class FlameImport {
       timed.push_back(1 + std::llround(std::clamp(time, -1e12, 1e12)));
       spaced.push_back(1 + 120 * std::ssize(spaced));
     }
-    return std::ranges::adjacent_find(timed, std::greater_equal()) == timed.end() ? timed : spaced;
+    std::vector<std::int64_t> at =
+        std::ranges::adjacent_find(timed, std::greater_equal()) == timed.end() ? timed : spaced;
+    if (!length_) return at;
+    const double stretch = static_cast<double>(*length_ - 1) / static_cast<double>(at.back() - 1);
+    for (std::int64_t& frame : at) {
+      frame = 1 + std::llround(static_cast<double>(frame - 1) * stretch);
+    }
+    if (std::ranges::adjacent_find(at) != at.end()) {
+      imported_.stop(fmt::format(
+          "sequence.frames = {} is too few to give each of the {} flames a frame of its own",
+          *length_, at.size()));
+    }
+    return at;
+  }
+
+  /// Takes out of the keyframes each rare setting that is the same in all the flames.
+  void drop_steady_settings(std::vector<Keyframe>& looks) const {
+    const auto drop = [&](auto member) {
+      if (std::ranges::any_of(
+              looks, [&](const Keyframe& look) { return look.*member != first_look_.*member; })) {
+        return;
+      }
+      for (Keyframe& look : looks) (look.*member).reset();
+    };
+    drop(&Keyframe::camera);
+    drop(&Keyframe::curves);
+    for (const auto member :
+         {&Keyframe::gamma_threshold, &Keyframe::highlight_power, &Keyframe::estimator_radius,
+          &Keyframe::estimator_minimum, &Keyframe::estimator_curve, &Keyframe::quality_factor,
+          &Keyframe::quality_doublings}) {
+      drop(member);
+    }
   }
 
   void read_animation() {
@@ -181,34 +234,48 @@ class FlameImport {
     std::vector<FrameKey> cameras;
     for (std::size_t k = 0; k < entries_.size(); ++k) {
       cameras.emplace_back(camera_of(entries_[k])).frame = at[k];
-      if (k > 0) looks.emplace_back(look_of(entries_[k])).frame = at[k];
+      if (k == 0) continue;
+      looks.emplace_back(look_of(entries_[k])).frame = at[k];
+      if (entries_[k - 1].flame().attribute("interpolation").value() ==
+          std::string_view("smooth")) {
+        looks.back().spline = true;
+      }
+      // The camera turns the short way round.
+      double& rotate = cameras[k].rotate.value();
+      rotate -= 360 * std::round((rotate - cameras[k - 1].rotate.value()) / 360.000001);
+      if (entries_[k].number(entries_[k].flame(), "filter", 0.5) != number("filter", 0.5)) {
+        lost_.colors.insert("a change of the filter");
+      }
     }
+    drop_steady_settings(looks);
     set_written("fractal.keyframes", codec::Keyframes::write(KeyList(looks)));
     set_written("sequence.keys", codec::FrameKeys::write(KeyList(cameras)));
     imported_.set("sequence.frames", std::to_string(at.back()));
     if (number("temporal_samples", 1000) > 1) {
       imported_.set("sequence.shutter", std::min(number("temporal_filter_width", 1), 1.0));
     }
-    for (const auto& [name, ours] : {std::pair{"interpolation", "linear"},
-                                     {"interpolation_type", "log"},
+    for (const auto& [name, ours] : {std::pair{"interpolation_type", "log"},
                                      {"palette_interpolation", "hsv_circular"},
                                      {"temporal_filter_type", "box"}}) {
-      if (word(name, ours) != ours) dropped_.insert(name);
+      if (word(name, ours) != ours) lost_.colors.insert(name);
     }
   }
 
   std::vector<FlameEntry> entries_;
+  std::optional<std::int64_t> length_;
   Imported imported_;
-  std::set<std::string> dropped_;
+  FlameLosses lost_;
+  Keyframe first_look_;
 };
 
 }  // namespace
 
-Imported import_flame(std::string_view text, const std::string& source, const std::string& entry) {
+Imported import_flame(std::string_view text, const std::string& source, const std::string& entry,
+                      std::optional<std::int64_t> length) {
   std::vector<FlameEntry> entries = pick_flames(text, source, entry);
   const std::string name = entries[0].flame().attribute("name").value();
   const bool is_named = !entry.empty() && entries.size() == 1;
-  Imported imported = FlameImport(std::move(entries), source).run();
+  Imported imported = FlameImport(std::move(entries), source, length).run();
   if (is_named) imported.entry = name;
   return imported;
 }

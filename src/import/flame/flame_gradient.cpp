@@ -13,18 +13,38 @@ namespace {
 
 using flame::Gradient;
 using flame::Rgb;
-using SomeColors = std::array<std::optional<Rgb>, 256>;
+using SomeColors = std::vector<std::optional<Rgb>>;
+
+/// flam3 pads a byte below 16 with a space. Each line ends with a whole word.
+std::string with_spaces_as_zeros(std::string_view text, std::size_t size) {
+  std::string digits;
+  for (std::string_view line : split(text, '\n')) {
+    line = line.substr(0, line.find_last_not_of(" \t\r") + 1);
+    const std::size_t used = line.size() - std::min(line.find_first_not_of(" \t"), line.size());
+    const std::size_t width = (used + 2 * size - 1) / (2 * size) * 2 * size;
+    digits += std::string(width - used, '0') +
+              replace_all(std::string(line.substr(line.size() - used)), " ", "0");
+  }
+  return digits;
+}
 
 /// Reads words of `size` bytes in hex. Red is the byte `first` of each.
 void read_hex(const FlameEntry& entry, pugi::xml_node node, std::string_view text, std::size_t size,
               std::size_t first, SomeColors& colors) {
+  const double count = entry.number(node, "count", 256);
   std::string digits(text);
   std::erase_if(digits, [](char c) { return c == ' ' || c == '\n' || c == '\t' || c == '\r'; });
-  const double count = entry.number(node, "count", 256);
-  if (count < 1 || count > 256 ||
-      static_cast<double>(digits.size()) < count * 2 * static_cast<double>(size)) {
-    entry.stop(node, "the palette must have from 1 to 256 colours, and as many as its count says");
+  if (static_cast<double>(digits.size()) < count * 2 * static_cast<double>(size)) {
+    digits = with_spaces_as_zeros(text, size);
   }
+  if (count < 1 || count > flame::longest_gradient ||
+      static_cast<double>(digits.size()) < count * 2 * static_cast<double>(size)) {
+    entry.stop(
+        node,
+        fmt::format("the palette must have from 1 to {} colours, and as many as its count says",
+                    flame::longest_gradient));
+  }
+  colors.resize(std::max(colors.size(), static_cast<std::size_t>(count)));
   for (std::size_t k = 0; k < static_cast<std::size_t>(count); ++k) {
     Rgb& color = colors[k].emplace();
     for (std::size_t part = 0; part < 3; ++part) {
@@ -40,7 +60,11 @@ void read_hex(const FlameEntry& entry, pugi::xml_node node, std::string_view tex
 
 void read_color(const FlameEntry& entry, pugi::xml_node node, SomeColors& colors) {
   const double index = entry.numbers(node, "index", 1)[0];
-  if (index < 0 || index >= 256) entry.stop(node, "a colour's index must be from 0 to 255");
+  if (index < 0 || index >= flame::longest_gradient) {
+    entry.stop(node,
+               fmt::format("a colour's index must be from 0 to {}", flame::longest_gradient - 1));
+  }
+  colors.resize(std::max(colors.size(), static_cast<std::size_t>(index) + 1));
   const bool has_alpha = !node.attribute("rgba").empty();
   const std::vector<double> n = entry.numbers(node, has_alpha ? "rgba" : "rgb", has_alpha ? 4 : 3);
   Rgb& color = colors[static_cast<std::size_t>(index)].emplace();
@@ -52,14 +76,15 @@ void read_color(const FlameEntry& entry, pugi::xml_node node, SomeColors& colors
 /// A gap is bridged in a straight line, also from the last colour to the first.
 std::optional<Gradient> with_gaps_filled(const SomeColors& colors) {
   if (std::ranges::none_of(colors, &std::optional<Rgb>::has_value)) return std::nullopt;
-  Gradient gradient{};
-  for (int k = 0; k < 256; ++k) {
+  Gradient gradient(colors.size());
+  const auto size = static_cast<int>(colors.size());
+  for (int k = 0; k < size; ++k) {
     int back = 0;
     int ahead = 1;
-    while (!colors[(k + 256 - back) % 256]) ++back;
-    while (!colors[(k + ahead) % 256]) ++ahead;
-    const Rgb from = colors[(k + 256 - back) % 256].value();
-    const Rgb to = colors[(k + ahead) % 256].value();
+    while (!colors[(k + size - back) % size]) ++back;
+    while (!colors[(k + ahead) % size]) ++ahead;
+    const Rgb from = colors[(k + size - back) % size].value();
+    const Rgb to = colors[(k + ahead) % size].value();
     for (int part = 0; part < 3; ++part) {
       gradient[k][part] = from[part] + (to[part] - from[part]) * back / (back + ahead);
     }
@@ -83,7 +108,7 @@ Gradient numbered_gradient(const FlameEntry& entry, pugi::xml_node node, const c
   const pugi::xml_node found =
       table.first_child().find_child_by_attribute("number", number.c_str());
   if (found.empty()) entry.stop(node, fmt::format("{} has no palette {}", path, number));
-  SomeColors colors;
+  SomeColors colors(flame::usual_gradient_size);
   read_hex(entry, node, found.attribute("data").value(), 4, 1, colors);
   Gradient gradient = with_gaps_filled(colors).value();
   const double turns = entry.number(node, hue, 0);
@@ -108,7 +133,7 @@ std::optional<Gradient> read_gradient(const FlameEntry& entry) {
   if (entry.number(flame, "palette", -1) >= 0) {
     return numbered_gradient(entry, flame, "palette", "hue");
   }
-  SomeColors colors;
+  SomeColors colors(flame::usual_gradient_size);
   for (const pugi::xml_node node : flame.children()) {
     const std::string_view tag = node.name();
     if (tag == "color") read_color(entry, node, colors);
@@ -116,7 +141,9 @@ std::optional<Gradient> read_gradient(const FlameEntry& entry) {
     if (tag != "palette") continue;
     if (!node.attribute("index0").empty()) return mixed_gradient(entry, node);
     const bool has_alpha = std::string_view(node.attribute("format").value()) == "RGBA";
-    read_hex(entry, node, node.text().get(), has_alpha ? 4 : 3, 0, colors);
+    std::string text;
+    for (const pugi::xml_node part : node.children()) text += part.value();
+    read_hex(entry, node, text, has_alpha ? 4 : 3, 0, colors);
   }
   return with_gaps_filled(colors);
 }

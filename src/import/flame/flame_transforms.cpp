@@ -1,157 +1,18 @@
 #include "import/flame/flame_transforms.hpp"
 
 #include <algorithm>
+#include <numbers>
 
 #include "core/error.hpp"
 #include "core/numbers/stable_math.hpp"
 #include "core/text/text.hpp"
-#include "flame/variations.hpp"
+#include "flame/catalog.hpp"
+#include "import/flame/transform_reader.hpp"
 
 namespace fractalfarm {
 namespace {
 
 using flame::Transform;
-
-/// Attributes of other programs that leave the shape alone in the plane.
-bool is_harmless(std::string_view name) {
-  constexpr std::array names{"name",
-                             "flatten",
-                             "var_color",
-                             "var_type",
-                             "material",
-                             "material_speed",
-                             "color_type",
-                             "mod_gamma",
-                             "mod_gamma_speed",
-                             "mod_contrast",
-                             "mod_contrast_speed",
-                             "mod_saturation",
-                             "mod_saturation_speed",
-                             "mod_hue",
-                             "mod_hue_speed",
-                             "motion_frequency",
-                             "motion_function",
-                             "motion_offset",
-                             "amw_amp",
-                             "enabled",
-                             "animate_origin",
-                             "post_animate",
-                             "post_animate_origin"};
-  return std::ranges::count(names, name) > 0 || name.ends_with("_fx_priority") ||
-         name.starts_with("wfield_");
-}
-
-/// Our name for a variation or a parameter that has others.
-std::string usual_name(const std::string& name) {
-  if (name.starts_with("oscope_")) return "oscilloscope" + name.substr(6);
-  if (name.size() == 4 && (name.starts_with("Re_") || name.starts_with("Im_"))) {
-    return "mobius_" + to_lower(name);
-  }
-  return name == "linear3D" ? "linear" : name;
-}
-
-class TransformReader {
- public:
-  TransformReader(const FlameEntry& entry, pugi::xml_node node, std::set<std::string>& dropped)
-      : entry_(entry), node_(node), dropped_(dropped) {}
-
-  Transform read(std::size_t index) {
-    constexpr std::ptrdiff_t most_attributes = 2000;
-    if (std::distance(node_.attributes_begin(), node_.attributes_end()) > most_attributes) {
-      entry_.stop(node_, fmt::format("a transform may have {} attributes", most_attributes));
-    }
-    transform_.weight = 0;
-    transform_.color = static_cast<double>(index % 2);
-    for (const pugi::xml_attribute attribute : node_.attributes()) {
-      if (!read_setting(attribute.name()) && !is_harmless(attribute.name())) {
-        read_variation(attribute.name());
-      }
-    }
-    if (!unknown_.empty()) {
-      entry_.stop(
-          node_,
-          fmt::format(
-              "the flame uses {}, which flam3 does not have; without it the shape would be another",
-              "the variation " + join(unknown_, " and ")));
-    }
-    if (!node_.child("motion").empty()) dropped_.insert("<motion>");
-    std::erase_if(transform_.terms, [](const flame::Term& term) { return term.weight == 0; });
-    if (transform_.terms.empty()) transform_.term(0);  // which sends every point to the origin
-    return transform_;
-  }
-
- private:
-  [[nodiscard]] double value(const std::string& name) const {
-    return entry_.number(node_, name.c_str(), 0);
-  }
-
-  [[nodiscard]] flame::Map map(const std::string& name) const {
-    const std::vector<double> n = entry_.numbers(node_, name.c_str(), 6);
-    return {n[0], n[2], n[1], n[3], n[4], n[5]};
-  }
-
-  bool read_setting(const std::string& name) {
-    using Number = std::pair<std::string_view, double Transform::*>;
-    for (const auto& [known, member] :
-         {Number{"weight", &Transform::weight}, Number{"color", &Transform::color},
-          Number{"color_speed", &Transform::color_speed}, Number{"opacity", &Transform::opacity}}) {
-      if (name != known) continue;
-      transform_.*member = value(name);
-      return true;
-    }
-    if (name == "coefs" || name == "post") {
-      (name == "post" ? transform_.post : transform_.map) = map(name);
-    } else if (name == "chaos") {
-      transform_.xaos = entry_.numbers(node_, "chaos", 0);
-    } else if (name == "animate") {
-      transform_.animate = value(name) != 0;
-    } else if (name == "symmetry") {
-      transform_.color_speed = (1 - value(name)) / 2;
-      transform_.animate = value(name) <= 0;
-    } else if (name == "plotmode") {
-      if (node_.attribute("plotmode").value() == std::string_view("off")) transform_.opacity = 0;
-    } else {
-      return false;
-    }
-    return true;
-  }
-
-  /// Old files give variations by their numbers.
-  void read_numbered(const std::string& name) {
-    const std::vector<double> n = entry_.numbers(node_, name.c_str(), 1);
-    const auto count = static_cast<double>(flame::variations().size());
-    if (name == "var1" ? n[0] < 0 || n[0] >= count : static_cast<double>(n.size()) > count) {
-      entry_.stop(node_, name + " names a variation that flam3 does not have");
-    }
-    if (name == "var1") transform_.term(static_cast<std::size_t>(n[0])).weight = 1;
-    for (std::size_t k = 0; name == "var" && k < n.size(); ++k) transform_.term(k).weight = n[k];
-  }
-
-  void read_variation(const std::string& name) {
-    if (name == "var" || name == "var1") return read_numbered(name);
-    if (const auto key = flame::find_variation_key(usual_name(name))) {
-      flame::Term& term = transform_.term(key->variation);
-      if (key->parameter) term.parameters[*key->parameter] = value(name);
-      if (!key->parameter) term.weight += value(name);
-      return;
-    }
-    if (node_.attribute(name.c_str()).as_double() == 0) return;
-    // The parameters of a variation start with its name, and follow it.
-    const std::string stem = name.substr(0, name.find('_'));
-    const bool follows_unknown = std::ranges::any_of(unknown_, [&](const std::string& quoted) {
-      return name.starts_with(quoted.substr(1, quoted.size() - 2) + "_");
-    });
-    const pugi::xml_attribute owner = node_.attribute(stem.c_str());
-    if (follows_unknown || (stem != name && !owner.empty() && owner.as_double() == 0)) return;
-    if (unknown_.size() < 8) unknown_.push_back("'" + excerpt(name) + "'");
-  }
-
-  const FlameEntry& entry_;
-  pugi::xml_node node_;
-  std::set<std::string>& dropped_;
-  Transform transform_;
-  std::vector<std::string> unknown_;
-};
 
 void add_symmetry(const FlameEntry& entry, pugi::xml_node node,
                   std::vector<Transform>& transforms) {
@@ -176,27 +37,129 @@ void add_symmetry(const FlameEntry& entry, pugi::xml_node node,
   }
 }
 
+/// JWildfire's symmetry of the whole picture.
+void add_post_symmetry(const FlameEntry& entry, std::vector<Transform>& finals, FlameLosses& lost) {
+  const std::string_view type = entry.flame().attribute("post_symmetry_type").as_string("NONE");
+  if (type == "NONE") return;
+  if (type != "POINT" && type != "X_AXIS" && type != "Y_AXIS") {
+    lost.shapes.insert("post_symmetry_type=" + excerpt(type));
+  }
+  const auto number = [&](const std::string& name, double absent) {
+    return entry.number(entry.flame(), ("post_symmetry_" + name).c_str(), absent);
+  };
+  finals.emplace_back().color_speed = 0;
+  flame::Term& term = finals.back().term(
+      flame::variation_number(type == "POINT" ? "point_symmetry_wf" : "axis_symmetry_wf"));
+  term.weight = type == "POINT" ? 1 : number("distance", 1.25) + 1e-30;
+  term.parameters =
+      type == "POINT"
+          ? std::vector{number("centre_x", 0), number("centre_y", 0), number("order", 3), 0.0}
+          : std::vector{type == "X_AXIS" ? 0.0 : 1.0, number("centre_x", 0), number("centre_y", 0),
+                        0.0, number("rotation", 6)};
+}
+
+std::optional<flame::Eye> eye_of(const FlameEntry& entry) {
+  const auto number = [&](const char* name, double absent = 0) {
+    return entry.number(entry.flame(), name, absent);
+  };
+  constexpr double degrees = 180 / std::numbers::pi;
+  flame::Eye eye{number("cam_pitch") * degrees,
+                 number("cam_yaw") * degrees,
+                 number("cam_roll") * degrees,
+                 number("cam_persp", number("cam_perspective")),
+                 number("cam_zpos"),
+                 number("cam_dof")};
+  if (number("blur_curve") > 0 && !entry.flame().attribute("size").empty()) {
+    // Fractorium's blur grows as 25 / blur_curve times the squared distance, in halves of the
+    // picture's sides.
+    const std::vector<double> size = entry.numbers(entry.flame(), "size", 2);
+    const double share =
+        std::sqrt(number("blur_curve")) /
+        (10 * number("scale", 50) * stable::exp2(std::clamp(number("zoom"), -60.0, 60.0)));
+    eye.focus_x = size[0] * share;
+    eye.focus_y = size[1] * share;
+  }
+  return eye == flame::Eye() ? std::nullopt : std::optional(eye);
+}
+
+/// Before Apophysis had new_linear, a transform was flat unless it had one of a few variations.
+void flatten_as_of_old(pugi::xml_node node, Transform& transform) {
+  for (const std::string_view name :
+       split_words("linear3D bubble cylinder hemisphere julia3D julia3Dz blur3D zblur zcone "
+                   "ztranslate bwraps bwraps2 crop falloff2 curl3D_cz pre_crop "
+                   "pre_falloff2 pre_rotate_x pre_rotate_y pre_ztranslate post_crop post_falloff2 "
+                   "post_rotate_x post_rotate_y")) {
+    if (node.attribute(std::string(name).c_str()).as_double() != 0) return;
+  }
+  *transform.number("flatten") = 1;
+}
+
+/// Whether z may show in the picture. If not, a job need not speak of it.
+bool may_show_heights(const FlameEntry& entry) {
+  for (const pugi::xml_node node : entry.flame().children()) {
+    for (const pugi::xml_attribute attribute : node.attributes()) {
+      const auto key = flame::find_variation_key(attribute.name());
+      if (key && !key->parameter && attribute.as_double() != 0 &&
+          !flame::variations()[key->variation].kernel &&
+          attribute.name() != std::string_view("flatten")) {
+        return true;
+      }
+    }
+  }
+  return entry.program() == FlameProgram::jwildfire || eye_of(entry).has_value();
+}
+
 }  // namespace
 
-flame::Genome read_genome(const FlameEntry& entry, std::set<std::string>& dropped) {
-  flame::Genome genome;
+flame::Genome read_genome(const FlameEntry& entry, FlameLosses& lost) {
+  flame::Genome genome{{}, std::nullopt, eye_of(entry)};
+  std::vector<Transform> finals;
+  const bool shows_heights = may_show_heights(entry);
+  const bool flattens = entry.program() != FlameProgram::fractorium &&
+                        entry.program() != FlameProgram::jwildfire &&
+                        entry.number(entry.flame(), "new_linear", 0) == 0;
+  const auto read = [&](pugi::xml_node node) {
+    Transform transform = read_transform(entry, node, genome.transforms.size(), lost);
+    if (flattens && shows_heights) flatten_as_of_old(node, transform);
+    if (!shows_heights &&
+        std::erase_if(transform.terms,
+                      [](const flame::Term& term) {
+                        return term.variation == flame::variation_number("flatten");
+                      }) > 0 &&
+        transform.terms.empty()) {
+      transform.term(0);
+    }
+    return transform;
+  };
   for (const pugi::xml_node node : entry.flame().children()) {
     const std::string_view tag = node.name();
-    const auto read = [&] {
-      return TransformReader(entry, node, dropped).read(genome.transforms.size());
-    };
-    if (tag == "xform") genome.transforms.push_back(read());
+    if (tag == "xform") genome.transforms.push_back(read(node));
     if (tag == "symmetry") add_symmetry(entry, node, genome.transforms);
-    if (tag == "finalxform") {
-      if (genome.final) entry.stop(node, "a flame may have only one final transform");
-      genome.final = read();
-      genome.final->weight = Transform().weight;
+    if (tag == "finalxform" && entry.number(node, "enabled", 1) != 0) {
+      finals.emplace_back(read(node)).weight = Transform().weight;
+    }
+    if (!tag.empty() &&
+        std::ranges::count(
+            split_words("xform symmetry finalxform color colors palette edit variationGroup"),
+            tag) == 0) {
+      lost.colors.insert("<" + excerpt(tag) + ">");
     }
     if (genome.transforms.size() > flame::most_transforms) {
       entry.stop(node, fmt::format("a flame may have {} transforms", flame::most_transforms));
     }
   }
+  add_post_symmetry(entry, finals, lost);
+  if (!lost.shapes.empty()) {
+    entry.stop(entry.flame(), fmt::format("the flame uses {}, which fractalfarm does not have; "
+                                          "without that the shape would be another",
+                                          join({lost.shapes.begin(), lost.shapes.end()}, ", ")));
+  }
   if (genome.transforms.empty()) entry.stop(entry.flame(), "the flame has no <xform>");
+  if (!finals.empty()) genome.final = finals;
+  if (entry.program() == FlameProgram::jwildfire) {
+    genome.passing_z = entry.number(entry.flame(), "preserve_z", 0) != 0 ? flame::PassingZ::all
+                                                                         : flame::PassingZ::none;
+  }
   const double solo = entry.number(entry.flame(), "soloxform", -1);
   for (std::size_t k = 0; solo >= 0 && k < genome.transforms.size(); ++k) {
     if (static_cast<double>(k) != solo) genome.transforms[k].opacity = 0;

@@ -30,6 +30,24 @@ bool is_tag(std::string_view text, std::string_view opening) {
          text.find_first_of(" \t\n>/", opening.size()) == opening.size();
 }
 
+/// JWildfire writes spaces, brackets and # into the names of attributes. Each becomes a point.
+std::string with_plain_names(std::string_view xml) {
+  std::string text(xml);
+  for (std::size_t at = text.find('='); at < text.size() - 1; at = text.find('=', at + 1)) {
+    if (text[at + 1] != '"') continue;
+    const std::size_t before = text.find_last_of("\"<", at);
+    std::size_t first =
+        std::min(text.find_first_not_of(" \t\n", text.find_first_of(" \t\n", before)), at);
+    for (; first < at; ++first) {
+      if (std::isalnum(static_cast<unsigned char>(text[first])) == 0 && text[first] != '_') {
+        text[first] = '.';
+      }
+    }
+    at = std::min(text.find('"', at + 2), text.size() - 1);
+  }
+  return text;
+}
+
 std::vector<FlameText> find_flames(std::string_view text, const std::string& source) {
   std::vector<FlameText> flames;
   std::size_t counted = 0;
@@ -39,6 +57,11 @@ std::vector<FlameText> find_flames(std::string_view text, const std::string& sou
     const std::string_view rest = text.substr(at, 16);
     if (rest.starts_with("<!--")) {
       at = std::min(text.find("-->", at), text.size());
+    } else if (rest.starts_with("<![CDATA[")) {
+      at = std::min(text.find("]]>", at), text.size());
+    } else if (is_tag(rest, "<jwf-flame") && flames.empty() &&
+               text.find("<flame ", at) == std::string_view::npos) {
+      refuse("{}: it is a JWildfire flame with layers, which are not supported", source);
     } else if (rest.starts_with("<!ENTITY")) {
       refuse("{}: it declares XML entities, which a flame has no use for", source);
     } else if (is_tag(rest, "<flame")) {
@@ -66,12 +89,25 @@ FlameEntry::FlameEntry(std::string_view xml, std::string source, int line)
   for (std::size_t at = xml.find('\n'); at < xml.size(); at = xml.find('\n', at + 1)) {
     line_ends_.push_back(static_cast<std::ptrdiff_t>(at));
   }
+  const std::string text = xml.substr(0, 4096).find("version=\"JWildfire") != std::string_view::npos
+                               ? with_plain_names(xml)
+                               : std::string(xml);
   const pugi::xml_parse_result result =
-      document_->load_buffer(xml.data(), xml.size(), pugi::parse_default, pugi::encoding_utf8);
+      document_->load_buffer(text.data(), text.size(), pugi::parse_default, pugi::encoding_utf8);
   if (!result) {
     refuse("{}:{}: the flame's XML is broken or cut short: {}", source_, line_at(result.offset),
            to_lower(result.description()));
   }
+}
+
+FlameProgram FlameEntry::program() const {
+  const std::string_view version = flame().attribute("version").value();
+  if (version.starts_with("JWildfire") || version.starts_with("T.I.N.A")) {
+    return FlameProgram::jwildfire;
+  }
+  return version.starts_with("EMBER") ? FlameProgram::fractorium
+         : version.starts_with("Apo") ? FlameProgram::apophysis
+                                      : FlameProgram::flam3;
 }
 
 int FlameEntry::line_at(std::ptrdiff_t offset) const {

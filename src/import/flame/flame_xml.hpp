@@ -4,6 +4,7 @@
 
 #include <memory>
 #include <pugixml.hpp>
+#include <set>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -12,6 +13,15 @@
 
 namespace fractalfarm {
 
+/// The program that wrote a flame, by its version.
+enum class FlameProgram : std::uint8_t { flam3, apophysis, fractorium, jwildfire };
+
+/// What of a flame does not carry over.
+struct FlameLosses {
+  std::set<std::string> colors;  ///< these get a warning
+  std::set<std::string> shapes;  ///< and these a refusal
+};
+
 /// One <flame> of a file.
 class FlameEntry {
  public:
@@ -19,6 +29,7 @@ class FlameEntry {
   FlameEntry(std::string_view xml, std::string source, int line);
 
   [[nodiscard]] pugi::xml_node flame() const { return document_->first_child(); }
+  [[nodiscard]] FlameProgram program() const;
   [[nodiscard]] int line_of(pugi::xml_node node) const;
 
   /// Throws InputError that starts with the file and the node's line.

@@ -109,8 +109,9 @@ std::optional<std::vector<Color>> read_fractint_colors(std::string_view value, c
   } else if (const std::optional<Path> path =
                  find_fractint_file(value.substr(1), ".map", folder, {"map", "maps"})) {
     colors = read_color_map(*path);
-    for (Color& color : colors)
+    for (Color& color : colors) {
       color = from_six_bits(color.red / 4, color.green / 4, color.blue / 4);
+    }
   } else {
     return std::nullopt;
   }

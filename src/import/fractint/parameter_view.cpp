@@ -12,8 +12,9 @@ ScreenView::ScreenView(ParameterFields& fields, Imported& out, std::string_view 
   if (!fields.overrules("center-mag", "corners")) {
     fields.take("center-mag");
     std::vector<Decimal> corners;
-    for (const std::string_view number : split_words(usual))
+    for (const std::string_view number : split_words(usual)) {
       corners.push_back(Decimal::parse(number));
+    }
     read_corners(fields.take_numbers("corners", corners), out);
     return;
   }
@@ -33,8 +34,9 @@ void ScreenView::read_corners(std::vector<Decimal> corners, const Imported& out)
   std::vector<Decimal>& c = corners;
   if (c.size() == 4) c.insert(c.end(), {c[0], c[2]});
   if (c.size() != 6) out.stop("corners must have 4 or 6 numbers");
-  if (std::ranges::any_of(c, [](const Decimal& x) { return !(std::abs(x.to_double()) < 1e18); }))
+  if (std::ranges::any_of(c, [](const Decimal& x) { return !(std::abs(x.to_double()) < 1e18); })) {
     out.stop("corners is out of range");
+  }
   // The corners are top left (xmin, ymax), bottom right (xmax, ymin) and bottom left (x3, y3).
   const WideComplex right = make_complex(difference(c[1], c[4]), difference(c[2], c[5]));
   const WideComplex up = make_complex(difference(c[0], c[4]), difference(c[3], c[5]));
@@ -52,8 +54,9 @@ void ScreenView::fit_to_pixels() {
   if (std::abs(squeeze - 1) <= 0.02) shape = shape * Matrix{squeeze, 0, 0, 1};
   if (std::abs(shape.xy) * 1e4 < std::abs(shape.xx) * aspect) shape.xy = 0;
   if (std::abs(shape.yx) * 1e4 * aspect < std::abs(shape.yy)) shape.yx = 0;
-  if (rows > 1)
+  if (rows > 1) {
     shape = shape * Matrix{aspect * rows / (aspect * rows - 1), 0, 0, rows / (rows - 1.0)};
+  }
 }
 
 void ScreenView::set(Imported& out) const {

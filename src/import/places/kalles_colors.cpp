@@ -23,8 +23,9 @@ class KallesColors {
   KallesColors(KallesFields& fields, Imported& out) : fields_(fields), out_(out) {}
 
   void read() {
-    if (const std::vector<Color> inside = colors("InteriorColor"); !inside.empty())
+    if (const std::vector<Color> inside = colors("InteriorColor"); !inside.empty()) {
       out_.set("color.inside", inside[0].text());
+    }
     for (const char* name : {"TextureEnabled", "UseOpenGL", "UseSRGB"}) {
       if (is_on(name)) out_.ignored.emplace_back(name);
     }
@@ -43,9 +44,10 @@ class KallesColors {
                 fmt::format("palette = [{}], mix = 'srgb', opacity = 0.5", join(names, ", ")));
     }
     if (is_on("Slopes")) add_slopes();
-    if (!layers_.empty())
+    if (!layers_.empty()) {
       out_.set("color.layers",
                parse_toml("layers = [" + join(layers_, ", ") + "]", out_.source).items.at(0));
+    }
   }
 
  private:
@@ -90,12 +92,14 @@ class KallesColors {
         "atan(v)",
         "sqrt(sqrt(max(v, 0)))"};
     const double method = fields_.number("ColorMethod", 0);
-    if (!(method >= 0 && method < forms.size()) || method != std::floor(method))
+    if (!(method >= 0 && method < forms.size()) || method != std::floor(method)) {
       out_.stop(fmt::format("ColorMethod must be from 0 to 11, not {}", method));
+    }
     std::string text = fmt::format("v = {}, d = {}\n",
                                    is_on("Flat") ? "floor(count - 1)" : "count - 1", divisor());
-    if (method >= 5 && method <= 8)
+    if (method >= 5 && method <= 8) {
       text += fmt::format("g = if(distance > 0, {} * width / 640, 1e30)\n", steepness());
+    }
     return text + fmt::format("x = {} / d + {}\n", forms.at(static_cast<std::size_t>(method)),
                               fields_.number("ColorOffset", 0));
   }
@@ -117,8 +121,9 @@ class KallesColors {
     const double method = fields_.number("ColorMethod", 0);
     const std::string text = position();
     if (text.find("triangle") != std::string::npos) out_.set("color.fade", 1);
-    if (text != "x / 1024" || is_on("Flat") || (method != 0 && method != 1 && method != 3))
+    if (text != "x / 1024" || is_on("Flat") || (method != 0 && method != 1 && method != 3)) {
       return out_.set("color.script", entry + text);
+    }
     // The smooth method has these three curves. Its logarithm is log2(1 + 2t).
     const double density = 1 / (palette_entries * divisor());
     out_.set("color.offset", fields_.number("ColorOffset", 0) / palette_entries);
@@ -138,8 +143,9 @@ class KallesColors {
                                       {"ColorPhaseStrength", 0},
                                       {"InverseTransition", 0},
                                       {"TriangleInequalityAverage", 0}}) {
-      if (fields_.number(name, usual) != usual)
+      if (fields_.number(name, usual) != usual) {
         out_.ignored.push_back(fmt::format("{} without Colors", name));
+      }
     }
   }
 
@@ -151,10 +157,11 @@ class KallesColors {
       const std::vector<std::string_view> parts = split_words(wave);
       if (parts.empty()) continue;
       const std::int64_t type = parts.size() == 3 ? out_.whole("MultiColors", parts[2]) : -1;
-      if (type < 0 || type > 2 || waves[type].size() == 100)
+      if (type < 0 || type > 2 || waves[type].size() == 100) {
         out_.stop(
             "MultiColors must list a period, a start and a type from 0 to 2 for each of up to 100 "
             "waves");
+      }
       const double period = out_.number("MultiColors", parts[0]);
       waves[type].push_back(period <= 0 ? fmt::format("{}", -period / 100)
                                         : fmt::format("wave({})", period));

@@ -9,8 +9,9 @@ namespace fractalfarm {
 
 KallesFields::KallesFields(std::string_view text, Imported& out) : out_(out) {
   // The first of a name wins: later lines may belong to a shader or a comment.
-  for (const auto& [name, value, line] : read_named_lines(text, out))
+  for (const auto& [name, value, line] : read_named_lines(text, out)) {
     fields_.try_emplace(to_lower(name), Field{name, value, line});
+  }
 }
 
 bool KallesFields::has(std::string_view name) const { return fields_.contains(to_lower(name)); }
@@ -33,8 +34,9 @@ std::vector<std::string> KallesFields::unread(std::string_view idle) const {
     const bool is_key = !key.empty() && std::ranges::all_of(key, [](unsigned char c) {
       return std::isalnum(c) != 0;
     });
-    if (is_key && !field.is_read && idle.find(" " + key + " ") == std::string_view::npos)
+    if (is_key && !field.is_read && idle.find(" " + key + " ") == std::string_view::npos) {
       names.push_back(excerpt(field.name));
+    }
   }
   return names;
 }

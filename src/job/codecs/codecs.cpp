@@ -51,10 +51,12 @@ std::vector<ColorStop> read_stops(const Value& list) {
     const std::vector<Value>& pair = as_pair(item, R"(a list of stops, each as in [0.2, "#08f"])");
     stops.push_back({Real{0, 1}.read(pair[0]), Paint().read(pair[1])});
   }
-  if (stops.size() > most_colors)
+  if (stops.size() > most_colors) {
     refuse("may have at most {} stops, not {}", most_colors, stops.size());
-  if (!std::ranges::is_sorted(stops, {}, &ColorStop::position))
+  }
+  if (!std::ranges::is_sorted(stops, {}, &ColorStop::position)) {
     refuse("must have its stops in rising order");
+  }
   return stops;
 }
 
@@ -269,8 +271,9 @@ std::string Colors::write(const PaletteChoice& palette) {
   if (const auto* name = std::get_if<std::string>(&palette)) return in_quotes(*name);
   std::vector<std::string> items;
   if (const auto* stops = std::get_if<std::vector<ColorStop>>(&palette)) {
-    for (const auto& [position, color] : *stops)
+    for (const auto& [position, color] : *stops) {
       items.push_back(write_list({Real::write(position), Paint::write(color)}));
+    }
     return write_list(items, 4);
   }
   for (const Color color : std::get<std::vector<Color>>(palette)) {

@@ -240,6 +240,27 @@ struct Transforms {
   static std::string write(const std::vector<flame::Transform>& transforms);
 };
 
+/// One transform, or a list of them.
+struct Finals {
+  static std::string takes() { return "a transform, or a list of up to 16"; }
+  static std::vector<flame::Transform> read(const Value& value);
+  static std::string write(const std::vector<flame::Transform>& transforms);
+};
+
+struct FlameCamera {
+  static std::string takes() { return "a table, as in { pitch = 60, perspective = 0.2 }"; }
+  static flame::Eye read(const Value& table);
+  static std::string write(const flame::Eye& eye);
+};
+
+struct ToneCurves {
+  static std::string takes() {
+    return "a table of all, red, green and blue, as in { all = [[0, 0], [0.5, 0.7], [1, 1]] }";
+  }
+  static Curves read(const Value& table);
+  static std::string write(const Curves& curves);
+};
+
 struct Keyframes {
   static std::string takes() { return "a list of tables, as in [{ frame = 60, gamma = 3 }]"; }
   static std::vector<Keyframe> read(const Value& value);

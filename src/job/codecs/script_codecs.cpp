@@ -39,8 +39,9 @@ Parameters ParameterTable::read(const Value& value) {
   Parameters parameters;
   for (const Value& item : value.items) {
     const std::string name = to_lower(item.name);
-    if (!script::is_free_name(name))
+    if (!script::is_free_name(name)) {
       refuse("has '{}', which cannot be the name of a variable", excerpt(item.name));
+    }
     if (parameters.contains(name)) refuse("has '{}' twice, since names ignore case", name);
     try {
       const std::vector<Value>& parts = item.items;
@@ -50,8 +51,9 @@ Parameters ParameterTable::read(const Value& value) {
     } catch (const InputError& error) {
       refuse("has a wrong value of {}: {}", name, error.what());
     }
-    if (!std::isfinite(largest_entry(parameters[name].to_point())))
+    if (!std::isfinite(largest_entry(parameters[name].to_point()))) {
       refuse("has a value of {} that is too large", name);
+    }
   }
   return parameters;
 }

@@ -62,8 +62,9 @@ std::string write_tables(const std::vector<Table>& keys, const std::vector<Field
     std::vector<std::string> entries;
     for (const Field<Table>& known : fields) {
       const auto text = known.write(key);
-      if (text && (defaults == nullptr || text != known.write(*defaults)))
+      if (text && (defaults == nullptr || text != known.write(*defaults))) {
         entries.push_back(known.name + " = " + *text);
+      }
     }
     tables.push_back("{ " + join(entries, ", ") + " }");
   }

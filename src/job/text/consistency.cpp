@@ -44,15 +44,17 @@ std::optional<Conflict> in_scripts(const Job& job) {
     if (job.has<UserFormula>()) names = ScriptMap::given_names();
   }
   for (const auto& [name, value] : job.get<ParameterKeys>().parameters.value_or(Parameters())) {
-    if (std::ranges::count(names, name) > 0)
+    if (std::ranges::count(names, name) > 0) {
       return Conflict{"fractal.parameters",
                       fmt::format("has '{}', which the formula is given already", name)};
+    }
     names.push_back(name);
   }
   if (auto fault = fault_of(key, [&] {
         for (const auto& script : scripts) script->check_names(names);
-      }))
+      })) {
     return fault;
+  }
   for (const auto& entry : job.get<ParameterKeys>().parameters.value_or(Parameters())) {
     if (std::ranges::none_of(
             scripts, [&](const auto& script) { return script->find(entry.first).has_value(); })) {
@@ -61,8 +63,9 @@ std::optional<Conflict> in_scripts(const Job& job) {
     }
   }
   return fault_of(key, [&] {
-    if (const Formula formula = formula_of(job); formula.script_map() != nullptr)
+    if (const Formula formula = formula_of(job); formula.script_map() != nullptr) {
       compile_script(formula, {}, job.color.channels());
+    }
   });
 }
 
@@ -74,8 +77,9 @@ std::optional<Conflict> in_colors(const Job& job) {
                     : job.color.script        ? "color.script"
                                               : "color.method";
   for (const Layer* layer : job.color.all_layers()) {
-    if (layer->script && layer->method != Layer().method)
+    if (layer->script && layer->method != Layer().method) {
       return Conflict{key, "has both a method and a script; leave one out"};
+    }
   }
   if (read.value && (script == nullptr || !script->script->assigns("value"))) {
     return Conflict{job.color.inside_method == InsideMethod::value ? "color.inside_method" : key,
@@ -97,8 +101,10 @@ std::optional<Conflict> in_colors(const Job& job) {
 
 std::optional<Conflict> in_fractal(const Job& job) {
   if (!job.is_escape_time()) return std::nullopt;
-  if (auto conflict = fault_of("color.layers", [&] { std::ignore = job.color.measure_settings(); }))
+  if (auto conflict =
+          fault_of("color.layers", [&] { std::ignore = job.color.measure_settings(); })) {
     return conflict;
+  }
   if (auto conflict = in_scripts(job)) return conflict;
   if (auto conflict = in_colors(job)) return conflict;
   if (!job.has<RadiusKeys>()) return std::nullopt;
@@ -153,15 +159,19 @@ std::optional<Conflict> in_frame_key(const Job& job, const FrameKey& key) {
   }
   for (const auto& [name, value] : key.parameters.value_or(Parameters())) {
     const auto* keys = job.find<ParameterKeys>();
-    if (keys == nullptr || !keys->parameters || !keys->parameters->contains(name))
+    if (keys == nullptr || !keys->parameters || !keys->parameters->contains(name)) {
       return conflict(fmt::format("with the parameter {}, which fractal.parameters lacks", name));
+    }
   }
-  if (key.parameters && key.parameters->empty())
+  if (key.parameters && key.parameters->empty()) {
     return conflict("with an empty table of parameters");
-  if (key.layers && key.layers->size() > job.color.layers.size())
+  }
+  if (key.layers && key.layers->size() > job.color.layers.size()) {
     return conflict("with more layers than color.layers has");
-  if (key.lights && key.lights->size() > job.color.lights.size())
+  }
+  if (key.lights && key.lights->size() > job.color.lights.size()) {
     return conflict("with more lights than color.lights has");
+  }
   if (key.zoom && job.sequence.start_zoom) {
     return conflict("with zoom, which sequence.start_zoom sets too");
   }

@@ -124,8 +124,11 @@ void declare_flame(const FractalKeys& key) {
   using flame::Filtering;
   key("transforms", &flame::Genome::transforms, Transforms(), flames.name,
       "See [Flames](flames.md#transforms).");
-  key("final", &flame::Genome::final, OneTransform(), flames.name,
-      "Moves each point as it is plotted.");
+  key("final", &flame::Genome::final, Finals(), flames.name, "Moves each point as it is plotted.");
+  key("camera", &flame::Genome::camera, FlameCamera(), flames.name,
+      "Looks at a flame with [heights](flames.md#heights-and-the-camera).");
+  key("passing_z", &flame::Genome::passing_z, Choice<flame::PassingZ>{{"usual", "none", "all"}},
+      flames.name, "Which flat variations add their weight times z. If absent, the usual ones.");
   key("quality", &Flame::quality, Real{1e-6, 1e12}, flames.name,
       "How many points are played for each pixel, whether or not they land in the view.");
   key("filter", &Filtering::filter, Real{0, 100}, flames.name,
@@ -142,8 +145,7 @@ void declare_flame(const FractalKeys& key) {
       "How often the transforms turn in the course of a sequence. If absent: 1 if nothing else "
       "moves, and otherwise 0.");
   key("keyframes", &Flame::keyframes, Keyframes(), flames.name,
-      "Each has a frame, any of transforms, final, palette, brightness, gamma, vibrancy and "
-      "background, and an easing.");
+      "What the flame has become at some frames; see [Animation](flames.md#animation).");
 }
 
 void declare_view(const TableKeys<ViewKeys>& key) {
@@ -195,9 +197,10 @@ void declare_image(const TableKeys<ImageKeys>& key) {
 /// color.fit.
 template <class Declare>
 void declare_layer(const Declare& key, int part) {
-  if (part == 1)
+  if (part == 1) {
     return key("sectors", &Layer::sectors, Whole{1, 65536}, escape,
                "For the angle method. 2 shows the sign of Im z.");
+  }
   Name names;
   for (const Coloring* coloring : colorings()) names.names.emplace_back(coloring->name);
   key("method", &Layer::method, names, escape,
@@ -315,7 +318,12 @@ void declare_color(const TableKeys<Style>& key) {
   key("highlight_power", &Style::highlight_power, Real{-1e6, 1e6}, flames,
       "From 0 up, parts that are too bright keep their hue, and fade to white this fast. At -1 "
       "each channel is clipped.");
-  key("blend", &Style::blend, Flag(), flames, "Blend between the palette's 256 entries.");
+  key("blend", &Style::blend, Flag(), flames, "Blend between the palette's entries.");
+  key("places", &Style::places, Choice<PalettePlaces>{{"shares", "ends", "nearest"}}, flames,
+      "How a colour c picks among a list of n, which may then have up to 4096: floor(nc), floor((n "
+      "- 1)c) or round((n - 1)c).");
+  key("curves", &Style::curves, ToneCurves(), flames,
+      "They map the finished levels: first all, and then the channel's own.");
 }
 
 void declare_render(const TableKeys<RenderKeys>& key) {

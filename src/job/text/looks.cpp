@@ -106,6 +106,7 @@ layers = [{ method = "distance", palette = ["#2a2440", "white"], blend = "multip
 
 std::vector<std::string> look_names() {
   std::vector<std::string> names;
+  names.reserve(looks.size());
   for (const Look& look : looks) names.emplace_back(look.name);
   return names;
 }

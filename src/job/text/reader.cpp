@@ -19,8 +19,9 @@ void read_if_palette_file(const Setting& setting, Value& value) {
   if (!is_palette_file(value.text)) return;
   std::vector<Value> colors;
   try {
-    for (const Color color : read_palette_file(setting.find_file(value.text)))
+    for (const Color color : read_palette_file(setting.find_file(value.text))) {
       colors.push_back(Value::scalar(color.text()));
+    }
   } catch (const InputError& error) {
     refuse("names a file that cannot be used: {}", error.what());
   }
@@ -269,9 +270,10 @@ class Reader {
   void fill_in_newton() {
     if (given_.contains("color.method") || given_.contains("color.script")) return;
     job_.color.method = "value";
-    if (!given_.contains("color.palette"))
+    if (!given_.contains("color.palette")) {
       job_.color.palette = std::vector<Color>{
           {226, 68, 62}, {247, 178, 48}, {64, 190, 120}, {48, 150, 230}, {150, 96, 220}};
+    }
     if (given_.contains("color.layers")) return;
     Overlay shade{{.script = ColorScript("0.5 / (1 + max(level, 0)^2 * 1.5)"),
                    .palette = std::vector<Color>{{}, {255, 255, 255}}},

@@ -47,8 +47,9 @@ std::vector<Bytes> RawMap::make_strip(int first_level, Buffer<Shader::Stored> sa
     for (std::size_t y = 0; y < rows / step; ++y) {
       const Shader::Stored* from = &samples[((step == 2 ? 2 * y + odd : y) * width + odd) * words_];
       for (std::size_t word = 0; word < words_; ++word) {
-        for (std::size_t x = 0; x < width / 2; ++x)
+        for (std::size_t x = 0; x < width / 2; ++x) {
           samples[(y * (width / 2) + x) * words_ + word] = from[2 * x * words_ + word];
+        }
       }
     }
   }

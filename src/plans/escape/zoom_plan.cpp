@@ -262,8 +262,9 @@ std::optional<std::string> obstacle_to_reuse(const Job& job) {
       formula.script_map() != nullptr && formula.script_map()->script->find("screen")) {
     return "the script reads the place on the screen";
   }
-  if (!job.color.can_be_stored())
+  if (!job.color.can_be_stored()) {
     return "the inside, or a script that reads more than it, is coloured by distance";
+  }
   if (is_animated(job, &FrameKey::iterations)) return "the iteration limit changes";
   if (job.view.stretch != 1 && is_animated(job, &FrameKey::rotate)) return "a stretched view turns";
   if (job.render.trace) return "render.trace works on whole frames";

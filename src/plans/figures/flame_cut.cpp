@@ -3,11 +3,35 @@
 #include <bit>
 
 #include "core/error.hpp"
+#include "core/numbers/stable_math.hpp"
 #include "core/rounding.hpp"
 #include "flame/game.hpp"
 
 namespace fractalfarm {
 namespace {
+
+/// Filters with as wide a margin as those of any frame.
+flame::Filtering widest_filtering(const Flame& keys) {
+  flame::Filtering widest = keys;
+  for (const Keyframe& key : keys.keyframes.all()) {
+    widest.estimator_radius = std::max(widest.estimator_radius, key.estimator_radius.value_or(0));
+  }
+  if (widest.estimator_radius > keys.estimator_radius) widest.estimator_minimum = 0;
+  return widest;
+}
+
+/// No frame has more.
+std::uint64_t most_points(const Job& job) {
+  double factor = 1;
+  double doublings = 0;
+  for (const Keyframe& key : job.get<Flame>().keyframes.all()) {
+    factor = std::max(factor, key.quality_factor.value_or(0));
+    doublings = std::max(doublings, key.quality_doublings.value_or(0));
+  }
+  if (factor == 1 && doublings == 0) return job.flame_points();
+  return std::llround(
+      std::min(static_cast<double>(job.flame_points()) * factor * stable::exp2(doublings), 4e18));
+}
 
 /// A blurred frame shows this many moments, unless they would have too few points.
 std::uint64_t moments_for(const Job& job, std::uint64_t points) {
@@ -16,11 +40,15 @@ std::uint64_t moments_for(const Job& job, std::uint64_t points) {
 
 }  // namespace
 
+std::uint64_t flame_batches(const Job& job, std::uint64_t points) {
+  return std::max(divide_rounding_up(points, flame::batch_points), moments_for(job, points));
+}
+
 FlameCut::FlameCut(const Job& job)
-    : filters(job.get<Flame>(), job.image.samples),
+    : filters(widest_filtering(job.get<Flame>()), job.image.samples),
       cell_columns(cell_rows(job.image.width)),
-      points(job.flame_points()),
-      batches(std::max(divide_rounding_up(points, flame::batch_points), moments_for(job, points))) {
+      points(most_points(job)),
+      batches(flame_batches(job, points)) {
   // A float tells this many cells apart to an eighth of one.
   constexpr std::size_t longest_side = 1 << 21;
   const int height = job.image.height;

@@ -29,4 +29,7 @@ struct FlameCut {
   std::uint64_t shares = 0;
 };
 
+/// How many games a frame of so many points is played in.
+std::uint64_t flame_batches(const Job& job, std::uint64_t points);
+
 }  // namespace fractalfarm

@@ -155,17 +155,18 @@ class FlamePlan : public PicturePlan {
   void play(const BandPlace& place, Range batches, const TaskContext& context,
             flame::Cells& cells) const {
     const auto& keys = job().get<Flame>();
-    for (std::uint64_t batch = batches.begin; batch < batches.end; ++batch) {
-      const double moment =
-          static_cast<double>(place.frame) + job().sequence.shutter.value_or(0) *
-                                                 (static_cast<double>(batch) + 0.5) /
-                                                 static_cast<double>(cut_.batches);
+    const std::uint64_t points = scene_.at(static_cast<double>(place.frame)).points(job());
+    const std::uint64_t count = flame_batches(job(), points);
+    for (std::uint64_t batch = batches.begin; batch < std::min(batches.end, count); ++batch) {
+      const double moment = static_cast<double>(place.frame) +
+                            job().sequence.shutter.value_or(0) *
+                                (static_cast<double>(batch) + 0.5) / static_cast<double>(count);
       const FlameState state = scene_.at(moment);
       flame::Camera camera = scene_.camera_at(moment, cut_.filters.margin());
       camera.first_row = place.first_row * cut_.filters.samples;
       flame::play(context.isa,
-                  {&state.genome, &state.gradient, job().color.blend, camera,
-                   (cut_.points + batch) / cut_.batches, Random(keys.seed, batch), context.stop},
+                  {&state.genome, &state.gradient, lookup_of(job().color), camera,
+                   (points + batch) / count, Random(keys.seed, batch), context.stop},
                   cells);
     }
   }
@@ -175,10 +176,23 @@ class FlamePlan : public PicturePlan {
     const auto moment = static_cast<double>(place.frame);
     const double cells_in_unit_square =
         std::abs(scene_.camera_at(moment, 0).to_cells.determinant());
-    const double density = cells_in_unit_square / (share_played * static_cast<double>(cut_.points));
-    return flame::develop(context.isa,
-                          {&cut_.filters, scene_.at(moment).tone, density, context.stop}, cells,
-                          format().width, band.colors);
+    const FlameState state = scene_.at(moment);
+    const double density =
+        cells_in_unit_square / (share_played * static_cast<double>(state.points(job())));
+    std::optional<flame::Filters> own;
+    if (state.filtering != cut_.filters.filtering) {
+      flame::Filtering filtering = state.filtering;
+      filtering.estimator_minimum =
+          std::min(filtering.estimator_minimum, filtering.estimator_radius);
+      own.emplace(filtering, cut_.filters.samples);
+      own->idle_reach = cut_.filters.margin() - own->margin();
+    }
+    const bool has_points = flame::develop(
+        context.isa, {own ? &*own : &cut_.filters, state.tone, density, context.stop}, cells,
+        format().width, band.colors);
+    if (format().raw == PictureFormat::Raw::flame) band.density = band.colors;
+    flame::apply_tone(context.isa, state.tone, band.colors);
+    return has_points;
   }
 
   FlameCut cut_;

@@ -11,7 +11,16 @@ struct FlameState {
   flame::Genome genome;
   flame::Gradient gradient{};
   flame::Tone tone;
+  flame::Filtering filtering;
+  double quality_factor = 1;
+  double quality_doublings = 0;
+
+  /// The points of a frame of this job.
+  [[nodiscard]] std::uint64_t points(const Job& job) const;
 };
+
+flame::Tone tone_of(const Style& style);
+flame::Lookup lookup_of(const Style& style);
 
 /// What a flame's job shows as time goes by.
 class FlameScene {

@@ -46,8 +46,9 @@ std::vector<std::string> keep_followed(std::vector<CarriedPart>& parts, script::
     is_lost = graph.depending_on(unknown);
     for (const CarriedPart& part : parts) {
       if (is_lost[part.after.id] && !is_lost[part.before.id]) unknown.push_back(part.before);
-      if (needed[part.before.id] && !is_lost[part.after.id] && !needed[part.after.id])
+      if (needed[part.before.id] && !is_lost[part.after.id] && !needed[part.after.id]) {
         roots.push_back(part.after);
+      }
     }
     needed = graph.needed_by(roots);
   }
@@ -77,8 +78,9 @@ std::size_t follow(const std::vector<CarriedPart>& parts, std::vector<std::vecto
   std::map<std::vector<double>, std::size_t> seen;
   while (rows.size() * parts.size() < most_carried_values &&
          std::ranges::all_of(now, [](double x) { return std::isfinite(x); })) {
-    if (const auto [entry, is_new] = seen.try_emplace(now, rows.size()); !is_new)
+    if (const auto [entry, is_new] = seen.try_emplace(now, rows.size()); !is_new) {
       return entry->second;
+    }
     rows.push_back(now);
     for (std::size_t k = 0; k < now.size(); ++k) frame.set(routine.inputs[k], 0, now[k]);
     frame.run(1);
@@ -127,8 +129,9 @@ CarriedValues find_carried_values(const script::Script& script, const Parameters
   builder.run(script.sections[1]);
   builder.iterate(script.sections[2], loop);
   if (const auto z = builder.find("z")) loop.results = {z->x, z->y};
-  for (CarriedPart& part : parts)
+  for (CarriedPart& part : parts) {
     part.after = part.is_imaginary ? builder.find(part.name)->y : builder.find(part.name)->x;
+  }
 
   CarriedValues carried{"", keep_followed(parts, loop, of_pixel)};
   if (parts.empty()) return carried;
@@ -136,10 +139,11 @@ CarriedValues find_carried_values(const script::Script& script, const Parameters
   const std::size_t again = follow(parts, rows);
   if (rows.size() == 1 && again == 0) return carried;
   carried.statements = "place = real(screen) + imag(screen) * real(size)\n";
-  if (again < rows.size())
+  if (again < rows.size()) {
     carried.statements +=
         fmt::format("place = if(place < {0}, place, {0} + mod(place - {0}, {1}))\n", again,
                     rows.size() - again);
+  }
   for (std::size_t k = 0; k < parts.size(); ++k) {
     const std::string& name = parts[k].name;
     if (const std::optional<std::string> rule = rule_of(rows, k, again < rows.size())) {

@@ -179,8 +179,9 @@ Watching watching_for(const EscapeEntry& entry, const ScreenView& view, bool is_
         "period = steps - {0}, endif\n",
         entry.maxiter / 5 * 4 + 1, close);
   }
-  if (entry.inside == "fmod" || entry.outside == "fmod")
+  if (entry.inside == "fmod" || entry.outside == "fmod") {
     seen += fmt::format("small = if(|z| < {}, |z|, small)\n", entry.proximity);
+  }
   if (entry.outside == "tdis") {
     watching.before_step += "before = z\n";
     seen += "travelled = travelled + cabs(z - before)\n";

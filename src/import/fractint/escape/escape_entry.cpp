@@ -23,8 +23,9 @@ std::string read_method(ParameterFields& fields, Imported& out, const char* key,
   if (text.find_first_not_of("-0123456789") == std::string::npos) {
     const std::int64_t number = out.whole(key, text);
     if (number >= 0) return std::to_string(number < 256 ? number : (number - 1) % 255 + 1);
-    if (const auto code = std::ranges::find(codes, -number); code != codes.end())
+    if (const auto code = std::ranges::find(codes, -number); code != codes.end()) {
       return std::string(methods[code - codes.begin()]);
+    }
   }
   out.ignored.push_back(fmt::format("{}={}", key, excerpt(text)));
   return std::string(usual);
@@ -50,20 +51,23 @@ EscapeEntry::EscapeEntry(ParameterFields& fields, Imported& out, std::string_vie
   }
   maxiter = out.whole("maxiter", fields.take("maxiter").value_or("150"));
   if (maxiter < 1) out.stop(fmt::format("maxiter must be positive, not {}", maxiter));
-  for (const std::string_view number : split_words(usual_params))
+  for (const std::string_view number : split_words(usual_params)) {
     params.push_back(Decimal::parse(number));
+  }
   // Once params is given, those that it leaves out are 0.
   if (fields.has("params")) params = fields.take_numbers("params");
   params.resize(std::max<std::size_t>(params.size(), 10));
-  if (std::ranges::any_of(params, [](const Decimal& x) { return !std::isfinite(x.to_double()); }))
+  if (std::ranges::any_of(params, [](const Decimal& x) { return !std::isfinite(x.to_double()); })) {
     out.stop("params is out of range");
+  }
   has_functions = fields.has("function");
   const std::string chosen = lower_value(fields, "function", "");
   const std::vector<std::string_view> names = split(chosen, '/');
   for (std::size_t k = 0; k < std::min(names.size(), functions.size()); ++k) {
     if (names[k].empty()) continue;
-    if (!is_fractint_function(names[k]))
+    if (!is_fractint_function(names[k])) {
       out.stop(fmt::format("function names '{}', which is no function", excerpt(names[k])));
+    }
     functions[k] = names[k];
   }
   read_start(fields, out);
@@ -100,11 +104,13 @@ void EscapeEntry::read_methods(ParameterFields& fields, Imported& out) {
   const std::string passes = lower_value(fields, "passes", "g");
   if (passes.starts_with('o')) out.stop("passes=o draws orbits, and is not supported");
   const std::string fill = lower_value(fields, "fillcolor", "normal");
-  if (fill != "normal" && (passes == "b" || passes == "t"))
+  if (fill != "normal" && (passes == "b" || passes == "t")) {
     out.ignored.push_back("fillcolor=" + excerpt(fill));
+  }
   const std::string text = lower_value(fields, "periodicity", "1");
-  if (text.starts_with('-') || text == "show")
+  if (text.starts_with('-') || text == "show") {
     out.ignored.push_back("periodicity=" + excerpt(text));
+  }
   periodicity = text[0] == 'n' ? 0
                 : text[0] > '9'
                     ? 1
@@ -139,8 +145,9 @@ void EscapeEntry::read_count_map(ParameterFields& fields, Imported& out) {
   finds_logmap = std::abs(logmap) == 2 || (logmap != 0 && mode.starts_with('a'));
   computes_logmap =
       mode.starts_with('f') || (maxiter > 32767 && release > 1920 && !mode.starts_with('t'));
-  for (const Decimal& number : fields.take_numbers("ranges"))
+  for (const Decimal& number : fields.take_numbers("ranges")) {
     ranges.push_back(out.whole("ranges", number.text()));
+  }
   if (ranges.size() > 256) out.stop("ranges has more than 256 numbers");
 }
 

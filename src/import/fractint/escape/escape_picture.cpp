@@ -94,8 +94,9 @@ void set_plain(const EscapeType& type, const EscapeEntry& entry, const ScreenVie
   const auto script_for = [&](bool inside) {
     std::string text =
         fmt::format("inside = {}, attracted = 0, n = max(steps - {}, 1)\n", inside ? 1 : 0, lag);
-    for (int count = is_julia ? 0 : 1; count <= lag && mentions(numbering, "z"); ++count)
+    for (int count = is_julia ? 0 : 1; count <= lag && mentions(numbering, "z"); ++count) {
       text += fmt::format("if (steps <= {}), {}, endif\n", count, again);
+    }
     return text + numbering + "number / 256";
   };
   out.set("color.script", script_for(false));
@@ -121,8 +122,9 @@ void set_plain(const EscapeType& type, const EscapeEntry& entry, const ScreenVie
 void set_escape_type(const EscapeType& type, EscapeEntry entry, const ScreenView& view,
                      const std::vector<Color>& palette, Imported& out) {
   out.set("color.palette", palette);
-  if (type.name == "marksjulia" && entry.release < 1825)
+  if (type.name == "marksjulia" && entry.release < 1825) {
     entry.params[2] = Decimal(entry.param(2) == 0 ? 2 : entry.param(2) + 1);
+  }
   const int power = plain_power(type, entry);
   // With long orbits, the plain kernels' speed is worth more than a mirror's half a pixel.
   const bool needs_mirror = entry.maxiter <= 5000 && view.height > 1e-6 &&

@@ -78,9 +78,10 @@ EscapeScript::EscapeScript(const EscapeEntry& entry, const ScreenView& view, con
                ? "z = pixel, c = p1\n"
                : fmt::format("z = {}p1, c = pixel\n", starts_sooner ? "" : first + " + ");
   if (!type.start.empty()) start_ += std::string(type.start) + "\n";
-  if (mentions(step_, "pixel_step"))
+  if (mentions(step_, "pixel_step")) {
     start_ += fmt::format("pixel_step = {}\n",
                           std::min(length(view.step_right()), length(view.step_up())));
+  }
   if (mentions(step_ + " " + condition_, "rq")) start_ += fmt::format("rq = {}\n", bailout_);
   if (type.name == "lyapunov") {
     // For 0 and 1 Fractint starts at a random population, which the settling forgets.
@@ -91,8 +92,9 @@ EscapeScript::EscapeScript(const EscapeEntry& entry, const ScreenView& view, con
   take_parameters(start_ + step_ + " " + condition_);
   if (type.name.starts_with("magnet")) attractors_.push_back({{1, 0}, 1});
   if (type.form != EscapeType::Form::julia || (entry.finattract == 0 && attractors_.empty()) ||
-      type.name.find("newt") != std::string::npos)
+      type.name.find("newt") != std::string::npos) {
     return;
+  }
   add_attractor_of(type.name == "julzpower" ? "c" : "0");
   if (type.name == "lambda") add_attractor_of("0.5");
 }
@@ -130,8 +132,9 @@ EscapeScript::EscapeScript(const EscapeEntry& entry, const ScreenView& view,
            carried.statements;
   const std::string_view screen = mentions(moves_, "shift") ? "screen + round(shift)" : "screen";
   if (translation.names.contains("scrnpix")) start_ += fmt::format("scrnpix = {}\n", screen);
-  if (translation.names.contains("whitesq"))
+  if (translation.names.contains("whitesq")) {
     start_ += fmt::format("u = {}, whitesq = mod(real(u) + imag(u), 2)\n", screen);
+  }
   if (translation.names.contains("rand")) {
     start_ += "seed = screen * (0.754877, 0.56984), rand = 0\n";
     step_.insert(0,
@@ -187,8 +190,9 @@ void EscapeScript::add_attractor_of(std::string_view start) {
       start_, start, step_, condition_, steps, close);
   const Samples found =
       run_script(with_helpers(text), parameters_, steps + 10, {}, {{0, 1, 2}, {0, 0, 0}});
-  if (found.value[0] > 0)
+  if (found.value[0] > 0) {
     attractors_.push_back({{found.value[1], found.value[2]}, static_cast<int>(found.value[0])});
+  }
 }
 
 /// The start and the step.
@@ -237,11 +241,13 @@ std::string EscapeScript::end_text() const {
   std::string text = fmt::format("n = max({}, 1)\n", mentions(loop, "basin") ? "basin"
                                                      : first_count_ == 0     ? "count - 1"
                                                                              : "count");
-  if (entry_.finattract < 0 && !attractors_.empty())
+  if (entry_.finattract < 0 && !attractors_.empty()) {
     text += "n = if(attracted, mod(n, attracted) + 1, n)\n";
+  }
   if (entry_.has_distest()) text += "before = if(z == 0, 0, |z| * log(|z|)^2 / |slope|)\n";
-  if (mentions(loop, "first_z"))
+  if (mentions(loop, "first_z")) {
     text += "if (first_count), n = max(first_count, 1), z = first_z, endif\n";
+  }
   const EscapeEntry& entry = entry_;
   // The quick paths of these two leave the inside out of the logmap.
   const bool is_quick = type_ != nullptr && (type_->name == "mandel" || type_->name == "julia") &&
@@ -260,8 +266,9 @@ std::string EscapeScript::text() const {
   std::string zeros;
   for (const char* name : {"z", "attracted", "period"}) {
     if (mentions(end, name) &&
-        (!mentions(loop, name) || loop.find(fmt::format("{} = ", name)) == std::string::npos))
+        (!mentions(loop, name) || loop.find(fmt::format("{} = ", name)) == std::string::npos)) {
       zeros += fmt::format("{} = 0\n", name);
+    }
   }
   return fmt::format("{}{}:\n{}value = number / 256", zeros, loop, end);
 }
@@ -275,16 +282,19 @@ std::int64_t EscapeScript::least_count_on_border() const {
     border.y.push_back(offset.y);
   };
   // A poster's border is sampled at about two thousand pixels a side.
-  for (int column = 0; column < view.width; column += view.width / 2048 + 1)
+  for (int column = 0; column < view.width; column += view.width / 2048 + 1) {
     add(column, 0), add(column, view.height - 1);
-  for (int row = 0; row < view.height; row += view.height / 2048 + 1)
+  }
+  for (int row = 0; row < view.height; row += view.height / 2048 + 1) {
     add(0, row), add(view.width - 1, row);
+  }
   for (std::int64_t most = 64; most < 8 * std::min<std::int64_t>(limit(), 100'000); most *= 8) {
     Samples samples =
         run_script(with_helpers(loop_text()), parameters_, std::min(most, limit()), view, border);
     std::erase_if(samples.count, [](std::int64_t count) { return count < 0; });
-    if (!samples.count.empty())
+    if (!samples.count.empty()) {
       return std::max<std::int64_t>(std::ranges::min(samples.count) + first_count_ - 1, 1);
+    }
   }
   return entry_.maxiter;
 }

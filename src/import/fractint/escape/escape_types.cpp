@@ -161,8 +161,9 @@ constexpr std::array escape_type_list{
 std::string tested_step(const EscapeType& type, const EscapeEntry& entry) {
   const std::string& function = entry.functions[0];
   std::string test = "abs(real(z)) < sqrt(rq) && abs(imag(z)) < sqrt(rq)";
-  if (function == "sin" || function == "cosxx" || (function == "cos" && type.name == "lambdafn"))
+  if (function == "sin" || function == "cosxx" || (function == "cos" && type.name == "lambdafn")) {
     test = "abs(imag(z)) < sqrt(rq)";
+  }
   if (function == "sinh" || function == "cosh") test = "abs(real(z)) < sqrt(rq)";
   if (function == "exp") {
     test = fmt::format("abs(real(z)) < {} && abs(imag(z)) < {} && (z < rq || cos(imag(z)) < 0)",
@@ -177,8 +178,9 @@ std::string lyapunov_step(const EscapeEntry& entry) {
   const auto bits =
       static_cast<std::uint32_t>(static_cast<std::int64_t>(std::clamp(entry.param(0), -4e9, 4e9)));
   std::string rates = "a";
-  for (int k = static_cast<int>(std::bit_width(bits)) - 1; k >= 0; --k)
+  for (int k = static_cast<int>(std::bit_width(bits)) - 1; k >= 0; --k) {
     rates += (bits >> k & 1) != 0 ? 'a' : 'b';
+  }
   std::string step = "w = 1\n";
   for (const char rate : rates + "b") {
     step += fmt::format("x = {0} * x * (1 - x), w = w * {0} * (1 - 2 * x)\n",
@@ -197,34 +199,42 @@ std::string symmetry_by_function(const EscapeType& type, const EscapeEntry& entr
   const bool is_real = entry.param(1) == 0 && entry.param(3) == 0;
   const bool is_odd = std::fmod(entry.param(2), 2) == 1;
   const std::string_view name = type.name;
-  if (name == "manzpower")
+  if (name == "manzpower") {
     return entry.param(3) != 0 ? "" : is_odd ? "xyaxis_noparm" : "xaxis_noimag";
-  if (name == "julzpower")
+  }
+  if (name == "julzpower") {
     return entry.param(3) != 0 || std::fmod(entry.param(2), 2) != 0 ? "" : "origin";
+  }
   if (name == "marksmandel") return is_odd ? "xaxis_noparm" : "xyaxis_noparm";
-  if (name == "newton")
+  if (name == "newton") {
     return std::fmod(std::trunc(entry.param(0)), 4) == 0 && entry.param(0) >= 2 ? "xyaxis"
                                                                                 : "xaxis";
+  }
   if (name == "mandelfn" && is(0, "exp log")) return "xaxis_noparm";
-  if (name == "lambdafn")
+  if (name == "lambdafn") {
     return is(0, "sin cos cosxx") ? "pi_sym" : is(0, "exp log") ? "" : "origin";
+  }
   if (name.starts_with("sqr(") && is(0, "sin cos cosxx")) return "pi_sym";
-  if (name == "lambda(fn||fn)")
+  if (name == "lambda(fn||fn)") {
     return is(0, "log") || is(1, "log") ? "xaxis" : is(0, "exp") || is(1, "exp") ? "" : "origin";
+  }
   if (name == "manlam(fn||fn)" && (is(0, "sqr log") || is(1, "log"))) return "";
   if (name == "fn*z+z" && is(0, "cos cosxx cosh sqr")) return is_real ? "xyaxis" : "origin";
   if (name == "fn*z+z") return !is_real || is(0, "log") ? "" : is(0, "flip") ? "yaxis" : "xaxis";
   if (name == "fn+fn" && (!is_real || is(0, "flip") || is(1, "flip"))) return "";
   if ((name == "fn+fn" || name == "fn*fn") && is(0, "sin cosxx") &&
-      entry.functions[0] == entry.functions[1])
+      entry.functions[0] == entry.functions[1]) {
     return "pi_sym";
-  if (name == "fn*fn" && is(0, "sin cosxx sinh cosh sqr") && is(1, "sin cosxx sinh cosh sqr"))
+  }
+  if (name == "fn*fn" && is(0, "sin cosxx sinh cosh sqr") && is(1, "sin cosxx sinh cosh sqr")) {
     return "xyaxis";
+  }
   if (name == "fn*fn" && (is(0, "log") || is(1, "log"))) return "";
   if ((name.ends_with("fn+zsqrd") || name.ends_with("fn+exp")) && is(0, "log flip")) return "";
   if (name == "popcornjul" && is_real && entry.param(2) == 3 && is(0, "sin") && is(1, "tan") &&
-      is(2, "sin") && is(3, "tan"))
+      is(2, "sin") && is(3, "tan")) {
     return "origin";
+  }
   const bool flips = is(0, "flip") || (name.ends_with("(fn||fn)") && is(1, "flip"));
   return flips && name != "manlam(fn||fn)" && type.symmetry.starts_with("xaxis_")
              ? ""
@@ -250,8 +260,9 @@ TypeVariant variant_of(const EscapeType& type, const EscapeEntry& entry) {
       {"manr", "(real(z) + imag(z))^2"}};
   TypeVariant variant{std::string(type.step), std::string(type.condition),
                       symmetry_by_function(type, entry)};
-  if (variant.condition.empty())
+  if (variant.condition.empty()) {
     variant.condition = fmt::format("{} < rq", sizes.at(entry.bailout_test));
+  }
   if (type.name == "mandelfn" || type.name == "lambdafn") variant.step = tested_step(type, entry);
   if (type.name == "lyapunov") variant.step = lyapunov_step(entry);
   if (type.name == "popcornjul" && entry.release <= 1960) {

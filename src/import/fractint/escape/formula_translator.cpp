@@ -80,8 +80,9 @@ class Translator {
 
   Translation translate() {
     if (!entry_.is_closed) stop("has no closing }");
-    if (text_.size() > script::longest_script)
+    if (text_.size() > script::longest_script) {
       stop(fmt::format("has more than {} characters", script::longest_script));
+    }
     std::vector<std::string> lines = statements();
     if (take(":")) {
       out_.start = join(lines, "\n");
@@ -142,8 +143,9 @@ class Translator {
       if (!closes && name != "if") {
         last_ = assignment();
         lines.push_back(indent + last_.text);
-        if (at_ < text_.size() && text_[at_] != ',' && text_[at_] != ':')
+        if (at_ < text_.size() && text_[at_] != ',' && text_[at_] != ':') {
           unexpected("an operator or a statement's end");
+        }
         continue;
       }
       take(name);
@@ -167,9 +169,10 @@ class Translator {
     const bool assigns = !name.empty() && text_[at_ + name.size()] == '=' &&
                          text_[at_ + name.size() + 1] != '=' && take(name + "=");
     Piece piece = assigns ? assignment() : logic();
-    if (assigns)
+    if (assigns) {
       piece = {*out_.assigned.insert(variable(name)).first + " = " + piece.text,
                Binding::assignment};
+    }
     --depth_;
     return piece;
   }
@@ -248,8 +251,9 @@ class Translator {
   Piece signed_atom() {
     if (starts_number(at_)) return number();
     bool is_negative = false;
-    while (!starts_number(at_) && (take("-") || take("+")))
+    while (!starts_number(at_) && (take("-") || take("+"))) {
       is_negative = is_negative != (text_[at_ - 1] == '-');
+    }
     const Piece value = starts_number(at_) ? number() : atom();
     return is_negative ? Piece{"-" + value.at(Binding::atom), Binding::sign, value.is_real} : value;
   }
@@ -312,14 +316,16 @@ class Translator {
               Binding::atom, true};
     }
     const std::string name = word();
-    if (name.empty() || name == "if" || name == "else" || name == "elseif" || name == "endif")
+    if (name.empty() || name == "if" || name == "else" || name == "elseif" || name == "endif") {
       unexpected("a value");
+    }
     take(name);
     if (text_[at_] != '(') return {variable(name)};
     const bool is_chosen =
         name.size() == 3 && name.starts_with("fn") && name[2] >= '1' && name[2] <= '4';
-    if (!is_chosen && name != "srand" && !fractint_functions().contains(name))
+    if (!is_chosen && name != "srand" && !fractint_functions().contains(name)) {
       stop(fmt::format("calls '{}', which is no function", excerpt(name)));
+    }
     const std::string_view ours = is_chosen                         ? name
                                   : name == "srand"                 ? "ident"
                                   : name == "sqr" && keeps_squares_ ? "f_sqr"
@@ -351,8 +357,9 @@ bool mentions(std::string_view script, std::string_view name) {
   for (std::size_t at = 0; (at = script.find(name, at)) != std::string_view::npos; ++at) {
     const std::size_t end = at + name.size();
     if ((at == 0 || !is_name_character(script[at - 1])) &&
-        (end == script.size() || !is_name_character(script[end])))
+        (end == script.size() || !is_name_character(script[end]))) {
       return true;
+    }
   }
   return false;
 }
@@ -369,8 +376,9 @@ std::string helper_functions(const std::string& script, const std::vector<std::s
   // cut.
   std::vector<std::pair<std::string, std::string>> helpers{
       {"side(w)", "if(imag(w) == 0 && 1 / imag(w) < 0, w - 1e-300i, w)"},
-      {"over(a, b)", with_pole("b == 0", "1e300 + 1e300i", "a / b")},
-      {"recip(w)", with_pole("w == 0", "0", "1 / w")},
+      // What overflows here is still a number in Fractint's 80 bits, and gives a quotient near 0.
+      {"over(a, b)", with_pole("b == 0", "1e300 + 1e300i", "if(|b| < 1e308, a / b, 0)")},
+      {"recip(w)", with_pole("|w| <= 2.3e-308", "0", "1 / w")},
       {"raise(a, b)",
        fmt::format("if(a == 0, {}, side(a)^b)", release < 1900 && is_formula ? 1 : 0)},
       {"f_log(w)", "if(w == 0, 0, log(side(w)))"},
@@ -395,10 +403,12 @@ std::string helper_functions(const std::string& script, const std::vector<std::s
         fmt::format("{}(w)", keeps_square ? "f_sqr" : fractint_functions().at(functions[k])));
   }
   std::string text;
-  for (auto helper = helpers.rbegin(); helper != helpers.rend(); ++helper) {
-    const std::string call = helper->first.substr(0, helper->first.find('(') + 1);
-    if ((script + text).find(call) != std::string::npos)
-      text.insert(0, fmt::format("{} = {}\n", helper->first, helper->second));
+  std::ranges::reverse(helpers);
+  for (const auto& helper : helpers) {
+    const std::string call = helper.first.substr(0, helper.first.find('(') + 1);
+    if ((script + text).find(call) != std::string::npos) {
+      text.insert(0, fmt::format("{} = {}\n", helper.first, helper.second));
+    }
   }
   return text;
 }

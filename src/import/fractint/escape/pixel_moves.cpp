@@ -42,14 +42,17 @@ std::string symmetry_that_holds(const EscapeEntry& entry, const ScreenView& view
   if (!entry.symmetry.empty()) return entry.symmetry;
   const bool is_named = entry.outside != "iter" && !entry.has_numbered_outside();
   if (is_named || entry.inside == "fmod" || entry.bailout_test == "manr" ||
-      (inversion.x != 0 && own != "xaxis" && own != "xaxis_noparm"))
+      (inversion.x != 0 && own != "xaxis" && own != "xaxis_noparm")) {
     return "";
+  }
   std::array<bool, 2> has_part{entry.initorbit.has_value(), entry.initorbit.has_value()};
-  for (std::size_t k = 0; k < parameter_count; ++k)
+  for (std::size_t k = 0; k < parameter_count; ++k) {
     has_part[k % 2] = has_part[k % 2] || entry.param(k) != 0;
+  }
   if ((has_part[0] && (own.ends_with("_noparm") || own.ends_with("_noreal"))) ||
-      (has_part[1] && (own.ends_with("_noparm") || own.ends_with("_noimag"))))
+      (has_part[1] && (own.ends_with("_noparm") || own.ends_with("_noimag")))) {
     return "";
+  }
   const std::string kind(own.substr(0, own.find('_')));
   return kind == "pi" && !entry.invert.empty() ? "origin" : kind;
 }
@@ -66,12 +69,14 @@ std::string mirror_statements(const std::string& kind, const ScreenAxis& x, cons
   const bool repeats = kind == "pi" && std::abs(x.step) * (x.count - 1) >= std::numbers::pi / 4;
   const bool is_fourfold = kind == "xyaxis" || (repeats && row && column && entry.param(1) == 0);
   std::string text;
-  if (row && (kind == "xaxis" || is_fourfold))
+  if (row && (kind == "xaxis" || is_fourfold)) {
     text += fmt::format("if ({}), place = (place, {} - imag(place)), endif\n", beyond("imag", *row),
                         *row);
-  if (column && (kind == "yaxis" || is_fourfold))
+  }
+  if (column && (kind == "yaxis" || is_fourfold)) {
     text += fmt::format("if ({}), place = ({} - place, imag(place)), endif\n",
                         beyond("real", *column), *column);
+  }
   if (row && column && !is_fourfold && (kind == "origin" || repeats)) {
     text +=
         fmt::format("if ({} && place > {} && place < {}), place = ({}, {}) - place, endif\n",

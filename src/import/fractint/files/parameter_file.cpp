@@ -86,9 +86,10 @@ class ParameterEntry {
     } catch (const InputError& error) {
       out_.stop(fmt::format("{}: {}", key, error.what()));
     }
-    if (!colors)
+    if (!colors) {
       out_.ignored.push_back(
           fmt::format("{}={} (no such file)", key, excerpt(value ? *value : *map)));
+    }
     return colors;
   }
 
@@ -106,8 +107,9 @@ class ParameterEntry {
         find_fractint_file(file, extension_of(file) == ".par" ? ".par" : ".frm", file_.folder,
                            {"formula", "formulas"});
     if (const auto found = named ? look_in(*named) : std::nullopt) return *found;
-    if (const auto found = find_formula(split_formulas(text_, out_.source, "frm:"), name))
+    if (const auto found = find_formula(split_formulas(text_, out_.source, "frm:"), name)) {
       return *found;
+    }
     for (const Path& path : list_fractint_files(".frm", file_.folder, {"formula", "formulas"})) {
       try {
         if (const auto found = look_in(path)) return *found;
@@ -246,9 +248,10 @@ Imported import_parameters(std::string_view text, const FractintFile& file,
 
 std::vector<Entry> formula_entries(std::string_view text) {
   std::vector<Entry> entries;
-  for (const FormulaEntry& formula : split_formulas(text, ""))
+  for (const FormulaEntry& formula : split_formulas(text, "")) {
     entries.push_back(
         {formula.name, false, formula.is_closed, formula.line, {{formula.line, "type=formula"}}});
+  }
   number_repeated_names(entries);
   return entries;
 }

@@ -1,8 +1,6 @@
 #pragma once
 
 #include <cstdint>
-#include <optional>
-#include <string>
 #include <string_view>
 #include <vector>
 
@@ -10,24 +8,16 @@
 
 namespace fractalfarm::flame {
 
-struct Variation {
-  std::string name;
-  std::vector<std::string> parameters;  ///< their full names, as in "julian_power"
-  std::vector<double> defaults;
+/// A variation as it is written down. Its parameters read "power = 2, dist = 1". One whose name is
+/// taken in the formula's language ends in an underscore there.
+struct DeclaredVariation {
+  std::string_view name;
+  std::string_view parameters;
+  std::string_view script{};  ///< see docs/flames.md
 };
 
-/// In the order of flam3's numbers for them.
-const std::vector<Variation>& variations();
-
-/// What the name of a variation, or of one of its parameters, stands for.
-struct VariationKey {
-  std::size_t variation = 0;
-  std::optional<std::size_t> parameter;
-};
-std::optional<VariationKey> find_variation_key(std::string_view name);
-
-/// The place in variations() of one that is known to exist.
-std::size_t variation_number(std::string_view name);
+/// Those of flam3, which are compiled, in the order of its numbers for them.
+std::vector<DeclaredVariation> compiled_variations();
 
 /// Points to which a variation is applied. All the arrays must have a Buffer's slack.
 struct VariationRun {

@@ -1,16 +1,14 @@
 // The formulas of the variations, in the order of flam3's numbers for them.
 
-#include "flame/variations.hpp"
+#include "flame/kernels/variations.hpp"
 
-#include "core/numbers/decimal.hpp"
-#include "core/text/text.hpp"
 #include "simd/targets.hpp"
 
 #undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "flame/variations.cpp"
+#define HWY_TARGET_INCLUDE "flame/kernels/variations.cpp"
 #include <hwy/foreach_target.h>
 
-#include "flame/variations-inl.hpp"
+#include "flame/kernels/variations-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace fractalfarm::HWY_NAMESPACE {
@@ -420,7 +418,7 @@ inline constexpr int variation_count = __COUNTER__ - first_counter;
 
 }  // namespace reals
 
-struct DeclaredVariation {
+struct CompiledVariation {
   std::string_view name;
   std::string_view parameters;
   flame::VariationKernel kernel;
@@ -429,7 +427,7 @@ struct DeclaredVariation {
 template <int... Number>
 constexpr auto declare_variations(std::integer_sequence<int, Number...> /*all*/) {
   using reals::Numbered;
-  return std::array{DeclaredVariation{Numbered<Number>::name, Numbered<Number>::declared,
+  return std::array{CompiledVariation{Numbered<Number>::name, Numbered<Number>::declared,
                                       reals::add_variation<Numbered<Number>>}...};
 }
 
@@ -446,21 +444,13 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace fractalfarm::flame {
 
-const std::vector<Variation>& variations() {
-  static const std::vector<Variation> all = [] {
-    std::vector<Variation> list;
-    for (const auto& declared : HWY_NAMESPACE::declared_variations) {
-      Variation& variation = list.emplace_back(Variation{std::string(declared.name), {}, {}});
-      const std::vector<std::string_view> words = split_words(declared.parameters, " =,");
-      for (std::size_t k = 0; k < words.size(); k += 2) {
-        const std::string_view name = words[k].substr(0, words[k].find_last_not_of('_') + 1);
-        variation.parameters.push_back(variation.name + "_" + std::string(name));
-        variation.defaults.push_back(Decimal::parse(words[k + 1]).to_double());
-      }
-    }
-    return list;
-  }();
-  return all;
+std::vector<DeclaredVariation> compiled_variations() {
+  std::vector<DeclaredVariation> list;
+  list.reserve(HWY_NAMESPACE::declared_variations.size());
+  for (const auto& declared : HWY_NAMESPACE::declared_variations) {
+    list.push_back({declared.name, declared.parameters});
+  }
+  return list;
 }
 
 VariationKernel variation_kernel(Isa isa, std::size_t variation) {

@@ -10,7 +10,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "flame/variations.hpp"
+#include "flame/kernels/variations.hpp"
 #include "simd/reals-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
