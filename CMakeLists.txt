@@ -5,6 +5,7 @@ option(FRACTALFARM_TESTS "Build the tests and the benchmark's tools" OFF)
 option(FRACTALFARM_WERROR "Take warnings for errors" OFF)
 option(FRACTALFARM_FUZZ "With the tests, build the libFuzzer targets; needs Clang" OFF)
 option(FRACTALFARM_KERNELS_ONLY "Build only the kernels and their tests, as for a cross build" OFF)
+option(FRACTALFARM_PAGE "Build the server of explore, if cpp-httplib is there" ON)
 option(FRACTALFARM_UNITY "Compile each module as one file, which makes a whole build much faster" ON)
 set(FRACTALFARM_SANITIZE "" CACHE STRING "Sanitizers, as in address,undefined or thread")
 

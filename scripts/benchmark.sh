@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Measures the figures of docs/speed.md, as ratios within one run. Leave the machine idle.
 # Usage: scripts/benchmark.sh [--jobs FOLDER] [--peer PROGRAM] [--release PROGRAM] [--fraktaler PROGRAM] [PART...]
-# The parts are jobs, orbit, powers, formulas, colors, plain, easy, poster, adaptive, draft, chaos, flames, deep, hybrids, zoom, video, keys, journal and scale;
+# The parts are jobs, orbit, powers, formulas, colors, page, plain, easy, poster, adaptive, draft, chaos, flames, deep, hybrids, zoom, video, keys, journal and scale;
 # by default all of them, or only the first if a folder of jobs is given. A peer is run as PROGRAM JOB.
 # A release is another build of fractalfarm.
 set -euo pipefail
@@ -17,7 +17,7 @@ while [[ ${1:-} == --* ]]; do
   shift 2
 done
 [ $# -gt 0 ] || [ -z "$jobs" ] || set -- jobs
-[ $# -gt 0 ] || set -- jobs orbit powers formulas colors plain easy poster adaptive draft chaos flames deep hybrids zoom video keys journal scale
+[ $# -gt 0 ] || set -- jobs orbit powers formulas colors page plain easy poster adaptive draft chaos flames deep hybrids zoom video keys journal scale
 
 install_packages time flam3-utils
 build_with_tests build
@@ -149,6 +149,8 @@ part_colors() {
   row "600 frames of 1920x1080 with three layers and two lights" "$(seconds "$reused") with reuse: $(times "30 * $direct / $reused") as fast as without"
   rm -r frames
 }
+
+part_page() { python3 "$root/tests/page/page_benchmark.py" "$program" "$views"/deep-{4e12,1e14,1e50,5e113,3e157,5e227}.toml; }
 
 # The kernel against the core's ceiling, and two ranks against one.
 part_plain() {

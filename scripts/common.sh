@@ -9,9 +9,9 @@ export FRACTALFARM_CACHE_GB=0
 build_packages=(g++ cmake ninja-build pkg-config libopenmpi-dev openmpi-bin
   libboost-program-options-dev libopenexr-dev libhwy-dev libmpfr-dev libmpc-dev libgmp-dev
   libtomlplusplus-dev zlib1g-dev libfmt-dev nlohmann-json3-dev libxxhash-dev libpugixml-dev
-  libtiff-dev libjpeg-dev ffmpeg)
+  libtiff-dev libjpeg-dev libcpp-httplib-dev ffmpeg)
 # shellcheck disable=SC2034
-lint_packages=("${build_packages[@]}" catch2 libpng-dev liblcms2-dev clang-format clang-tidy shellcheck)
+lint_packages=("${build_packages[@]}" catch2 libpng-dev liblcms2-dev clang-format clang-tidy shellcheck flake8)
 
 # Compilers and linters spend a good part of their time on page faults, which huge pages spare them.
 with_huge_pages() { GLIBC_TUNABLES=glibc.malloc.hugetlb=1:glibc.malloc.top_pad=67108864 "$@"; }

@@ -3,7 +3,7 @@
 _fractalfarm() {
   local program=$1 word=$2 before=$3 choices=""
   if [ "$COMP_CWORD" -eq 1 ]; then
-    choices="render check status locate looks verify recolor search orbit dimension --help --version"
+    choices="render explore check status locate looks verify recolor search orbit dimension --help --version"
   elif [ "$before" = --isa ]; then
     choices="auto avx512 avx2 neon portable"
   elif [ "$before" = -s ] || [ "$before" = --set ]; then

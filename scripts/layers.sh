@@ -20,7 +20,8 @@ layers=(
   "output:.,files prepare"
   "study dispatch:journal,."
   "farm"
-  "api cli:.,launch,commands"
+  "explore"
+  "serve api cli:.,launch,commands"
 )
 
 below=fractalfarm
@@ -62,7 +63,9 @@ while read -r header home; do
   fi
 done <<'LIBRARIES'
 mpi.h dispatch/mpi_transport
-boost|nlohmann cli/
+boost cli/
+nlohmann cli/|serve/
+httplib serve/server
 toml job/
 pugixml import/
 Imf|openexr|half|zlib|tiff|jpeglib|jerror image/

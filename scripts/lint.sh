@@ -14,6 +14,11 @@ find scripts tests cluster .ci \( -name '*.sh' -o -name '*.bash' -o -name '*.sba
 
 scripts/layers.sh
 
+flake8 --max-line-length 120 tests/page
+command -v npx >/dev/null || install_packages npm
+npx --yes --package eslint@8 --package typescript@5 -c \
+  'eslint src/serve/page && tsc --allowJs --checkJs --noEmit --strict --target es2022 --module es2022 --lib es2022,dom,dom.iterable src/serve/page/*.js'
+
 # Most of clang-tidy's time goes to the system's headers, so it gets few files that include many. A
 # module is one file already. The vector kernels become one, which Highway reads for each target; the
 # Fourier transform stays apart, since its vectors are of another kind.

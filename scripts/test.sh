@@ -15,6 +15,7 @@ build_sanitized() {
 
 case ${1:-} in
 "")
+  install_packages chromium chromium-driver python3-selenium python3-pil
   build_with_tests build
   ctest --test-dir "$root/build" --output-on-failure --parallel $(($(nproc) + 2))
   ;;

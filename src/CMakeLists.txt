@@ -106,6 +106,25 @@ set_target_properties(program PROPERTIES OUTPUT_NAME fractalfarm UNITY_BUILD ${F
 target_compile_options(program PRIVATE  $<$<CONFIG:Release>:-O1>)
 target_link_libraries(program PRIVATE ${all_objects} cli_objects MPI::MPI_CXX)
 
+# The page's server is a program of its own, with the page's files in it.
+pkg_check_modules(httplib IMPORTED_TARGET cpp-httplib)
+if(httplib_FOUND AND FRACTALFARM_PAGE)
+  file(GLOB page_files CONFIGURE_DEPENDS serve/page/*.html serve/page/*.css serve/page/*.js)
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${page_files})
+  foreach(file ${page_files})
+    file(READ ${file} text)
+    cmake_path(GET file FILENAME name)
+    string(APPEND page_text "PageFile{\"${name}\", R\"page(${text})page\"},\n")
+  endforeach()
+  file(CONFIGURE OUTPUT page_files.inc CONTENT "@page_text@" @ONLY)
+  add_cold_modules(page_objects explore serve)
+  target_include_directories(page_objects SYSTEM PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
+  target_link_libraries(page_objects PUBLIC engine_objects nlohmann_json::nlohmann_json PkgConfig::httplib)
+  add_executable(fractalfarm-explore)
+  target_link_libraries(fractalfarm-explore PRIVATE ${all_objects} page_objects)
+  add_dependencies(program fractalfarm-explore)
+endif()
+
 # The library shows only what its public headers declare, and needs no MPI.
 add_cold_modules(api_objects api)
 target_link_libraries(api_objects PUBLIC engine_objects)

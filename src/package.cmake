@@ -2,6 +2,9 @@
 
 set(shared_folder ${CMAKE_INSTALL_DATADIR}/fractalfarm)
 install(TARGETS program)
+if(TARGET fractalfarm-explore)
+  install(TARGETS fractalfarm-explore)
+endif()
 install(TARGETS fractalfarm EXPORT fractalfarm)
 install(DIRECTORY include/fractalfarm TYPE INCLUDE)
 install(DIRECTORY jobs cluster DESTINATION ${shared_folder} USE_SOURCE_PERMISSIONS)

@@ -79,6 +79,10 @@ target_link_libraries(command_tests PRIVATE ${engine} cli_objects)
 add_dependencies(command_tests program)
 add_conditional_tests(command_tests two_cores "[ $(nproc) -ge 2 ]")
 
+if(TARGET fractalfarm-explore)
+  add_test(NAME page_test COMMAND /usr/bin/python3 -B ${CMAKE_CURRENT_SOURCE_DIR}/page/page_test.py $<TARGET_FILE:program>)
+endif()
+
 # Without libFuzzer it cannot be linked, but it is compiled and linted with the rest.
 add_library(fuzz_objects OBJECT fuzz/fuzzer.cpp)
 target_link_libraries(fuzz_objects PRIVATE ${all_objects})

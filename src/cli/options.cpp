@@ -24,7 +24,7 @@ struct VerbHelp {
 };
 
 /// In the order of Verb.
-constexpr std::array<VerbHelp, 10> verbs{{
+constexpr std::array<VerbHelp, 11> verbs{{
     {"render", "JOB...", "Render jobs, alone or under mpirun or srun.",
      "output set size crop draft entry frames threads isa ranks hostfile idle-master shared-folder "
      "restart no-cache task report quiet"},
@@ -45,6 +45,8 @@ constexpr std::array<VerbHelp, 10> verbs{{
      "at zoom-by minibrot output set size entry frames no-cache quiet"},
     {"looks", "JOB", "Make a contact sheet of the job in every look.",
      "output set size entry frames quiet"},
+    {"explore", "[JOB]", "Serve a page on which to explore by clicking, and to watch renders.",
+     "port no-browser ranks hostfile"},
 }};
 
 std::string overview() {
@@ -107,6 +109,8 @@ void add_study_options(Options& o, po::options_description_easy_init add) {
   add("zoom-by", text(o.zoom_by, "FACTOR"), "multiplies the zoom; below 1 it goes out");
   add("minibrot", text(o.minibrot, "SHARE"),
       "centre on the minibrot near the pixel; 1 frames it, and 0.5 goes half way there");
+  add("port", whole(o.port, "--port", 0, 65535), "on 127.0.0.1; by default any free one");
+  add("no-browser", po::bool_switch(&o.no_browser), "only print the address");
   add("json", po::bool_switch(&o.json), "print JSON");
   add("preview", text(o.preview, "FILE.png"), "write a small picture of what is finished");
   add("c", text(o.c, "C"), "the constant, as in --c=-0.2+0.5i");
@@ -183,7 +187,8 @@ void check_operands(const Options& options, const VerbHelp& verb) {
            verb.name);
   }
   if (options.verb == Verb::orbit ? options.c.empty()
-                                  : takes_any && options.inputs.empty() && !options.lists_keys) {
+                                  : takes_any && options.inputs.empty() && !options.lists_keys &&
+                                        options.verb != Verb::explore) {
     refuse("something is missing: fractalfarm {} {}", verb.name,
            options.verb == Verb::orbit ? "--c=-0.2+0.5i" : verb.operands);
   }

@@ -8,7 +8,19 @@
 
 namespace fractalfarm {
 
-enum class Verb { render, check, recolor, search, orbit, dimension, verify, status, locate, looks };
+enum class Verb {
+  render,
+  check,
+  recolor,
+  search,
+  orbit,
+  dimension,
+  verify,
+  status,
+  locate,
+  looks,
+  explore
+};
 
 /// A parsed command line. Each command reads only its own members.
 struct Options {
@@ -35,6 +47,8 @@ struct Options {
   bool explains = false;
   bool json = false;
   std::string preview;
+  int port = 0;
+  bool no_browser = false;
 
   [[nodiscard]] bool wants_launch() const { return ranks > 0 || !hostfile.empty(); }
 

@@ -14,7 +14,7 @@ for needed in openmpi-bin libopenexr libmpfr libtiff libjpeg libboost-program-op
 done
 
 for prefix in "$scratch/installed" "$scratch/unpacked/usr"; do
-  ls "$prefix"/share/man/man1/fractalfarm.1* "$prefix"/share/bash-completion/completions/fractalfarm \
+  ls "$prefix"/bin/fractalfarm-explore "$prefix"/share/man/man1/fractalfarm.1* "$prefix"/share/bash-completion/completions/fractalfarm \
     "$prefix"/share/fractalfarm/cluster/render.sbatch >/dev/null
   "$prefix/bin/fractalfarm" render "$prefix/share/fractalfarm/jobs/julia.toml" --size 64x36 --ranks 2 --restart |
     grep 'on 2 ranks' || fail "$prefix does not render over MPI"

@@ -43,6 +43,7 @@ void run_recolor(const Options& options, Console& console);
 void run_locate(const Options& options, Console& console);
 void run_looks(const Options& options, Console& console);
 void run_status(const Options& options, Console& console);
+void run_explore(const Options& options);
 void run_orbit(const Options& options);
 void run_dimension(const Options& options, Console& console);
 

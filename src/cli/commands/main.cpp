@@ -132,6 +132,8 @@ class Head {
       run_locate(options_, console);
     } else if (options_.verb == Verb::looks) {
       run_looks(options_, console);
+    } else if (options_.verb == Verb::explore) {
+      run_explore(options_);
     } else if (options_.verb == Verb::status) {
       run_status(options_, console);
     } else if (options_.verb == Verb::orbit) {

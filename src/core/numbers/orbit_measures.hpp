@@ -41,6 +41,8 @@ struct MeasureSettings {
   double trap_radius = 1;
   std::int64_t trap_steps = 32;  ///< only so many last steps count, unless it is 0
 
+  bool operator==(const MeasureSettings&) const = default;
+
   [[nodiscard]] double fade(OrbitMeasure mean) const {
     return fades.at(static_cast<std::size_t>(mean));
   }

@@ -48,7 +48,27 @@ std::string error_text(int code) { return std::generic_category().message(code);
 
 std::string extension_of(const Path& path) { return to_lower(path.extension().string()); }
 
+bool lies_under(const Path& path, const Path& folder) {
+  std::error_code error;
+  const Path way = weakly_canonical(absolute(path), error).lexically_relative(canonical(folder));
+  return !error && !way.empty() && *way.begin() != "..";
+}
+
+namespace {
+
+Path& confining_folder() {
+  static Path folder;
+  return folder;
+}
+
+}  // namespace
+
+void confine_text_files(const Path& folder) { confining_folder() = canonical(folder); }
+
 std::string read_text_file(const Path& path) {
+  if (!confining_folder().empty() && !lies_under(path, confining_folder())) {
+    refuse("{} lies outside the folder in which explore was started", path.string());
+  }
   const Descriptor file(open(path.c_str(), O_RDONLY | O_CLOEXEC));
   if (!file) refuse("cannot read {}: {}", path.string(), error_text(errno));
   std::error_code is_a_pipe;

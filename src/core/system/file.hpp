@@ -25,6 +25,13 @@ std::string extension_of(const Path& path);
 /// Reads and decodes a text file. Throws InputError.
 std::string read_text_file(const Path& path);
 
+/// From now on, this process reads text files only under this folder. Call it before any thread
+/// starts.
+void confine_text_files(const Path& folder);
+
+/// Whether the path, with its links followed, lies under the folder.
+bool lies_under(const Path& path, const Path& folder);
+
 /// Owns a file descriptor.
 class Descriptor {
  public:

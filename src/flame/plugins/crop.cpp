@@ -27,7 +27,7 @@ w * if(r * abs(scale) <= 1, p * scale, if(borderwidth, sign(scale) * p / r * (1 
 )"},
     {"smartcrop",
      "power = 4, radius = 1, roundstr = 0, roundwidth = 1, distortion = 1, edge = 0, scatter = "
-     "0, offset = 0, rotation = 0, cropmode = 1, static = 2",
+     "0, offset = 0, rotation = 0, cropmode = 1, static = 1",
      R"(
 q = if(static > 1, p, mapped), angle = arg(q), size = cabs(q), n = abs(power), fray = edge * (u1 - 0.5)
 if (n < 2)
