@@ -28,8 +28,9 @@ Path checked_name(const std::string& name) {
         "with a point or a dash",
         excerpt(name));
   }
-  if (std::filesystem::is_symlink(name))
+  if (std::filesystem::is_symlink(name)) {
     refuse("{} is a link, which may lead out of the folder", name);
+  }
   return name;
 }
 
@@ -69,16 +70,19 @@ std::optional<Job> Folder::open(const std::string& name, std::string_view bytes,
     const bool may_be_named =
         std::ranges::count(split_words(".frm .map .ifs .l .kfp .ugr .gradient .ggr .gpl"),
                            to_lower(file.path().extension().string())) > 0;
-    if (may_be_named && file.path().filename() != name)
+    if (may_be_named && file.path().filename() != name) {
       create_symlink(absolute(file.path()), work.name / file.path().filename());
+    }
   }
   if (entry.empty() && std::ranges::count(split_words(".par .frm .ifs .l .flame .flam3"),
-                                          to_lower(path.extension().string())) > 0)
+                                          to_lower(path.extension().string())) > 0) {
     entries = list_entries(path);
+  }
   if (entries.size() > 1) return std::nullopt;
   const LoadedJob loaded = open_job(path, entry, {});
-  for (const std::string& warning : loaded.warnings)
+  for (const std::string& warning : loaded.warnings) {
     warnings.push_back(replace_all(warning, work.name + "/", ""));
+  }
   return loaded.job;
 }
 
@@ -110,12 +114,14 @@ std::string Folder::estimate(const Job& job) const {
 
 std::string Folder::render(Job job, const std::string& name, const std::string& ending) {
   const Path output = checked_name(name + ending);
-  if (name.find('#') != std::string::npos)
+  if (name.find('#') != std::string::npos) {
     refuse("a name may not have #, which stands for a frame's number");
+  }
   Guard guard({});
   Guard::check_no_work(output);
-  if (is_video_name(output))
+  if (is_video_name(output)) {
     guard.check_video(output, Naming::by_default, job.frame_count(), false);
+  }
   if (!is_video_name(output)) guard.check_picture(output, Naming::by_default);
   job.output.files = {output};
   return start(save(job, name), output);
@@ -125,8 +131,9 @@ std::string Folder::start(const Path& job, const Path& output) {
   const auto is_running = [](const Path& path) {
     return Status::find(path).state == Status::State::running;
   };
-  if (std::ranges::count_if(outputs(), is_running) >= most_running_renders)
+  if (std::ranges::count_if(outputs(), is_running) >= most_running_renders) {
     refuse("{} renders are running, which is the limit", most_running_renders);
+  }
   std::vector<std::string> words{"render", "." / job};
   words.insert(words.end(), launch_.begin(), launch_.end());
   std::string command = "fractalfarm";
@@ -147,8 +154,9 @@ std::vector<Path> Folder::outputs() {
       ".", std::filesystem::directory_options::skip_permission_denied, error);
   for (; file != end(file) && left-- > 0; file.increment(error)) {
     Path path = file->path().lexically_normal();
-    if (path.extension() == ".journal" && !file->is_symlink())
+    if (path.extension() == ".journal" && !file->is_symlink()) {
       found.insert(path.replace_extension());
+    }
   }
   std::erase_if(found, [](const Path& output) { return !lies_under(output, "."); });
   return {found.begin(), found.end()};
@@ -159,8 +167,9 @@ std::string Folder::status(const Path& output) const {
 }
 
 Path Folder::find_output(const std::string& name) {
-  if (std::ranges::count(outputs(), Path(name)) == 0)
+  if (std::ranges::count(outputs(), Path(name)) == 0) {
     refuse("there is no run of '{}' in the folder", excerpt(name));
+  }
   return name;
 }
 
@@ -171,8 +180,9 @@ void Folder::stop(const Path& output) {
   for (const auto& process : std::filesystem::directory_iterator("/proc")) {
     const pid_t id = std::atoi(process.path().filename().c_str());
     if (id <= 0 || id == getpid() ||
-        read_symlink(process.path() / "exe", error).filename() != "fractalfarm")
+        read_symlink(process.path() / "exe", error).filename() != "fractalfarm") {
       continue;
+    }
     for (std::filesystem::directory_iterator file(process.path() / "fd", error); file != end(file);
          file.increment(error)) {
       const bool writes = (file->symlink_status(error).permissions() &

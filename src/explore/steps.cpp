@@ -20,9 +20,10 @@ Job centered_at(const Job& still, Point position) {
 
 Job as_explored(const Job& job) {
   Job still = resolve(job);
-  if (still.sequence.frames)
+  if (still.sequence.frames) {
     still = still.has<Flame>() ? flame_still(still, still.frame_count())
                                : frame_job(still, still.frame_count());
+  }
   still.output = {};
   still.video = {};
   still.image.crop.reset();
@@ -32,20 +33,23 @@ Job as_explored(const Job& job) {
 
 Job with_assignments(const Job& still, const std::vector<std::string>& assignments) {
   Settings settings;
-  for (const std::string& assignment : assignments)
+  for (const std::string& assignment : assignments) {
     settings.push_back(parse_assignment(assignment, "the page"));
+  }
   std::vector<std::string> warnings;
   return read_job(read_settings(write_job(still), "the job"), settings, "the job", warnings);
 }
 
 Job after_gesture(Job still, Point position, double zoom, double degrees) {
-  if (!(zoom >= 1e-6 && zoom <= 1e6 && length(position) < 1e7 && std::abs(degrees) <= 3600))
+  if (!(zoom >= 1e-6 && zoom <= 1e6 && length(position) < 1e7 && std::abs(degrees) <= 3600)) {
     refuse("the gesture is out of range");
+  }
   still = zoomed_by(centered_at(still, position), zoom);
   still.view.rotate =
       std::remainder(still.view.rotate + (still.view.reflect ? degrees : -degrees), 360);
-  if (still.view.stretch != 1)
+  if (still.view.stretch != 1) {
     still.view.stretch_angle = std::remainder(still.view.stretch_angle + degrees, 360);
+  }
   return still;
 }
 

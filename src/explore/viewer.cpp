@@ -45,9 +45,10 @@ Bytes draw_prepared(const PreparedJob& prepared, const PrepareContext& context,
     for_each_task(stage, context.host.threads, [&](TaskId task) {
       throw_if_stopped(context.stop);
       TaskContext own{context.isa, context.stop, {}};
-      for (const Source source : sources_of(plan->inputs(task)))
+      for (const Source source : sources_of(plan->inputs(task))) {
         own.inputs[source] =
             std::make_shared<const Bytes>(early[source.task].parts.at(source.part));
+      }
       if (task < early.size()) return void(early[task] = plan->run(task, own));
       const BandPlace place = plan->layout().place(task - early.size());
       Band band = Band::blank(plan->format().width, place.first_row, place.rows);

@@ -105,13 +105,15 @@ std::vector<Transform> blend_lists(const std::vector<Transform>& a, const std::v
 }
 
 void swing(Transform& transform, double phase) {
+  if (transform.motion.empty()) return;
   for (const Motion& motion : std::exchange(transform.motion, {})) {
     const double turns = motion.frequency * phase;
     const double triangle = 1 - 4 * std::abs(turns - 0.25 - std::round(turns - 0.25));
     const std::array waves{stable::unit(turns).y, triangle, (1 - stable::unit(turns).x) / 2};
     *transform.number(motion.key) += motion.by * waves.at(static_cast<std::size_t>(motion.wave));
   }
-  transform.weight = std::max(transform.weight, 1e-30 * std::abs(transform.weight));
+  // Some transform must keep a weight.
+  transform.weight = std::max(transform.weight, 1e-30);
   transform.opacity = std::clamp(transform.opacity, 0.0, 2.0);
 }
 

@@ -31,8 +31,9 @@ void explore(const std::vector<std::string>& words) {
   serve(requests, std::stoi(words[0]), [&](const std::string& address) {
     fmt::print("{}\n", address);
     std::fflush(stdout);
-    if (words[1] == "browser" && find_program("xdg-open"))
+    if (words[1] == "browser" && find_program("xdg-open")) {
       Process({"setsid", "--fork", "xdg-open", address}, {}).wait();
+    }
   });
 }
 

@@ -22,16 +22,18 @@ Point position_in(const Json& step) {
 Json described(const Job& still) {
   Json keys = Json::array();
   for (const Key& key : job_keys()) {
-    if (key.scope.includes(still))
+    if (key.scope.includes(still)) {
       keys.push_back({{"name", key.name},
                       {"takes", key.takes},
                       {"help", key.help},
                       {"value", key.write(still).value_or("")}});
+    }
   }
   Json parameters = Json::object();
   if (const auto* own = still.find<ParameterKeys>()) {
-    for (const auto& [name, value] : own->parameters.value_or(Parameters()))
+    for (const auto& [name, value] : own->parameters.value_or(Parameters())) {
       parameters[name] = {value.re.to_double(), value.im.to_double()};
+    }
   }
   return {{"job", write_job(still)},
           {"keys", keys},
@@ -55,13 +57,16 @@ Job Requests::job_of(const Json& asked, const std::stop_token& stop, const Send&
   };
   for (const Json& step : asked.value("steps", Json::array())) {
     throw_if_stopped(stop);
-    if (step.contains("set"))
+    if (step.contains("set")) {
       job = as_explored(with_assignments(job, step["set"].get<std::vector<std::string>>()));
-    if (step.contains("zoom"))
+    }
+    if (step.contains("zoom")) {
       job = after_gesture(job, position_in(step), step["zoom"].get<double>(),
                           step.value("turn", 0.0));
-    if (step.contains("minibrot"))
+    }
+    if (step.contains("minibrot")) {
       job = towards_minibrot(job, position_in(step), step["minibrot"].get<double>(), progress);
+    }
     if (step.contains("julia")) job = as_explored(julia_at(job, position_in(step)));
   }
   return job;
@@ -80,13 +85,15 @@ void Requests::answer(const std::string& what, const Json& asked, std::string_vi
   }
   if (what == "runs" || asked.contains("output")) return answer_about_runs(what, asked, send);
   const Job still = job_of(asked, stop, send);
-  if (what == "save")
+  if (what == "save") {
     return send({{"said", "Saved " + Folder::save(still, asked.at("name")).string()}}, {});
+  }
   if (what == "render") return render(still, asked, send);
   if (what == "orbit") {
     Json points = Json::array();
-    for (const Point point : orbit_at(still, position_in(asked)))
+    for (const Point point : orbit_at(still, position_in(asked))) {
       points.push_back({point.x, point.y});
+    }
     return send({{"orbit", points}}, {});
   }
   if (what != "draw" && what != "thumbnail") refuse("there is no such request");

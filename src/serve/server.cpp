@@ -80,8 +80,9 @@ class Answer {
 
 bool is_same_secret(const std::string& given, const std::string& secret) {
   unsigned difference = given.size() == secret.size() ? 0 : 1;
-  for (std::size_t k = 0; k < std::min(given.size(), secret.size()); ++k)
+  for (std::size_t k = 0; k < std::min(given.size(), secret.size()); ++k) {
     difference |= given[k] ^ secret[k];
+  }
   return difference == 0;
 }
 
@@ -91,13 +92,16 @@ std::optional<std::pair<int, const char*>> objection_to(const httplib::Request& 
                                                         const std::string& token) {
   static const std::regex loopback(R"((127\.0\.0\.1|localhost)(:\d{1,5})?)");
   const std::string host = request.get_header_value("Host");
-  if (host.size() > 20 || !std::regex_match(host, loopback))
+  if (host.size() > 20 || !std::regex_match(host, loopback)) {
     return {{403, "the Host is not this machine"}};
-  if (request.has_header("Origin") && request.get_header_value("Origin") != "http://" + host)
+  }
+  if (request.has_header("Origin") && request.get_header_value("Origin") != "http://" + host) {
     return {{403, "the Origin is another page"}};
+  }
   if (request.method == "GET") return std::nullopt;
-  if (!is_same_secret(request.get_header_value("X-Token"), token))
+  if (!is_same_secret(request.get_header_value("X-Token"), token)) {
     return {{401, "the token is missing or wrong; use the whole address that explore printed"}};
+  }
   if (request.has_header("Transfer-Encoding") || request.has_header("Content-Encoding") ||
       !request.has_header("Content-Length") ||
       request.get_header_value<std::uint64_t>("Content-Length") > largest_body) {
@@ -171,8 +175,9 @@ void serve(Requests& requests, int port, const std::function<void(const std::str
                     : server.bind_to_port("127.0.0.1", port) ? port
                                                              : -1;
   if (bound < 0) refuse("cannot listen on the port {}; it may be in use", port);
-  for (const int signal : {SIGINT, SIGTERM, SIGHUP})
+  for (const int signal : {SIGINT, SIGTERM, SIGHUP}) {
     std::signal(signal, [](int) { is_ending = true; });
+  }
   std::future<bool> listening =
       std::async(std::launch::async, [&] { return server.listen_after_bind(); });
   announce(fmt::format("http://127.0.0.1:{}/#{}", bound, token));

@@ -177,8 +177,9 @@ TEST_CASE("real flames have Fractorium's pictures", "[.samples]") {
     try {
       const Png ours = render_png(write_job(load_job(stem + ".flame", "", {}).job));
       if (blurred_difference(ours, read_png(stem + ".png")) >
-          1.5 * std::stod(std::string(cells.back())) + 1.5)
+          1.5 * std::stod(std::string(cells.back())) + 1.5) {
         unlike.emplace_back(cells[0]);
+      }
     } catch (const InputError& error) {
       unlike.emplace_back(error.what());
     }

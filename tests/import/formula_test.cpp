@@ -34,7 +34,7 @@ TEST_CASE("a Fractint formula keeps its program's habits") {
       {"z = imag(cosxx(flip(1) + 1)) * 10 + .5", 10},
       {"a = sqr((3,4)), z = lastsqr", 25},
       {"z = |(3,4)| + log(0)", 25},
-      {"z = maxit - 50", 100},
+      {"z = maxit\u00a0\u2212 50", 100},
       {"a = 0, z = 7 + a^p1", 7},
       {"if (pi > 4), z = 1, else, z = 2, endif", 2}};
   for (const auto& [start, number] : cases) {

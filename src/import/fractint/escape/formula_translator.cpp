@@ -62,7 +62,7 @@ class Translator {
     int line = entry.line;
     bool is_comment = false;
     bool goes_on = false;
-    for (const char c : to_lower(entry.body)) {
+    for (const char c : to_lower(plain_punctuation(entry.body))) {
       is_comment = c != '\n' && (is_comment || c == ';');
       const bool is_dropped =
           is_comment || c == ' ' || c == '\t' || c == '\r' || c == '\\' || (c == '\n' && goes_on);
