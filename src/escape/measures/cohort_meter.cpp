@@ -24,13 +24,23 @@ void CohortMeter::follow(const Lanes& lanes, std::int64_t taken, const Reference
   const std::vector<WideComplex> ends =
       has_skipped ? reference.points.unpack(to - 2, to) : std::vector<WideComplex>();
   visits_.clear();
+  // Most points are far from 0, and doubles add them up as well as wide numbers do.
+  const Point center = now.at_scale();
+  const double unit = Wide(1, scale).at_scale();
   for (std::size_t at = 0; at < lanes.size(); ++at) {
     const std::size_t index = orbit_of(lanes, at);
     const std::int64_t number = taken + lanes.integer(Lanes::count, at);
     const OrbitMeter::Orbit& orbit = meter_.orbit(index);
     if (meter_.may_pass_over(orbit, number) || number > orbit.last) continue;
     if (has_skipped) meter_.pass(index, number - (to - from), skipped, ends[0], ends[1]);
-    visits_.push_back({index, number, now + WideComplex(lanes.point(Lanes::zx, at), scale)});
+    const Point offset = lanes.point(Lanes::zx, at);
+    const Point z = center + unit * offset;
+    OrbitMeter::Visit& visit = visits_.emplace_back();
+    visit.orbit = index;
+    visit.number = number;
+    visit.z = {z, 0};
+    if (scale < -900 || largest_entry(z) < 0x1p-12)
+      visit.z = meter_.within_doubles(now + WideComplex(offset, scale));
   }
   meter_.measure(visits_);
 }

@@ -217,9 +217,9 @@ std::pair<Point, double> OrbitMeter::within_doubles(const WideComplex& z) const 
   return {z.at_scale(shift), static_cast<double>(shift) * std::numbers::ln2};
 }
 
-void OrbitMeter::load(std::size_t lane, const Orbit& orbit, const WideComplex& z,
+void OrbitMeter::load(std::size_t lane, const Orbit& orbit, std::pair<Point, double> z,
                       std::int64_t number) {
-  const auto [point, shift] = within_doubles(z);
+  const auto [point, shift] = z;
   const std::array<double, meter_inputs> values{orbit.z.x,
                                                 orbit.z.y,
                                                 orbit.previous.x,
@@ -269,7 +269,8 @@ OrbitMeter::Stretch OrbitMeter::stretch_of(std::span<const WideComplex> points, 
       const Orbit orbit{0, 0, within_doubles(points[at - 1]).first,
                         within_doubles(points[at - 2]).first, c};
       // Any number will do that has the phase, and is not the first.
-      load(lane, orbit, points[at], phase + formula_.phases() + static_cast<std::int64_t>(at) - 1);
+      load(lane, orbit, within_doubles(points[at]),
+           phase + formula_.phases() + static_cast<std::int64_t>(at) - 1);
     }
     frame_->run(count);
     for (std::size_t lane = 0; lane < count; ++lane) {

@@ -25,7 +25,7 @@ class OrbitMeter {
   struct Visit {
     std::size_t orbit = 0;
     std::int64_t number = 0;
-    WideComplex z;
+    std::pair<Point, double> z;  ///< as within_doubles() gives it
   };
 
   /// What some points in a row add to each measure of the whole orbit: the sum of their terms, or
@@ -57,6 +57,9 @@ class OrbitMeter {
   /// Notes where these lanes go on in plain doubles.
   void hand_over(const Lanes& lanes);
 
+  /// Brings a point into the range in which doubles can hold its power, and keeps its direction.
+  [[nodiscard]] std::pair<Point, double> within_doubles(const WideComplex& z) const;
+
   /// Measures one more point of some orbits.
   void measure(std::span<const Visit> visits);
 
@@ -72,9 +75,7 @@ class OrbitMeter {
   void finish(Samples& samples);
 
  private:
-  /// Brings a point into the range in which doubles can hold its power, and keeps its direction.
-  [[nodiscard]] std::pair<Point, double> within_doubles(const WideComplex& z) const;
-  void load(std::size_t lane, const Orbit& orbit, const WideComplex& z, std::int64_t number);
+  void load(std::size_t lane, const Orbit& orbit, std::pair<Point, double> z, std::int64_t number);
   void skip_to_tails();
 
   Formula formula_;
