@@ -145,8 +145,8 @@ part_colors() {
   local zoom=("$views/deep-1e50.toml" --size 1920x1080 -s sequence.start_zoom=1e47 -s sequence.frames=600 -s color.look=peacock -o 'frames/####.png')
   zoom+=(-s 'color.layers=[{ method = "stripes", blend = "overlay" }, { method = "distance", palette = ["black", "white"], blend = "multiply" }]')
   reused=$(best_of 1 render "${zoom[@]}")
-  direct=$(best_of 1 render "${zoom[@]}" -s sequence.reuse=false --frames 15-600x30)
-  row "600 frames of 1920x1080 with three layers and two lights" "$(seconds "$reused") with reuse: $(times "30 * $direct / $reused") as fast as without"
+  direct=$(best_of 1 render "${zoom[@]}" -s sequence.reuse=false --frames 60-600x120)
+  row "600 frames of 1920x1080 with three layers and two lights" "$(seconds "$reused") with reuse: $(times "120 * $direct / $reused") as fast as without"
   rm -r frames
 }
 
