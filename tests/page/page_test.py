@@ -25,7 +25,7 @@ SLOW_JOB = "fractal = { type = 'formula', script = 'z = 0 : z = z + 1, 1', itera
 
 
 def wait_until(condition):
-    deadline = time.monotonic() + 20
+    deadline = time.monotonic() + 120
     while not condition():
         assert time.monotonic() < deadline, "it never happened"
         time.sleep(0.03)

@@ -39,8 +39,9 @@ void CohortMeter::follow(const Lanes& lanes, std::int64_t taken, const Reference
     visit.orbit = index;
     visit.number = number;
     visit.z = {z, 0};
-    if (scale < -900 || largest_entry(z) < 0x1p-12)
+    if (scale < -900 || largest_entry(z) < 0x1p-12) {
       visit.z = meter_.within_doubles(now + WideComplex(offset, scale));
+    }
   }
   meter_.measure(visits_);
 }
