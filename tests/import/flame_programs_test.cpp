@@ -118,6 +118,16 @@ TEST_CASE("what is switched off does nothing, and what is unknown is named") {
       says("carry over: saturation, sparkle"));
 }
 
+TEST_CASE("the colour 0 of a blended palette has nothing of the next entry") {
+  const Job job =
+      load("a.flame", R"(<flame size="16 16" scale="8" quality="20" palette_mode="linear">
+    <xform weight="1" color="0" blur="1"/><palette count="2">C8000000C800</palette></flame>)")
+          .job;
+  const Png png = render_png(write_job(job));
+  CHECK(png.at(8, 8, 0) > 100);
+  CHECK(png.at(8, 8, 1) == 0);
+}
+
 TEST_CASE("each program has its own defaults, opacity and names") {
   const auto job_of = [](const std::string& version, const std::string& keys) {
     return load(
