@@ -38,7 +38,7 @@ def measure(program, address, path, folder):
     colors = [draw(address, job, [{"set": [f"color.offset=0.{k}"]}])[1][-1] for k in range(1, 6)]
     first, ratio = map(statistics.median, zip(*rounds))
     print(f"| {path.stem}: a first picture; the full one; new colours | {1000 * first:.0f} ms; {ratio:.2f} times "
-          f"render's time; {1000 * statistics.median(colors):.0f} ms |")
+          f"render's time; {1000 * colors[0]:.0f} ms at first, then {1000 * statistics.median(colors):.0f} ms |")
 
 
 def main(program, *jobs):
