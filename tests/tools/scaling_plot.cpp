@@ -94,10 +94,11 @@ void simulate_scaling(const std::string& plot_path, const std::string& only) {
                100 * efficiency[4096], scales_to);
     fmt::print(stderr,
                "  the master: {:.0f} us a task and {:.2f} ns a byte, after {:.2f} s of preparing; "
-               "a piece has {:.0f} MB and is joined in {:.2f} s; {:.1f} s in all on 1,024 cores\n",
+               "a piece has {:.0f} MB and is joined in {:.2f} s; {:.1f} s in all on 1,024 cores "
+               "and {:.1f} s on 4,096\n",
                1e6 * job.master_seconds_per_task, 1e9 * job.master_seconds_per_byte,
                job.preparing_seconds, job.samples.back().at(0).part_bytes[0] / 1e6,
-               job.joining_seconds, simulate(job, {64}).seconds);
+               job.joining_seconds, simulate(job, {64}).seconds, simulate(job, {256}).seconds);
   }
   PendingFile file(plot_path);
   file.append(view_bytes(svg + "</svg>\n"));

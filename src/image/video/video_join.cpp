@@ -81,6 +81,48 @@ bool try_to_open_gate(const VideoPiece& piece) {
   return write(gate.get(), script.data(), script.size()) == std::ssize(script);
 }
 
+/// The lines of ffmpeg's framecrc, with the pictures after `seconds` and a few before. Gives
+/// nothing if ffmpeg meets damage.
+std::optional<std::string> list_frames(const Path& video, double seconds, bool decodes,
+                                       const Watch& watch) {
+  const MemoryFile list;
+  Arguments arguments;
+  if (seconds > 0) add_words(arguments, fmt::format("-copyts -ss {:.6f}", seconds));
+  arguments.insert(arguments.end(), {"-i", file_argument(video)});
+  add_words(arguments, fmt::format("-map 0:v:0 {} -f framecrc", decodes ? "" : "-c copy"));
+  arguments.push_back(file_argument(list.name()));
+  try {
+    if (!Ffmpeg(video, arguments, watch).finish().empty()) return std::nullopt;
+  } catch (const RunError&) {
+    return std::nullopt;
+  }
+  const Bytes text = list.read();
+  return std::string(view_text(text));
+}
+
+/// Both of the lists that ffmpeg is asked for have a line for each frame, after some comments.
+std::uint64_t frames_listed(std::string_view list) {
+  return std::ranges::count_if(split_words(list, "\n"),
+                               [](std::string_view line) { return line[0] != '#'; });
+}
+
+/// Reads only the end of the video, since all ranks wait while this runs.
+bool has_last_frame(const Path& video, const Joining& joining, const Watch& watch) {
+  const double last = static_cast<double>(frames_in(joining) - 1) / joining.format.fps;
+  const std::string list = list_frames(video, last - 1, false, watch).value_or("");
+  double tick = 0;
+  for (const std::string_view line : split_words(list, "\n")) {
+    const std::vector<std::string_view> words = split_words(line, " ,/");
+    const auto number = [&](std::size_t k) {
+      return std::strtod(std::string(words.at(k)).c_str(), nullptr);
+    };
+    if (line.starts_with("#tb 0:")) tick = number(2) / number(3);
+    if (line.starts_with("0,") && (number(2) + 1) * tick > last - 0.5 / joining.format.fps)
+      return true;
+  }
+  return false;
+}
+
 /// ffmpeg runs in the pieces' folder, since it finds them by URL rules, which a # would upset.
 Arguments joining_arguments(const Joining& joining, const Path& video, const Watch& watch) {
   const std::uint64_t frames = frames_in(joining);
@@ -136,7 +178,11 @@ void join_pieces(const Joining& joining, const Path& video, const Watch& watch,
                  const std::function<bool(std::size_t piece)>& has_piece) {
   const bool has_gates = !is_finished_video(joining) && make_gate(joining.pieces[0]);
   write_file(joining.folder / "list", view_bytes(list_of(joining, has_gates ? ".gate" : "")));
-  const Arguments arguments = joining_arguments(joining, video, watch);
+  Arguments arguments = joining_arguments(joining, video, watch);
+  const MemoryFile joined;
+  add_words(arguments,
+            "-map 0:v:0 -c copy -f mkvtimestamp_v2");  // unlike framecrc, it sums nothing
+  arguments.push_back(file_argument(joined.name()));
   for (std::size_t k = 0; k < joining.pieces.size() && !has_gates; ++k) {
     for (; !has_piece(k); std::this_thread::sleep_for(std::chrono::milliseconds(50))) watch();
   }
@@ -146,15 +192,19 @@ void join_pieces(const Joining& joining, const Path& video, const Watch& watch,
     if (k + 1 < joining.pieces.size() && !make_gate(joining.pieces[k + 1])) {
       fail("cannot write {}: {}", video.string(), error_text(errno));
     }
+    // What reaches the disk while there is time need not do so at the end.
+    if (!has_piece(k)) whole.file().sync();
     ffmpeg.wait_until([&] { return has_piece(k) && try_to_open_gate(joining.pieces[k]); });
     unlink(gate_of(joining.pieces[k]).c_str());
   }
   ffmpeg.finish();
-  const std::uint64_t frames =
-      count_frames(PendingFile::temporary_name(video), false, watch).value_or(0);
+  const std::uint64_t frames = frames_listed(view_text(joined.read()));
   if (frames != frames_in(joining)) {
     fail("cannot write {}: ffmpeg joined {} frames, not {}", video.string(), frames,
          frames_in(joining));
+  }
+  if (!has_last_frame(PendingFile::temporary_name(video), joining, watch)) {
+    fail("cannot write {}: the file that ffmpeg joined lacks its last frame", video.string());
   }
   add_seal(whole.file(), wrapping_of(video), watch);
   whole.commit();
@@ -194,18 +244,8 @@ bool matches_video_seal(const Path& video, const Watch& watch) {
 }
 
 std::optional<std::uint64_t> count_frames(const Path& video, bool decodes, const Watch& watch) {
-  const MemoryFile list;
-  Arguments arguments{"-i", file_argument(video)};
-  add_words(arguments, fmt::format("-map 0:v:0 {} -f framecrc", decodes ? "" : "-c copy"));
-  arguments.push_back(file_argument(list.name()));
-  try {
-    if (!Ffmpeg(video, arguments, watch).finish().empty()) return std::nullopt;
-  } catch (const RunError&) {
-    return std::nullopt;
-  }
-  const Bytes text = list.read();
-  return std::ranges::count_if(split(view_text(text), '\n'),
-                               [](std::string_view line) { return line.starts_with("0,"); });
+  const std::optional<std::string> list = list_frames(video, 0, decodes, watch);
+  return list ? std::optional(frames_listed(*list)) : std::nullopt;
 }
 
 }  // namespace fractalfarm
