@@ -64,11 +64,11 @@ while read -r header home; do
 done <<'LIBRARIES'
 mpi.h dispatch/mpi_transport
 boost cli/
-nlohmann cli/|serve/
+nlohmann cli/|serve/|farm/status_json
 httplib serve/server
 toml job/
 pugixml import/
-Imf|openexr|half|zlib|tiff|jpeglib|jerror image/
+Imf|openexr|half|zlib|libdeflate|tiff|jpeglib|jerror image/
 hwy simd/|interpreter/|raster/|color/|escape/|ifs/|flame/|image/
 mpfr core/
 mpc exact/

@@ -31,7 +31,7 @@ constexpr std::array<VerbHelp, 11> verbs{{
     {"check", "JOB...", "Check a job, print it with all defaults filled in, and estimate its cost.",
      "output set size crop draft entry frames isa no-cache explain keys quiet"},
     {"recolor", "FILE.exr", "Colour raw channels again without iterating; #### takes a sequence.",
-     "output set frames threads isa quiet"},
+     "output set size frames threads isa ranks hostfile idle-master restart no-cache report quiet"},
     {"search", "", "Search for quadratic maps; write a job for each find, and a contact sheet.",
      "output seed tries threads isa ranks hostfile idle-master report quiet"},
     {"orbit", "--c=C", "Follow one orbit of z^2 + c.", "c start iterations show"},

@@ -50,6 +50,7 @@ struct Options {
   int port = 0;
   bool no_browser = false;
 
+  [[nodiscard]] bool renders() const { return verb == Verb::render || verb == Verb::recolor; }
   [[nodiscard]] bool wants_launch() const { return ranks > 0 || !hostfile.empty(); }
 
   std::uint64_t seed = 1;

@@ -26,6 +26,11 @@ struct MemoryError : RunError {
   using RunError::RunError;
 };
 
+/// A file that a task finds to be bad. The command ends as if that had been seen before the run.
+struct BadFile : InputError {
+  using InputError::InputError;
+};
+
 /// Unwinds a computation whose result nobody wants any more.
 struct Cancelled : std::exception {
   [[nodiscard]] const char* what() const noexcept override { return "cancelled"; }

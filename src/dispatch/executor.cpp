@@ -110,6 +110,9 @@ void Executor::run(Task task) {
     return;
   } catch (const std::bad_alloc&) {
     outcome.error = "out of memory";
+  } catch (const BadFile& error) {
+    outcome.error = error.what();
+    outcome.blames_input = true;
   } catch (const std::exception& error) {
     outcome.error = error.what();
   }

@@ -100,10 +100,11 @@ struct Outcome {
 
   /// The rank from which inputs could not be fetched, so that the task did not run; or -1.
   std::int32_t silent_holder = -1;
+  bool blames_input = false;  ///< whether the error is that of a bad file
 
   static auto fields(auto& self) {
     return std::tie(self.job, self.task, self.busy_seconds, self.error, self.result, self.is_held,
-                    self.silent_holder);
+                    self.silent_holder, self.blames_input);
   }
 };
 

@@ -272,6 +272,7 @@ void WorkerPool::accept(int rank, Outcome outcome, std::vector<Outcome>& firsts)
   }
   // The failure of a copy does no harm once another rank has finished the task.
   if (!outcome.error.empty() && scheduler_.backlog().unfinished().contains(outcome.task)) {
+    if (outcome.blames_input) refuse("{}", outcome.error);
     fail("task {}, {}, failed on {}: {}", outcome.task, plan_->describe(outcome.task),
          name_of(rank), outcome.error);
   }

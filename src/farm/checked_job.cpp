@@ -26,7 +26,7 @@ OutputSpec CheckedJob::output_spec(const Job& whole, FileTime valid_from,
                                    const PrepareContext& context) const {
   return {.job = whole,
           .frames = frames,
-          .valid_from = valid_from,
+          .valid_from = std::max(valid_from, inputs_changed),
           .stop = context.stop,
           .note = context.note,
           .warn = context.warn,
@@ -41,8 +41,11 @@ std::vector<std::string> CheckedJob::outputs_by_journal() const {
 }
 
 double CheckedJob::amount() const {
-  if (job.has<Flame>()) {
-    return static_cast<double>(job.flame_points()) * static_cast<double>(frames.size());
+  if (job.has<Flame>() && !job.is_recolored()) {
+    const bool goes_on = job.lineage.raw != nullptr;
+    return static_cast<double>(job.flame_points() -
+                               (goes_on ? job.flame_points(job.get<Flame>().passes.back()) : 0)) *
+           static_cast<double>(frames.size());
   }
   const PictureFormat format = format_of(job);
   const double per_frame = job.is_chaos_game()

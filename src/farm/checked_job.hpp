@@ -26,8 +26,9 @@ struct CheckedJob {
   AssemblyOptions assembly;
   bool caches = false;
   Naming naming = Naming::on_command_line;
-  std::vector<std::string> inputs{};     ///< the job's file and its sound
-  std::vector<std::string> relatives{};  ///< see OutputSpec
+  std::vector<std::string> inputs{};          ///< the job's file and its sound
+  std::vector<std::string> relatives{};       ///< see OutputSpec
+  FileTime inputs_changed = FileTime::min();  ///< older outputs are not finished work
 
   static CheckedJob make(LoadedJob loaded, JobRequest request, Observer& observer);
 
@@ -52,6 +53,8 @@ struct CheckedJob {
 };
 
 /// "pixels" or "points", for CheckedJob::amount().
-inline const char* unit_of(const Job& job) { return job.has<RandomKeys>() ? "points" : "pixels"; }
+inline const char* unit_of(const Job& job) {
+  return job.has<RandomKeys>() && !job.is_recolored() ? "points" : "pixels";
+}
 
 }  // namespace fractalfarm

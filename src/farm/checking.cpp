@@ -69,6 +69,10 @@ std::vector<std::string> remarks_on(const CheckedJob& checked) {
       checked.assembly.encoders.empty()) {
     notes.emplace_back("[video] has no effect, since no output is a video");
   }
+  if (job.lineage.raw && job.lineage.raw->content == RawFiles::Content::points) {
+    notes.push_back(fmt::format("the flame goes on from the quality {}, which {} holds",
+                                job.get<Flame>().passes.back(), job.lineage.raw->paths[0]));
+  }
   if (job.image.raw_samples == true && !job.output.raw) {
     notes.emplace_back("image.raw_samples has no effect without output.raw");
   }
@@ -108,6 +112,7 @@ CheckedJob CheckedJob::make(LoadedJob loaded, JobRequest request, Observer& obse
   try {
     std::vector<std::string> notes;
     const bool asks_for_raw = job.output.raw && needs_kind(job, FileKind::exr);
+    if (request.draft) job.lineage.raw.reset();
     if (request.draft) request.frame_list = turn_into_draft(job, request.frame_list);
     if (asks_for_raw && !job.output.raw) notes.emplace_back("a contact sheet has no raw channels");
     CheckedJob checked{resolve(job, [&](const std::string& text) { notes.push_back(text); }),

@@ -13,7 +13,7 @@ namespace {
 
 void write_prepared(const PreparedJob& prepared, ByteWriter& writer) {
   const auto& [job, anchors, reference, quantiles] = prepared;
-  writer(write_task_job(job), anchors, quantiles);
+  writer(write_task_job(job), anchors, quantiles, job.lineage.raw ? *job.lineage.raw : RawFiles());
   if (!reference) return;
   // Growing by doubling would need three times the memory of a long orbit.
   std::uint64_t size = 1 << 20;
@@ -26,8 +26,10 @@ void write_prepared(const PreparedJob& prepared, ByteWriter& writer) {
 PreparedJob read_prepared(ByteReader& reader, std::size_t size) {
   std::string text;
   PreparedJob prepared;
-  reader(text, prepared.anchors, prepared.quantiles);
+  RawFiles raw;
+  reader(text, prepared.anchors, prepared.quantiles, raw);
   prepared.job = parse_job(text);
+  if (!raw.paths.empty()) prepared.job.lineage.raw = std::make_shared<RawFiles>(std::move(raw));
   if (!reader.at_end()) {
     check_orbit_fits(size / 2, 1);
     const Job deepest = deepest_frame(prepared.job);

@@ -1,30 +1,19 @@
 #pragma once
 
-#include <functional>
-#include <string>
-#include <vector>
-
-#include "core/error.hpp"
-#include "job/value.hpp"
-#include "simd/isa.hpp"
+#include "farm/checked_job.hpp"
 
 namespace fractalfarm {
 
 struct Recoloring {
   Path input;                        ///< an EXR file, or a pattern with # for all that match
   std::vector<std::string> outputs;  ///< if empty, NAME-recolored.png
-  Settings settings;                 ///< of [color] and [video], and some of [image]
-  std::string frame_list;
-  int threads = 1;
-  Isa isa = Isa::portable;
-
-  /// Hears how much is done, and of how much. It may throw.
-  std::function<void(std::uint64_t, std::uint64_t)> progress = [](auto, auto) {};
-  std::function<void(const std::string&)> note = [](const auto&) {};
-  Watch watch = [] {};
+  Settings settings;
+  std::string frame_list{};
+  bool caches = false;
 };
 
-/// Colours raw channels again, a band at a time. Returns the files that it wrote.
-std::vector<Path> recolor(const Recoloring& task);
+/// The jobs that colour raw channels again. They run as any others do. A sequence is one job, and
+/// files that do not belong together are a job each. Throws InputError.
+std::vector<CheckedJob> recoloring_jobs(const Recoloring& task, Observer& observer);
 
 }  // namespace fractalfarm

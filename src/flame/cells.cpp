@@ -73,9 +73,9 @@ Bytes Cells::encode(std::size_t first_row, std::size_t rows) const {
   return encoded;
 }
 
-void Cells::add_encoded(ByteView encoded) {
+void Cells::add_encoded(ByteView encoded, std::size_t first_row) {
   std::size_t at = 0;
-  for (std::size_t index = 0; at + longest_cell < encoded.size(); ++index) {
+  for (std::size_t index = first_row * width_; at + longest_cell < encoded.size(); ++index) {
     const std::size_t size = encoded[at] & 15;
     std::uint32_t gap = encoded[at++] >> 4;
     if (gap == long_gap) {

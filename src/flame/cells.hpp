@@ -38,10 +38,10 @@ class Cells {
 
   void read_row(std::size_t row, Rgba* sums) const;
 
-  /// Some rows as a compact list, which add_encoded() adds to the first rows of other cells of the
-  /// same width.
+  /// Some rows as a compact list, which add_encoded() adds to other cells of the same width, from
+  /// one of their rows on.
   [[nodiscard]] Bytes encode(std::size_t first_row, std::size_t rows) const;
-  void add_encoded(ByteView encoded);
+  void add_encoded(ByteView encoded, std::size_t first_row = 0);
 
  private:
   using Total = std::array<std::uint64_t, 4>;

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "core/buffer.hpp"
+#include "core/bytes.hpp"
 #include "core/rgba.hpp"
 #include "core/samples.hpp"
 
@@ -57,6 +58,10 @@ struct Band {
   Buffer<float> hits;                  ///< for Raw::hits
   std::vector<Samples> raw_samples{};  ///< see PictureFormat
   Buffer<Rgba> density{};              ///< for Raw::flame: its colours and density before the tone
+  std::vector<Bytes> points{};         ///< for the same, if it is a still: its rows of StoredPoints
+
+  /// Asks an escape-time plan with one sample a pixel to leave those that it coloured in `raw`.
+  bool wants_samples = false;
 };
 
 }  // namespace fractalfarm

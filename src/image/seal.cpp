@@ -4,7 +4,6 @@ namespace fractalfarm {
 namespace {
 
 constexpr std::string_view seal_label = "fractalfarm seal";
-constexpr std::uint8_t seal_size = 32;
 
 Bytes before_seal(SealWrapping wrapping) {
   if (wrapping == SealWrapping::jpeg) return {0xff, 0xef, 0, seal_size + 2};  // an APP15 segment

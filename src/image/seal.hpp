@@ -15,6 +15,8 @@ enum class Origin {
   foreign,
 };
 
+inline constexpr std::uint8_t seal_size = 32;
+
 /// What stands round a seal, so that the readers of a format pass over it.
 enum class SealWrapping { bare, jpeg, mp4, matroska };
 

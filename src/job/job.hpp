@@ -14,6 +14,7 @@
 #include "color/style.hpp"
 #include "core/numbers/decimal.hpp"
 #include "job/kinds.hpp"
+#include "job/raw_files.hpp"
 #include "lsystem/grammar.hpp"
 
 namespace fractalfarm {
@@ -128,7 +129,7 @@ struct OutputKeys {
 
 struct Job;
 
-/// Where a job's colours come from, if not from its own views. None of this is a key.
+/// Where a job's colours and samples come from, if not from its own views. None of this is a key.
 struct Lineage {
   /// The job that this one is a draft or a frame of. It gives the iteration limit and color.fit.
   std::shared_ptr<const Job> model;
@@ -137,6 +138,8 @@ struct Lineage {
 
   /// The fit of format version 1 depends on the number of frames.
   bool fits_as_version_1 = false;
+
+  std::shared_ptr<const RawFiles> raw{};
 };
 
 /// An optional key that is still absent after reading is chosen when the job is prepared.
@@ -182,6 +185,7 @@ struct Job {
 
   [[nodiscard]] bool is_escape_time() const { return has<EscapeKeys>(); }
   [[nodiscard]] bool is_chaos_game() const { return has<ChaosKeys>(); }
+  [[nodiscard]] bool is_recolored() const { return lineage.raw && lineage.raw->are_frames(); }
   [[nodiscard]] bool is_3d() const { return has<IfsKeys>() && get<IfsKeys>().maps.is_3d; }
 
   /// Nothing if it is still to be chosen, or the fractal has none.
@@ -201,8 +205,9 @@ struct Job {
   }
 
   /// How many points a flame plays for a frame.
-  [[nodiscard]] std::uint64_t flame_points() const {
-    return std::llround(std::clamp(get<Flame>().quality * image.width * image.height, 1.0, 4e18));
+  [[nodiscard]] std::uint64_t flame_points() const { return flame_points(get<Flame>().quality); }
+  [[nodiscard]] std::uint64_t flame_points(double quality) const {
+    return std::llround(std::clamp(quality * image.width * image.height, 1.0, 4e18));
   }
 };
 

@@ -159,6 +159,7 @@ struct Flame : flame::Genome, flame::Filtering, RandomKeys {
   Flame();
 
   double quality = 200;
+  std::vector<double> passes;
   std::optional<double> turns;
   KeyList<Keyframe> keyframes;
 };

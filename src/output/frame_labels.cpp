@@ -17,6 +17,7 @@ std::string carried_job(Job job, FileKind kind, std::int64_t frame) {
 
 PictureNotes FrameLabels::notes(FileKind kind, std::int64_t frame,
                                 const std::string& anchors) const {
+  if (job_.lineage.raw && !job_.lineage.raw->are_faithful()) return {};
   const bool is_raw = kind == FileKind::exr && job_.output.raw;
   const bool has_anchors = is_raw || (job_.sequence.frames && job_.color.fit.empty());
   return {carried_job(job_.writes_frames() ? excerpts_.for_frame(frame) : job_, kind, frame),

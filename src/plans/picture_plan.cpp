@@ -177,6 +177,7 @@ std::string PicturePlan::cut() const {
   std::string text = fmt::format("bands of {} rows, stages of", layout_.rows);
   for (const Range stage : stages()) text += fmt::format(" {}", stage.size());
   if (format_.raw == PictureFormat::Raw::flame) text += ", with densities";
+  if (job_.lineage.raw) text += ", from the raw files " + job_.lineage.raw->stamp;
   return job_.lineage.fits_as_version_1 ? std::string(version_1_fit_mark) + text : text;
 }
 

@@ -1,10 +1,16 @@
 #include "prepare/open_job.hpp"
 
 #include "core/error.hpp"
+#include "core/text/text.hpp"
+#include "image/files/picture_files.hpp"
+#include "image/formats/exr_points.hpp"
+#include "image/seal.hpp"
 #include "job/text/reader.hpp"
 #include "job/text/writer.hpp"
 #include "job/timeline.hpp"
+#include "plans/figures/flame_cut.hpp"
 #include "plans/figures/flame_scene.hpp"
+#include "plans/raw_readers.hpp"
 #include "prepare/resolve.hpp"
 
 namespace fractalfarm {
@@ -60,6 +66,37 @@ bool sets(const Settings& overrides, std::string_view key) {
   return std::ranges::find(overrides, key, &Setting::key) != overrides.end();
 }
 
+/// Whether the setting leaves the points of a flame's earlier passes as they are.
+bool keeps_points(const Setting& setting) {
+  const std::string& key = setting.key;
+  return key == "fractal.quality" || key.starts_with("output.") ||
+         (key.starts_with("color.") &&
+          std::ranges::count(split_words(keys_that_color_points), key) == 0);
+}
+
+/// Lets a raw flame that is given a higher quality go on from the points in its file.
+void go_on_from_points(const Path& path, const Settings& overrides, Job& job) {
+  if (!job.has<Flame>() || picture_kind(path) != FileKind::exr ||
+      !sets(overrides, "fractal.quality") || !std::ranges::all_of(overrides, keeps_points)) {
+    return;
+  }
+  const Job before = load_job(path, "", {}).job;
+  if (job.flame_points() <= before.flame_points() ||
+      StoredPoints(path).rows() != FlameCut(before).cell_rows(before.image.height)) {
+    return;
+  }
+  if (!matches_seal(File::open_to_read(path), SealWrapping::bare, [] {})) {
+    refuse("{} is damaged, so its points cannot be used", path.string());
+  }
+  const double quality = before.get<Flame>().quality;
+  std::vector<double>& passes = job.get<Flame>().passes;
+  std::erase_if(passes, [quality](double pass) { return pass >= quality; });
+  passes.push_back(quality);
+  RawFiles files{RawFiles::Content::points, {absolute(path)}};
+  stamp(files);
+  job.lineage.raw = std::make_shared<RawFiles>(std::move(files));
+}
+
 /// A crop must not take the place of the whole picture.
 void rename_for_crop(LoadedJob& loaded) {
   loaded.name += "-crop";
@@ -73,6 +110,7 @@ void rename_for_crop(LoadedJob& loaded) {
 
 LoadedJob open_job(const Path& path, const std::string& entry, const Settings& overrides) {
   LoadedJob loaded = load_job_or_frame(path, entry, overrides);
+  go_on_from_points(path, overrides, loaded.job);
   if (!loaded.job.image.crop) return loaded;
   if (sets(overrides, "image.crop")) {
     if (!sets(overrides, "output.files")) rename_for_crop(loaded);

@@ -61,28 +61,6 @@ TEST_CASE("formulas and colours work with the other features") {
   }
 }
 
-TEST_CASE("recolor makes the video that a render with those colours makes") {
-  const Scratch scratch;
-  write_paired_job(scratch,
-                   "type = 'mandelbrot'\n[sequence]\nframes = 5\nstart_zoom = 1\nreuse = "
-                   "false\n[video]\ncodec = 'ffv1'");
-  must_run(scratch,
-           "fractalfarm render a.toml -s output.raw=true -s image.raw_samples=true -o raw/#.exr");
-  must_run(scratch, "fractalfarm render a.toml -s color.look=gold -o a.mkv");
-  must_run(scratch,
-           "fractalfarm recolor raw/#.exr -s color.look=gold -s video.codec=ffv1 -o b.mkv");
-  const auto frames = [&](const std::string& video) {
-    return must_run(scratch, "ffmpeg -v error -i " + video + " -f framemd5 -");
-  };
-  CHECK(occurrences(frames("b.mkv"), "\n0,") == 5);
-  CHECK(frames("b.mkv") == frames("a.mkv"));
-  CHECK(scratch.names() == Words{"a.mkv", "a.toml", "b.mkv", "raw"});
-  CHECK_THAT(run(scratch, "fractalfarm recolor raw/#.exr --frames 2 -o b.mkv").output,
-             says("is kept"));
-  CHECK_THAT(run(scratch, "fractalfarm recolor raw/1.exr -s color.method=stripes").output,
-             says("no channel stripes"));
-}
-
 TEST_CASE("each entry of a pack is a still, and a refused one costs only itself") {
   const Scratch scratch;
   scratch.write("a.par", "one { type=mandel }\ntwo { type=plasma }\nthree { type=newton }");

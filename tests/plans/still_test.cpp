@@ -3,6 +3,7 @@
 #include "core/error.hpp"
 #include "core/numbers/random.hpp"
 #include "farm/recolor.hpp"
+#include "farm/render_job.hpp"
 #include "fractalfarm/fractalfarm.hpp"
 #include "job/value.hpp"
 #include "support/catch.hpp"
@@ -31,11 +32,14 @@ double share_that_differs(const Png& a, const Png& b) {
 
 void recolor_file(const Path& input, const std::string& output,
                   const std::vector<std::string>& assignments) {
-  Recoloring task{input, {output}, {}, "", 2, choose_isa("auto")};
+  Recoloring task{input, {output}, {}};
   for (const std::string& assignment : assignments) {
     task.settings.push_back(parse_assignment(assignment, "--set"));
   }
-  recolor(task);
+  Observer observer;
+  WorkerPool pool(nullptr, {.threads = 2}, observer);
+  JobFigures figures;
+  render_job(recoloring_jobs(task, observer).at(0), FileTime::min(), pool, observer, figures);
 }
 
 std::vector<std::string> random_settings(Random& random, bool is_escape_time) {

@@ -39,7 +39,7 @@ void run_verify(const Options& options, const Farm& farm);
 
 void run_single_task(const Options& options, Console& console);
 void run_check(const Options& options, Console& console);
-void run_recolor(const Options& options, Console& console);
+
 void run_locate(const Options& options, Console& console);
 void run_looks(const Options& options, Console& console);
 void run_status(const Options& options, Console& console);

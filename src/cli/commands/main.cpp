@@ -120,14 +120,11 @@ class Head {
       print(options_.answer);
     } else if (options_.task) {
       run_single_task(options_, console);
-    } else if (options_.verb == Verb::render || options_.verb == Verb::search ||
+    } else if (options_.renders() || options_.verb == Verb::search ||
                options_.verb == Verb::verify) {
       return run_on_farm(console);
     } else if (options_.verb == Verb::check) {
       run_check(options_, console);
-    } else if (options_.verb == Verb::recolor) {
-      catch_signals();
-      run_recolor(options_, console);
     } else if (options_.verb == Verb::locate) {
       run_locate(options_, console);
     } else if (options_.verb == Verb::looks) {
@@ -163,7 +160,7 @@ class Head {
     }
     const Farm farm{*pool_, console, figures_, endings_,
                     launched_ ? std::optional(launched_->restarted_at) : std::nullopt};
-    (options_.verb == Verb::render   ? run_render
+    (options_.renders()              ? run_render
      : options_.verb == Verb::verify ? run_verify
                                      : run_search)(options_, farm);
     return exit_code::whole;
@@ -179,7 +176,7 @@ class Head {
   }
 
   int launch_checked(Console& console) {
-    if (options_.verb == Verb::render) {
+    if (options_.renders()) {
       claim_outputs(check_jobs(options_, silent_, endings_), options_, options_.restart, silent_,
                     endings_);
     }

@@ -7,6 +7,7 @@
 #include "core/error.hpp"
 #include "core/text/quantity.hpp"
 #include "core/text/text.hpp"
+#include "farm/recolor.hpp"
 #include "farm/render_job.hpp"
 #include "farm/unfinished_work.hpp"
 #include "output/names.hpp"
@@ -190,7 +191,13 @@ std::vector<CheckedJob> check_jobs(const Options& options, Observer& observer,
   std::vector<CheckedJob> jobs;
   std::vector<std::string> files;
   endings.clear();
-  if (options.entry == "each") {
+  if (options.verb == Verb::recolor) {
+    jobs = recoloring_jobs(
+        {options.inputs[0], options.outputs, options.settings, options.frames, !options.no_cache},
+        observer);
+    for (const CheckedJob& checked : jobs)
+      endings.push_back({checked.inputs[0], checked.job.output.files});
+  } else if (options.entry == "each") {
     jobs = check_each_entry(options, observer, endings);
   } else {
     for (const std::string& input : options.inputs) endings.push_back({input});
@@ -208,7 +215,7 @@ std::vector<CheckedJob> check_jobs(const Options& options, Observer& observer,
     files.insert(files.end(), checked.job.output.files.begin(), checked.job.output.files.end());
   }
   if (!options.report.empty()) files.push_back(options.report);
-  if (options.verb == Verb::render) check_distinct(files);
+  if (options.renders()) check_distinct(files);
   return jobs;
 }
 

@@ -2,7 +2,6 @@
 
 #include <half.h>
 #include <openexr.h>
-#include <zlib.h>
 
 #include <algorithm>
 #include <climits>
@@ -11,11 +10,16 @@
 
 #include "core/error.hpp"
 #include "image/formats/deflate.hpp"
+#include "image/formats/exr_points.hpp"
 #include "image/formats/exr_reader.hpp"
+#include "image/formats/exr_rows.hpp"
 #include "image/seal.hpp"
 
 namespace fractalfarm {
 namespace {
+
+/// In an encoded band, it stands in place of a row's size before each row of points.
+constexpr std::uint64_t points_follow = UINT64_MAX;
 
 /// A channel, and how to put one row of it, from the pixel `first` on, into a chunk.
 struct Channel {
@@ -98,41 +102,6 @@ std::vector<Channel> channels_of(const PictureFormat& format) {
   return channels;
 }
 
-/// OpenEXR's ZIP scheme: even bytes, then odd bytes, each as its difference from the one before.
-Bytes pack_row(const Bytes& row) {
-  const std::size_t half = row.size() / 2;
-  Bytes predicted(row.size());
-  const std::uint8_t* from = row.data();
-  std::uint8_t* to = predicted.data();
-  for (std::size_t i = 1; i < half; ++i) {
-    to[i] = from[2 * i] - from[2 * i - 2] + 128;
-    to[half + i] = from[2 * i + 1] - from[2 * i - 1] + 128;
-  }
-  to[0] = from[0];
-  to[half] = from[1] - from[row.size() - 2] + 128;
-
-  Bytes packed = zlib_header();
-  deflate_piece(predicted, packed);
-  append(packed, zlib_trailer(adler_sum(predicted)));
-  return packed.size() < row.size() ? packed : row;  // a reader knows plain rows by their size
-}
-
-Bytes unpack_row(ByteView packed, std::size_t size) {
-  if (packed.size() == size) return {packed.begin(), packed.end()};
-  Bytes predicted(size);
-  uLongf unpacked = size;
-  if (uncompress(predicted.data(), &unpacked, packed.data(), packed.size()) != Z_OK) {
-    fail("a row of an EXR band is damaged");
-  }
-  Bytes row(size);
-  std::uint8_t value = 128;
-  for (std::size_t i = 0; i < size; ++i) {
-    value += predicted[i] - 128;
-    row[i < size / 2 ? 2 * i : 2 * i - size + 1] = value;
-  }
-  return row;
-}
-
 std::size_t pixel_size_of(const std::vector<Channel>& channels) {
   std::size_t size = 0;
   for (const Channel& channel : channels) size += channel.sample_size();
@@ -156,6 +125,12 @@ class ExrWriter : public PictureWriter {
     while (!reader.at_end()) {
       std::uint64_t size = 0;
       reader(size);
+      if (size == points_follow) {
+        Bytes row;
+        reader(row);
+        (points_ ? *points_ : points_.emplace(path_)).add(row);
+        continue;
+      }
       check(exr_write_scanline_chunk(context_.handle, 0, next_row_++, reader.take(size).data(),
                                      size));
     }
@@ -163,6 +138,7 @@ class ExrWriter : public PictureWriter {
 
   void finish() override {
     check(exr_finish(&context_.handle));
+    if (points_) points_->append_to(file_.file());
     add_seal(file_.file(), SealWrapping::bare);
     file_.commit();
   }
@@ -234,6 +210,7 @@ class ExrWriter : public PictureWriter {
   std::exception_ptr write_error_;
   Context context_;
   int next_row_ = 0;
+  std::optional<PointsWriter> points_;
 };
 
 }  // namespace
@@ -251,6 +228,7 @@ Bytes encode_exr_band(const PictureFormat& format, const Band& band) {
     }
     writer(pack_row(row));
   }
+  for (const Bytes& points : band.points) writer(points_follow, points);
   return writer.take();
 }
 
@@ -259,9 +237,12 @@ Buffer<Rgba> decode_exr_band(const PictureFormat& format, ByteView encoded, int 
   const auto width = static_cast<std::size_t>(format.width);
   Buffer<Rgba> colors;
   for (ByteReader reader(encoded); rows > 0 && !reader.at_end(); --rows) {
-    Bytes packed;
-    reader(packed);
-    const Bytes row = unpack_row(packed, pixel_size_of(channels) * width);
+    std::uint64_t size = 0;
+    reader(size);
+    if (size == points_follow) break;
+    const ByteView packed = reader.take(size);
+    Bytes row(pixel_size_of(channels) * width);
+    RowUnpacker().unpack(packed, row.size(), {{{0, row}}});
     colors.resize(colors.size() + width, Rgba{0, 0, 0, 1});
     const std::uint8_t* from = row.data();
     for (const Channel& channel : channels) {
@@ -294,11 +275,15 @@ bool is_own_exr(const Path& path) {
 
 void read_exr_bands(const Path& path, const PictureFormat& /*format*/, const TakePart& take) {
   ExrReader reader(path);
+  RowUnpacker unpacker;
   for (int row = 0; row < reader.height(); ++row) {
     const ByteView packed = reader.read_packed_row(row);
-    unpack_row(packed, reader.row_size());
+    unpacker.unpack(packed, reader.row_size(), {});
     take(to_bytes(Bytes(packed.begin(), packed.end())));
   }
+  const StoredPoints points(path);
+  for (std::size_t row = 0; row < points.rows(); ++row)
+    take(to_bytes(points_follow, points.row(row)));
 }
 
 }  // namespace fractalfarm

@@ -12,6 +12,7 @@
 #include <charconv>
 
 #include "core/error.hpp"
+#include "image/formats/exr_rows.hpp"
 #include "image/seal.hpp"
 
 namespace fractalfarm {
@@ -41,8 +42,44 @@ struct ExrReader::Source {
   Imf::InputFile file;
   Imath::Box2i window;
 
+  RowUnpacker unpacker;
+
   explicit Source(const Path& path)
       : file(with_size_limits(path)), window(file.header().dataWindow()) {}
+
+  /// Reads rows that are chunks of their own, of `size` bytes each. Returns false if some values
+  /// would have to be converted or spread out.
+  bool read_row_chunks(const Imf::FrameBuffer& buffer, int first, int rows, std::size_t size) {
+    const std::size_t width = window.size().x + 1;
+    std::vector<std::pair<std::size_t, const Imf::Slice*>> wanted;
+    std::size_t offset = 0;
+    const Imf::ChannelList& channels = file.header().channels();
+    for (auto entry = channels.begin(); entry != channels.end(); ++entry) {
+      const Imf::Channel& channel = entry.channel();
+      const Imf::Slice* slice = buffer.findSlice(entry.name());
+      if (channel.xSampling * channel.ySampling != 1 ||
+          (slice != nullptr && slice->type != channel.type))
+        return false;
+      if (slice != nullptr) wanted.emplace_back(offset, slice);
+      offset += width * (channel.type == Imf::HALF ? 2 : 4);
+    }
+    for (auto slice = buffer.begin(); slice != buffer.end(); ++slice) {
+      if (channels.findChannel(slice.name()) == nullptr) return false;
+    }
+    for (int y = first; y < first + rows; ++y) {
+      std::vector<RowUnpacker::Part> parts;
+      for (const auto& [at, slice] : wanted) {
+        char* to = slice->base + y * static_cast<std::ptrdiff_t>(slice->yStride) +
+                   std::ptrdiff_t{4} * window.min.x;
+        parts.push_back({at, {reinterpret_cast<std::uint8_t*>(to), 4 * width}});
+      }
+      const char* data = nullptr;
+      int length = 0;
+      file.rawPixelData(y, data, length);
+      unpacker.unpack(view_bytes({data, static_cast<std::size_t>(length)}), size, parts);
+    }
+    return true;
+  }
 };
 
 ExrReader::ExrReader(Path path) : path_(std::move(path)) {
@@ -168,8 +205,10 @@ std::vector<Samples> ExrReader::read_samples(int first_row, int rows, Channels c
         add(channel.name, Imf::FLOAT, all[k].*channel.values);
       }
     }
-    source_->file.setFrameBuffer(buffer);
-    source_->file.readPixels(corner.y, corner.y + rows - 1);
+    if (!has_row_chunks() || !source_->read_row_chunks(buffer, corner.y, rows, row_size())) {
+      source_->file.setFrameBuffer(buffer);
+      source_->file.readPixels(corner.y, corner.y + rows - 1);
+    }
   } catch (const std::exception& error) {
     refuse("{} is damaged: {}", path_.string(), error.what());
   }

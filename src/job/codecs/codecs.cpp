@@ -197,6 +197,22 @@ std::string FrameNumbers::write(const std::vector<std::int64_t>& frames) {
   return write_list(items, 12);
 }
 
+std::vector<double> Qualities::read(const Value& value) {
+  std::vector<double> qualities;
+  for (const Value& item : value.as_list(takes())) qualities.push_back(Real{1e-6, 1e12}.read(item));
+  if (qualities.size() > 100 ||
+      std::ranges::adjacent_find(qualities, std::greater_equal()) != qualities.end()) {
+    refuse("must be {}", takes());
+  }
+  return qualities;
+}
+
+std::string Qualities::write(const std::vector<double>& qualities) {
+  std::vector<std::string> items(qualities.size());
+  std::ranges::transform(qualities, items.begin(), Real::write);
+  return write_list(items, 12);
+}
+
 Anchors Fit::read(const Value& value) {
   Anchors anchors;
   for (const Value& item : value.as_list(takes())) {

@@ -114,6 +114,12 @@ struct FrameNumbers {
   static std::string write(const std::vector<std::int64_t>& frames);
 };
 
+struct Qualities {
+  static std::string takes() { return "a list of up to 100 rising qualities"; }
+  static std::vector<double> read(const Value& value);
+  static std::string write(const std::vector<double>& qualities);
+};
+
 struct Fit {
   static std::string takes() { return "a list of [origin, scale], with falling origins"; }
   static Anchors read(const Value& value);

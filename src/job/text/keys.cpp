@@ -131,6 +131,9 @@ void declare_flame(const FractalKeys& key) {
       flames.name, "Which flat variations add their weight times z. If absent, the usual ones.");
   key("quality", &Flame::quality, Real{1e-6, 1e12}, flames.name,
       "How many points are played for each pixel, whether or not they land in the view.");
+  key("passes", &Flame::passes, Qualities(), flames.name,
+      "The qualities at which earlier renders of a still ended, if it "
+      "[went on from them](flames.md#going-on-to-a-higher-quality).");
   key("filter", &Filtering::filter, Real{0, 100}, flames.name,
       "The radius in pixels of the filter that makes pixels of the samples.");
   key("filter_shape", &Filtering::filter_shape, Name{flame::filter_shapes()}, flames.name,
@@ -409,6 +412,23 @@ const std::vector<Key>& job_keys() {
 }
 
 const std::vector<ItemKey>& item_keys() { return ListsOfTables::get().described; }
+
+std::vector<std::map<std::string, std::string>> items_of(const Job& job, std::string_view list) {
+  std::vector<std::map<std::string, std::string>> items;
+  const auto add = [&]<class Table>(const std::vector<Table>& tables,
+                                    const std::vector<Field<Table>>& fields) {
+    for (const Table& table : tables) {
+      auto& item = items.emplace_back();
+      for (const Field<Table>& field : fields) {
+        const std::optional<std::string> text = field.write(table);
+        if (text && text != field.write(Table())) item[field.name] = *text;
+      }
+    }
+  };
+  if (list == "color.layers") add(job.color.layers, ListsOfTables::get().layers);
+  if (list == "color.lights") add(job.color.lights, ListsOfTables::get().lights);
+  return items;
+}
 
 const Key* find_key(std::string_view name) {
   if (name == "fractal.code") name = "fractal.coefficients";  // Sprott's word for the letters

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <map>
 #include <string_view>
 #include <vector>
 
@@ -32,6 +33,9 @@ struct ItemKey {
 };
 
 const std::vector<ItemKey>& item_keys();
+
+/// The tables of one such list. Each has the text of its keys that are not as usual.
+std::vector<std::map<std::string, std::string>> items_of(const Job& job, std::string_view list);
 
 /// Null if there is no such key.
 const Key* find_key(std::string_view name);

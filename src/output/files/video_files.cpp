@@ -14,37 +14,40 @@ namespace {
 
 /// A checksum of the job's text, the frame rate and the frames. It includes the video's format only
 /// if the job sets some of it, so that whole videos of format version 1 still match.
-std::string fingerprint_of(const std::string& job, const OutputSpec& spec,
-                           const VideoFormat& format) {
+std::string fingerprint_of(const std::string& job, const OutputSpec& spec, const Path& video) {
+  const VideoFormat format = video_format_of(spec.job, video);
   Bytes all = to_bytes(job, spec.job.sequence.fps, spec.frames.ranges());
   const VideoKeys& keys = spec.job.video;
   if (keys.codec || keys.quality || keys.bits) {
     // A default quality counts as it was in format version 2.
-    const int quality = format.codec == "h264" ? keys.quality.value_or(17) : format.quality;
+    const int quality = former_video_format_of(spec.job, video).quality;
     append(all,
            to_bytes(format.codec, quality, format.bits, format.width, format.height, format.fps));
   }
   if (keys.preset) append(all, to_bytes(*keys.preset));
+  if (const auto& raw = spec.job.lineage.raw; raw && !raw->are_faithful()) {
+    append(all, to_bytes(raw->stamp));
+  }
   return fmt::format("{:016x}", checksum(all));
 }
 
 /// Format version 2 counted the keys for print too.
-std::string older_fingerprint(const OutputSpec& spec, const VideoFormat& format) {
-  return fingerprint_of(write_picture_job(spec.job), spec, format);
+std::string older_fingerprint(const OutputSpec& spec, const Path& video) {
+  return fingerprint_of(write_picture_job(spec.job), spec, video);
 }
 
 /// The older one if there are pieces with it.
 std::string fingerprint_of_pieces(const OutputSpec& spec, const Path& video,
-                                  const VideoFormat& format, const std::string& usual) {
-  const std::string older = older_fingerprint(spec, format);
+                                  const std::string& usual) {
+  const std::string older = older_fingerprint(spec, video);
   const auto has_older = [&](const Path& piece) {
     return piece.filename().string().find(older) != std::string::npos;
   };
   return std::ranges::any_of(list_folder(pieces_folder(video)), has_older) ? older : usual;
 }
 
-VideoLabel label_of(const OutputSpec& spec, const VideoFormat& format) {
-  VideoLabel label{fingerprint_of(without_print_keys(write_picture_job(spec.job)), spec, format),
+VideoLabel label_of(const OutputSpec& spec, const Path& video) {
+  VideoLabel label{fingerprint_of(without_print_keys(write_picture_job(spec.job)), spec, video),
                    spec.frames.size(),
                    spec.frames.size() < static_cast<std::uint64_t>(spec.job.frame_count())};
   if (!spec.job.video.audio) return label;
@@ -72,8 +75,8 @@ VideoFiles::VideoFiles(const OutputSpec& spec, Path path, VideoFormat format,
       path_(std::move(path)),
       format_(std::move(format)),
       pieces_(std::move(pieces)),
-      label_(label_of(spec, format_)),
-      folder_(spec, path_, prefix, fingerprint_of_pieces(spec, path_, format_, label_.fingerprint),
+      label_(label_of(spec, path_)),
+      folder_(spec, path_, prefix, fingerprint_of_pieces(spec, path_, label_.fingerprint),
               format_.piece_extension()),
       use_(look_at_video()) {
   if (use_ != Use::nothing) return;
@@ -104,7 +107,7 @@ VideoFiles::Use VideoFiles::look_at_video() const {
   const VideoLabel label = VideoLabel::parse(found.comment);
   const bool is_same =
       found.origin == Origin::own && (label.fingerprint == label_.fingerprint ||
-                                      label.fingerprint == older_fingerprint(spec_, format_));
+                                      label.fingerprint == older_fingerprint(spec_, path_));
   const auto read_all = [&] {
     // Only an older release's label lacks the frames, and only its video may lack a seal.
     return found.is_sealed

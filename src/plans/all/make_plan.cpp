@@ -1,5 +1,6 @@
 #include "plans/all/make_plan.hpp"
 
+#include "plans/all/recolor_plan.hpp"
 #include "plans/crop_plan.hpp"
 #include "plans/escape/escape_plan.hpp"
 #include "plans/figures/chaos_plan.hpp"
@@ -10,6 +11,7 @@
 namespace fractalfarm {
 
 std::shared_ptr<const PicturePlan> make_picture_plan(const PreparedJob& prepared) {
+  if (prepared.job.is_recolored()) return make_recolor_plan(prepared);
   PreparedJob whole = prepared;
   whole.job.image.crop.reset();
   whole.job.sequence.sheet.clear();

@@ -65,7 +65,8 @@ class EscapePlan : public PicturePlan {
       band.raw_samples = sample_each_place(sampler, painting);
       paint_samples(band.raw_samples, painting, band.colors.data());
     } else {
-      paint(sampler, painting, band.colors.data(), shares_raw ? &band.raw : nullptr);
+      paint(sampler, painting, band.colors.data(),
+            shares_raw || band.wants_samples ? &band.raw : nullptr);
     }
     if (still.output.raw && !shares_raw) {
       band.raw = sampler_with(format().channels).sample_all(painting.rows, {0.5, 0.5});

@@ -6,11 +6,6 @@
 namespace fractalfarm {
 namespace {
 
-Point place_within_pixel(int sample, int samples) {
-  const int row = sample / samples;
-  return {(sample % samples + 0.5) / samples, (row + 0.5) / samples};
-}
-
 /// Shades samples into the pixels that they lie in.
 class Averager {
  public:
@@ -50,15 +45,22 @@ class Averager {
 
 }  // namespace
 
+std::vector<Point> places_within_pixel(int samples) {
+  std::vector<Point> places;
+  for (int row = 0; row < samples; ++row) {
+    for (int column = 0; column < samples; ++column) {
+      places.push_back({(column + 0.5) / samples, (row + 0.5) / samples});
+    }
+  }
+  return places;
+}
+
 void paint(ImageSampler& sampler, const Painting& painting, Rgba* colors, Samples* raw) {
   if (painting.is_adaptive && painting.rows.count >= least_adaptive_rows) {
     return paint_adaptively(sampler, painting, colors);
   }
   const Rows& rows = painting.rows;
-  std::vector<Point> places(static_cast<std::size_t>(painting.samples) * painting.samples);
-  for (std::size_t k = 0; k < places.size(); ++k) {
-    places[k] = place_within_pixel(static_cast<int>(k), painting.samples);
-  }
+  const std::vector<Point> places = places_within_pixel(painting.samples);
   Averager averager(painting, colors);
   const auto add = [&](std::span<const SampleRun> runs, const Samples& samples) {
     averager.add(runs, samples);
@@ -72,10 +74,9 @@ void paint(ImageSampler& sampler, const Painting& painting, Rgba* colors, Sample
 }
 
 std::vector<Samples> sample_each_place(ImageSampler& sampler, const Painting& painting) {
-  std::vector<Samples> places(static_cast<std::size_t>(painting.samples) * painting.samples);
-  for (int k = 0; k < std::ssize(places); ++k) {
-    places[k] = sampler.sample_all(painting.rows, place_within_pixel(k, painting.samples));
-  }
+  std::vector<Samples> places;
+  for (const Point within : places_within_pixel(painting.samples))
+    places.push_back(sampler.sample_all(painting.rows, within));
   return places;
 }
 

@@ -13,4 +13,7 @@ std::vector<Samples> sample_each_place(ImageSampler& sampler, const Painting& pa
 /// Gives each pixel the mean colour of such samples.
 void paint_samples(std::span<const Samples> places, const Painting& painting, Rgba* colors);
 
+/// Of the n x n samples of a pixel, row by row, from its top left corner.
+std::vector<Point> places_within_pixel(int samples);
+
 }  // namespace fractalfarm

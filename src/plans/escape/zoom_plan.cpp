@@ -9,6 +9,7 @@
 #include "job/timeline.hpp"
 #include "plans/escape/adaptive.hpp"
 #include "plans/escape/frame_references.hpp"
+#include "plans/escape/map_strips.hpp"
 #include "plans/escape/painter.hpp"
 #include "plans/escape/raw_map.hpp"
 #include "plans/sampling_choice.hpp"
@@ -63,6 +64,7 @@ class ZoomPlan : public PicturePlan {
         map_(view_),
         is_stretched_(job().view.stretch != 1) {
     if (needs_raw_map(job())) raw_map_.emplace(map_, shader_, job().image.samples);
+    if (job().lineage.raw) strips_.emplace(job().lineage.raw);
     const int rows = job().render.band_rows.value_or(
         std::max(rows_for_task(job(), map_.width, map_.rows_per_doubling),
                  adapts(job()) ? usual_adaptive_rows : 1));
@@ -188,13 +190,17 @@ class ZoomPlan : public PicturePlan {
     View view = view_;
     view.spacing = widest_spacing_ * Wide::exp2(-std::min(depth, doublings_));
     if (!is_stretched_) view.orientation = {};
-    PolarProjection projection(
-        {.width = rows.width,
-         .log_radius = stable::log2(map_.radius) - std::max(depth - doublings_, 0.0),
-         .log_radius_per_row =
-             std::ldexp(-1.0, map_.row_shift(level)) / map_.rows_per_doubling / fineness,
-         .orientation = view.orientation,
-         .keeps_flat_distances = true});
+    const PolarProjection::Geometry geometry{
+        .width = rows.width,
+        .log_radius = stable::log2(map_.radius) - std::max(depth - doublings_, 0.0),
+        .log_radius_per_row =
+            std::ldexp(-1.0, map_.row_shift(level)) / map_.rows_per_doubling / fineness,
+        .orientation = view.orientation,
+        .keeps_flat_distances = true};
+    if (const MapStrips::Ring ring{geometry, view, rows.count}; strips_ && strips_->cover(ring)) {
+      return {strip_from_files(ring, level, context.isa), {}};
+    }
+    PolarProjection projection(geometry);
     const auto reference =
         references_.find(static_cast<double>(task), formula_, view, context.stop);
     ImageSampler sampler(
@@ -215,6 +221,22 @@ class ZoomPlan : public PicturePlan {
     return result;
   }
 
+  [[nodiscard]] std::vector<Bytes> strip_from_files(const MapStrips::Ring& ring, int level,
+                                                    Isa isa) const {
+    const auto sample = [&](Point within) {
+      return strips_.value().sample(ring, within, job().color.channels());
+    };
+    if (raw_map_) return raw_map_->make_strip(level, shader_.store(sample({0.5, 0.5}), isa));
+    const Painting painting{
+        {ring.geometry.width, 0, ring.rows}, job().image.samples, &shader_, &job().color, isa, {}};
+    std::vector<Samples> places;
+    for (const Point within : places_within_pixel(painting.samples))
+      places.push_back(sample(within));
+    Buffer<Rgba> colors(painting.rows.pixels());
+    paint_samples(places, painting, colors.data());
+    return map_.make_strip(level, std::move(colors));
+  }
+
   Job deepest_;
   View view_;
   Formula formula_;
@@ -226,6 +248,7 @@ class ZoomPlan : public PicturePlan {
   ZoomMap map_;
   bool is_stretched_;
   std::optional<RawMap> raw_map_;
+  std::optional<MapStrips> strips_;
   std::uint64_t strip_count_ = 0;
 };
 

@@ -40,15 +40,30 @@ std::uint64_t moments_for(const Job& job, std::uint64_t points) {
 
 }  // namespace
 
-std::uint64_t flame_batches(const Job& job, std::uint64_t points) {
-  return std::max(divide_rounding_up(points, flame::batch_points), moments_for(job, points));
+std::vector<FlamePass> flame_passes(const Job& job, std::uint64_t points) {
+  std::vector<FlamePass> passes;
+  std::uint64_t played = 0;
+  const auto go_on_to = [&](std::uint64_t end) {
+    const std::uint64_t more = end - std::exchange(played, end);
+    const std::uint64_t first = passes.empty() ? 0 : passes.back().batches.end;
+    passes.push_back({{first, first + std::max(divide_rounding_up(more, flame::batch_points),
+                                               moments_for(job, more))},
+                      more});
+  };
+  for (const double quality : job.get<Flame>().passes) {
+    const std::uint64_t end = job.flame_points(quality);
+    if (end > played && end < points) go_on_to(end);
+  }
+  go_on_to(points);
+  return passes;
 }
 
 FlameCut::FlameCut(const Job& job)
     : filters(widest_filtering(job.get<Flame>()), job.image.samples),
       cell_columns(cell_rows(job.image.width)),
       points(most_points(job)),
-      batches(flame_batches(job, points)) {
+      batches(flame_passes(job, points).back().batches) {
+  if (!job.lineage.raw) batches.begin = 0;
   // A float tells this many cells apart to an eighth of one.
   constexpr std::size_t longest_side = 1 << 21;
   const int height = job.image.height;
@@ -70,7 +85,7 @@ FlameCut::FlameCut(const Job& job)
 
   // An animation has tasks enough without shares, so no histogram need travel.
   const bool has_many_frames = job.frame_count() >= 32 && points <= std::uint64_t{1} << 35;
-  if (!job.render.band_rows && (has_many_frames || batches == 1)) return;
+  if (!job.render.band_rows && (has_many_frames || batches.size() == 1)) return;
 
   // A band's margins are sent and filtered twice, so it is several times as high as they are.
   const int wanted = std::max(12 * filters.margin() / filters.samples, 64);
@@ -86,7 +101,8 @@ FlameCut::FlameCut(const Job& job)
   const double affordable = per_cell / 24;
   const auto worthwhile =
       static_cast<std::uint64_t>(std::clamp(4 * std::sqrt(affordable), affordable / 8, affordable));
-  shares = std::bit_floor(std::clamp<std::uint64_t>(std::min(worthwhile, batches / 2), 1, 8192));
+  shares =
+      std::bit_floor(std::clamp<std::uint64_t>(std::min(worthwhile, batches.size() / 2), 1, 8192));
 }
 
 }  // namespace fractalfarm

@@ -20,7 +20,7 @@ struct FlameCut {
   flame::Filters filters;
   std::size_t cell_columns;
   std::uint64_t points;
-  std::uint64_t batches;
+  Range batches;  ///< without those whose points are in a raw file
   int band_rows = 1;
   int slab_rows = 1;
   std::uint64_t slabs = 1;
@@ -29,7 +29,13 @@ struct FlameCut {
   std::uint64_t shares = 0;
 };
 
-/// How many games a frame of so many points is played in.
-std::uint64_t flame_batches(const Job& job, std::uint64_t points);
+/// The points that take a frame from one quality to the next, and their batches.
+struct FlamePass {
+  Range batches;
+  std::uint64_t points = 0;
+};
+
+/// For a frame of so many points. There is only one pass unless the job has fractal.passes.
+std::vector<FlamePass> flame_passes(const Job& job, std::uint64_t points);
 
 }  // namespace fractalfarm

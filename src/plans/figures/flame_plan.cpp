@@ -6,6 +6,7 @@
 
 #include <bit>
 
+#include "image/formats/exr_points.hpp"
 #include "plans/figures/flame_cut.hpp"
 #include "plans/figures/flame_scene.hpp"
 
@@ -24,6 +25,7 @@ class FlamePlan : public PicturePlan {
       widths_.push_back(divide_rounding_up(widths_.back(), fan_in_));
     }
     widths_.push_back(1);
+    if (given.lineage.raw) stored_.emplace(given.lineage.raw->paths.at(0));
   }
 
   [[nodiscard]] std::vector<Range> stages() const override {
@@ -75,7 +77,18 @@ class FlamePlan : public PicturePlan {
 
   Tally draw(const BandPlace& place, const TaskContext& context, Band& band) const override {
     flame::Cells cells = sum_of_inputs(place, context);
-    if (cut_.shares == 0) play(place, {0, cut_.batches}, context, cells);
+    if (cut_.shares == 0) play(place, cut_.batches, context, cells);
+    const std::size_t first_row = cut_.cell_rows(place.first_row) - cut_.cell_rows(0);
+    for (std::size_t row = 0; stored_ && row < cells.rows(); ++row) {
+      cells.add_encoded(stored_->row(first_row + row), row);
+    }
+    if (format().raw == PictureFormat::Raw::flame && !job().sequence.frames) {
+      // The rows that it shares with the next band are left to that one.
+      const bool is_last = place.first_row + place.rows == format().height;
+      for (std::size_t row = 0; row < cells.rows() - (is_last ? 0 : cut_.cell_rows(0)); ++row) {
+        band.points.push_back(cells.encode(row, 1));
+      }
+    }
     return {.pixels = band.colors.size(),
             .drawn = develop(place, 1, cells, context, band) ? 1U : 0U};
   }
@@ -139,8 +152,10 @@ class FlamePlan : public PicturePlan {
     slab.rows = std::min(cut_.slab_rows, format().height - slab.first_row);
     flame::Cells cells(cut_.cell_columns, cut_.cell_rows(slab.rows));
     const std::uint64_t share = task % cut_.shares;
-    play(slab, {share * cut_.batches / cut_.shares, (share + 1) * cut_.batches / cut_.shares},
-         context, cells);
+    const auto first_of = [this](std::uint64_t number) {
+      return cut_.batches.begin + number * cut_.batches.size() / cut_.shares;
+    };
+    play(slab, {first_of(share), first_of(share + 1)}, context, cells);
     for (std::uint64_t band = bands.begin; band < bands.end; ++band) {
       const BandPlace place = layout().place(band);
       result.parts.push_back(
@@ -156,17 +171,22 @@ class FlamePlan : public PicturePlan {
             flame::Cells& cells) const {
     const auto& keys = job().get<Flame>();
     const std::uint64_t points = scene_.at(static_cast<double>(place.frame)).points(job());
-    const std::uint64_t count = flame_batches(job(), points);
-    for (std::uint64_t batch = batches.begin; batch < std::min(batches.end, count); ++batch) {
+    const std::vector<FlamePass> passes = flame_passes(job(), points);
+    for (std::uint64_t batch = batches.begin;
+         batch < std::min(batches.end, passes.back().batches.end); ++batch) {
+      const FlamePass& pass = *std::ranges::find_if(
+          passes, [&](const FlamePass& own) { return own.batches.contains(batch); });
+      const std::uint64_t count = pass.batches.size();
+      const std::uint64_t number = batch - pass.batches.begin;
       const double moment = static_cast<double>(place.frame) +
                             job().sequence.shutter.value_or(0) *
-                                (static_cast<double>(batch) + 0.5) / static_cast<double>(count);
+                                (static_cast<double>(number) + 0.5) / static_cast<double>(count);
       const FlameState state = scene_.at(moment);
       flame::Camera camera = scene_.camera_at(moment, cut_.filters.margin());
       camera.first_row = place.first_row * cut_.filters.samples;
       flame::play(context.isa,
                   {&state.genome, &state.gradient, lookup_of(job().color), camera,
-                   (points + batch) / count, Random(keys.seed, batch), context.stop},
+                   (pass.points + number) / count, Random(keys.seed, batch), context.stop},
                   cells);
     }
   }
@@ -197,6 +217,7 @@ class FlamePlan : public PicturePlan {
 
   FlameCut cut_;
   FlameScene scene_;
+  std::optional<StoredPoints> stored_;  ///< of the earlier passes
   std::uint64_t fan_in_;  ///< how many parts a task adds; together about the size of a histogram
   std::vector<std::uint64_t> widths_;  ///< tasks for each slab or band, stage by stage
 };
