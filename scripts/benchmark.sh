@@ -150,7 +150,7 @@ part_colors() {
   rm -r frames
 }
 
-part_page() { python3 "$root/tests/page/page_benchmark.py" "$program" "$views"/deep-{4e12,1e14,1e50,5e113,3e157,5e227}.toml; }
+part_page() { python3 "$root/tests/page/page_benchmark.py" "$program" "$views"/deep-{4e12,1e14,1e50,5e113,3e157,5e227,4e533}.toml; }
 
 # The kernel against the core's ceiling, and two ranks against one.
 part_plain() {

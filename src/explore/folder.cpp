@@ -3,12 +3,13 @@
 #include <fcntl.h>
 #include <unistd.h>
 
-#include <cstdlib>
-
 #include "core/error.hpp"
 #include "core/system/process.hpp"
+#include "core/system/temporary_folder.hpp"
 #include "core/text/text.hpp"
+#include "dispatch/journal/journal.hpp"
 #include "image/video/ffmpeg.hpp"
+#include "job/text/reader.hpp"
 #include "job/text/writer.hpp"
 #include "output/guard.hpp"
 #include "prepare/open_job.hpp"
@@ -34,21 +35,6 @@ Path checked_name(const std::string& name) {
   return name;
 }
 
-/// A folder of our own within the current one, which goes with this object.
-struct WorkFolder {
-  WorkFolder() {
-    if (mkdtemp(name.data()) == nullptr) fail("cannot write in the current folder");
-  }
-  WorkFolder(const WorkFolder&) = delete;
-  WorkFolder& operator=(const WorkFolder&) = delete;
-  ~WorkFolder() {
-    std::error_code ignored;
-    std::filesystem::remove_all(name, ignored);
-  }
-
-  std::string name = ".explore.XXXXXX";
-};
-
 std::string shell_word(const std::string& word) {
   const auto is_plain = [](unsigned char c) {
     return std::isalnum(c) != 0 ||
@@ -62,8 +48,8 @@ std::string shell_word(const std::string& word) {
 std::optional<Job> Folder::open(const std::string& name, std::string_view bytes,
                                 const std::string& entry, std::vector<std::string>& entries,
                                 std::vector<std::string>& warnings) {
-  const WorkFolder work;
-  const Path path = work.name / checked_name(name);
+  const TemporaryFolder work(".explore.");
+  const Path path = work.path() / checked_name(name);
   write_file(path, view_bytes(bytes));
   // The files that it names are looked for beside it, so those of the real folder are put there.
   for (const auto& file : std::filesystem::directory_iterator(".")) {
@@ -71,17 +57,14 @@ std::optional<Job> Folder::open(const std::string& name, std::string_view bytes,
         std::ranges::count(split_words(".frm .map .ifs .l .kfp .ugr .gradient .ggr .gpl"),
                            to_lower(file.path().extension().string())) > 0;
     if (may_be_named && file.path().filename() != name) {
-      create_symlink(absolute(file.path()), work.name / file.path().filename());
+      create_symlink(absolute(file.path()), work.path() / file.path().filename());
     }
   }
-  if (entry.empty() && std::ranges::count(split_words(".par .frm .ifs .l .flame .flam3"),
-                                          to_lower(path.extension().string())) > 0) {
-    entries = list_entries(path);
-  }
+  if (entry.empty() && is_pack(path)) entries = list_entries(path);
   if (entries.size() > 1) return std::nullopt;
   const LoadedJob loaded = open_job(path, entry, {});
   for (const std::string& warning : loaded.warnings) {
-    warnings.push_back(replace_all(warning, work.name + "/", ""));
+    warnings.push_back(replace_all(warning, (work.path() / "").string(), ""));
   }
   return loaded.job;
 }
@@ -105,10 +88,10 @@ std::string Folder::ask(std::vector<std::string> words) const {
 }
 
 std::string Folder::estimate(const Job& job) const {
-  const WorkFolder work;
-  write_file(work.name + "/job.toml", view_bytes(write_job(job)));
-  const std::string said = ask({"check", work.name + "/job.toml", "-o",
-                                work.name + (job.sequence.frames ? "/a.mp4" : "/a.png")});
+  const TemporaryFolder work(".explore.");
+  write_file(work.path() / "job.toml", view_bytes(write_job(job)));
+  const std::string said = ask({"check", work.path() / "job.toml", "-o",
+                                work.path() / (job.sequence.frames ? "a.mp4" : "a.png")});
   return said.substr(std::min(said.rfind("estimated cost"), said.size()));
 }
 
@@ -162,10 +145,6 @@ std::vector<Path> Folder::outputs() {
   return {found.begin(), found.end()};
 }
 
-std::string Folder::status(const Path& output) const {
-  return ask({"status", "--json", "." / output});
-}
-
 Path Folder::find_output(const std::string& name) {
   if (std::ranges::count(outputs(), Path(name)) == 0) {
     refuse("there is no run of '{}' in the folder", excerpt(name));
@@ -194,14 +173,24 @@ void Folder::stop(const Path& output) {
 }
 
 std::string Folder::resume(const Path& output) {
-  const Path job = Path(output).replace_extension(".toml");
-  const std::vector<std::string> files =
-      exists(job) ? open_job(job, "", {}).job.output.files : std::vector<std::string>();
-  if (files.size() != 1 || Path(files[0]).lexically_normal() != output) {
-    refuse("there is no {} whose one output is {}; go on with the command that started it",
-           job.string(), output.string());
+  const Path beside = Path(output).replace_extension(".toml");
+  if (exists(beside)) {
+    const std::vector<std::string> files = open_job(beside, "", {}).job.output.files;
+    const auto is_output = [&](const Path& file) { return file.lexically_normal() == output; };
+    const auto stays_here = [](const Path& file) { return lies_under(file, "."); };
+    if (std::ranges::any_of(files, is_output) && std::ranges::all_of(files, stays_here)) {
+      return start(beside, output);
+    }
   }
-  return start(job, output);
+  // A journal has the whole job but for its outputs' names, its frames and its sound.
+  const std::string text = Journal::peek_job(Path(output) += ".journal");
+  Job job = text.empty() ? Job() : parse_job(text);
+  if (job.output.files != std::vector{"*" + extension_of(output)} || is_video_name(output)) {
+    refuse("there is no {} that writes {}; go on with the command that started it", beside.string(),
+           output.string());
+  }
+  job.output.files = {output};
+  return start(save(job, replace_all(output.stem(), "#", "_") + "-resumed"), output);
 }
 
 }  // namespace fractalfarm

@@ -33,9 +33,6 @@ class Folder {
   /// The outputs with unfinished work, and those that were started here.
   std::vector<Path> outputs();
 
-  /// As `status --json` prints it.
-  [[nodiscard]] std::string status(const Path& output) const;
-
   /// For one of outputs().
   Path find_output(const std::string& name);
   static void stop(const Path& output);

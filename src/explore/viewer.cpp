@@ -4,6 +4,8 @@
 #include <future>
 
 #include "color/shader.hpp"
+#include "escape/bla/reference.hpp"
+#include "escape/sampler.hpp"
 #include "image/formats/png.hpp"
 #include "job/text/writer.hpp"
 #include "job/timeline.hpp"
@@ -33,14 +35,14 @@ Bytes joined_png(const PictureFormat& format, const std::vector<Bytes>& bands) {
   return png;
 }
 
-/// Runs all the stages of a still. `raw` gets the bands' raw channels, if the job has any.
+/// Runs all the stages of a still. `raw`, if given, gets the samples of each band.
 Bytes draw_prepared(const PreparedJob& prepared, const PrepareContext& context,
-                    std::vector<Samples>& raw) {
+                    std::vector<Samples>* raw = nullptr) {
   const std::shared_ptr<const PicturePlan> plan = make_picture_plan(prepared);
   const std::vector<Range> stages = plan->stages();
   std::vector<TaskResult> early(stages.back().begin);
   std::vector<Bytes> bands(stages.back().size());
-  raw.resize(prepared.job.output.raw ? bands.size() : 0);
+  if (raw != nullptr) raw->resize(bands.size());
   for (const Range stage : stages) {
     for_each_task(stage, context.host.threads, [&](TaskId task) {
       throw_if_stopped(context.stop);
@@ -52,9 +54,10 @@ Bytes draw_prepared(const PreparedJob& prepared, const PrepareContext& context,
       if (task < early.size()) return void(early[task] = plan->run(task, own));
       const BandPlace place = plan->layout().place(task - early.size());
       Band band = Band::blank(plan->format().width, place.first_row, place.rows);
+      band.wants_samples = raw != nullptr;
       plan->draw(place, own, band);
       bands[task - early.size()] = encode_png_band(plan->format(), band, context.isa);
-      if (!raw.empty()) raw[task - early.size()] = std::move(band.raw);
+      if (raw != nullptr) (*raw)[task - early.size()] = std::move(band.raw);
     });
   }
   return joined_png(plan->format(), bands);
@@ -76,6 +79,7 @@ Bytes shade_again(const Job& still, const Anchors& anchors, const std::vector<Sa
   return joined_png(format, bands);
 }
 
+/// The job's text without its colours.
 std::string shape_of(Job still) {
   const Anchors fit = still.color.fit;
   still.color = {};
@@ -83,31 +87,95 @@ std::string shape_of(Job still) {
   return write_job(still);
 }
 
+bool has_plain_samples(const Job& still) {
+  return still.is_escape_time() && still.image.samples == 1 && !still.render.trace &&
+         !still.color.some_script(&ColorScript::reads_quantiles);
+}
+
+/// The still with the reference orbit, the limit and the fit of an earlier one, if those will do
+/// for a preview.
+std::optional<PreparedJob> borrowing_from(const PreparedJob& earlier, const Job& still) {
+  if (!earlier.reference || !has_plain_samples(still)) return std::nullopt;
+  PreparedJob lent = earlier;
+  lent.job.color = still.color;
+  lent.job.image = still.image;
+  lent.job.view = still.view;
+  Job limited = still;
+  if (!still.iteration_limit())
+    limited.get<EscapeKeys>().iterations = earlier.job.iteration_limit();
+  // An orbit has the precision for an image a thousand times as high as a window.
+  const View view = view_of(still);
+  const bool serves = view.spacing * 1000 > view_of(earlier.job).spacing &&
+                      length(offset_from(earlier.reference->center(), view)) <= 4 * view.radius();
+  if (!serves || shape_of(lent.job) != shape_of(limited)) return std::nullopt;
+  return lent;
+}
+
+Bytes draw_coarsely(PreparedJob prepared, const PrepareContext& context) {
+  const ImageKeys whole = prepared.job.image;
+  prepared.job.image = {std::max(whole.width / 5, 1), std::max(whole.height / 5, 1)};
+  return draw_prepared(prepared, context);
+}
+
 }  // namespace
 
-void Viewer::draw(const Job& still, bool wants_coarse, const PrepareContext& context,
-                  const Show& show) {
+bool Viewer::has_samples_for(const Kept& kept, const Job& still) {
+  const Channels wanted = still.color.channels();
+  return !kept.bands.empty() && (kept.channels | wanted) == kept.channels &&
+         (orbit_measures_in(wanted).empty() ||
+          kept.prepared.job.color.measure_settings() == still.color.measure_settings());
+}
+
+Viewer::Kept Viewer::prepare_after(const Kept* last, const Job& still,
+                                   const PrepareContext& context, const Show& show) {
+  const std::optional<PreparedJob> lent =
+      last != nullptr ? borrowing_from(last->prepared, still) : std::nullopt;
+  double start = now_seconds();
+  if (lent) {
+    show(draw_coarsely(*lent, context), false);
+    // A sharp preview has 25 times the pixels, and is worth them only before a far longer wait.
+    if (last->preparing_seconds > 60 * (now_seconds() - start))
+      show(draw_prepared(*lent, context), false);
+  }
+  start = now_seconds();
+  Kept now{prepare(still, context, true), now_seconds() - start, shape_of(still)};
+  if (!lent && still.is_escape_time()) show(draw_coarsely(now.prepared, context), false);
+  return now;
+}
+
+void Viewer::draw(const Job& still, const PrepareContext& context, const Show& show) {
   const std::shared_ptr<const Kept> last = (std::lock_guard(mutex_), kept_);
-  Kept now{shape_of(still), still.color.measure_settings(), format_of(still).channels, {}, {}};
-  const bool is_recolored = last && last->shape == now.shape && still.is_escape_time() &&
-                            still.image.samples == 1 &&
-                            !still.color.some_script(&ColorScript::reads_quantiles);
-  if (is_recolored && !last->bands.empty() && last->measures == now.measures &&
-      (last->channels | now.channels) == last->channels) {
-    return show(shade_again(still, last->prepared.anchors, last->bands, context));
-  }
-  now.prepared = is_recolored ? last->prepared : prepare(still, context, true);
+  const bool keeps_samples = has_plain_samples(still);
+  const bool is_recolored = keeps_samples && last && last->shape == shape_of(still);
+  const bool is_at_hand = is_recolored && has_samples_for(*last, still);
+  Kept now = is_recolored ? Kept{last->prepared, last->preparing_seconds, last->shape}
+                          : prepare_after(last.get(), still, context, show);
   now.prepared.job.color = still.color;
-  if (wants_coarse && still.is_escape_time() && !is_recolored) {
-    PreparedJob coarse = now.prepared;
-    coarse.job.image = {std::max(still.image.width / 5, 1), std::max(still.image.height / 5, 1)};
-    show(draw_prepared(coarse, context, now.bands));
+  if (is_at_hand) {
+    show(shade_again(still, last->prepared.anchors, last->bands, context), true);
+    now.channels = last->channels;
+  } else {
+    if (!is_recolored) keep(now);
+    now.channels = still.color.channels();
+    const Bytes png = draw_prepared(now.prepared, context, keeps_samples ? &now.bands : nullptr);
+    keep(now);
+    show(png, true);
   }
-  now.prepared.job.output.raw = is_recolored;
-  show(draw_prepared(now.prepared, context, now.bands));
-  if (!wants_coarse) return;
+  if (!keeps_samples || (now.channels | Channels::usual()) == now.channels) return;
+  now.channels = format_of(still).channels;
+  PreparedJob raw = now.prepared;
+  raw.job.output.raw = true;
+  draw_prepared(raw, context, &now.bands);
+  keep(std::move(now));
+}
+
+void Viewer::keep(Kept kept) {
   const std::lock_guard lock(mutex_);
-  kept_ = std::make_shared<const Kept>(std::move(now));
+  kept_ = std::make_shared<const Kept>(std::move(kept));
+}
+
+Bytes draw_once(const Job& still, const PrepareContext& context) {
+  return draw_prepared(prepare(still, context, true), context);
 }
 
 Bytes png_of(int width, int height, const Buffer<Rgba>& colors) {

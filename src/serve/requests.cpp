@@ -4,6 +4,7 @@
 #include "core/system/machine.hpp"
 #include "explore/steps.hpp"
 #include "farm/preview.hpp"
+#include "farm/status_json.hpp"
 #include "job/text/keys.hpp"
 #include "job/text/looks.hpp"
 #include "job/text/reader.hpp"
@@ -18,6 +19,16 @@ Point position_in(const Json& step) {
   return {step.at("x").get<double>(), step.at("y").get<double>()};
 }
 
+/// For a list of tables: the keys that its items may have, and the values that they do have.
+void add_items(const Job& still, Json& list) {
+  for (const ItemKey& key : item_keys()) {
+    if (key.list != list["name"].get<std::string>()) continue;
+    list["keys"].push_back(
+        {{"name", key.name}, {"takes", key.takes}, {"help", key.help}, {"usual", key.usual}});
+  }
+  if (list.contains("keys")) list["items"] = items_of(still, list["name"].get<std::string>());
+}
+
 /// The job's text, and what the page builds its controls from.
 Json described(const Job& still) {
   Json keys = Json::array();
@@ -27,6 +38,7 @@ Json described(const Job& still) {
                       {"takes", key.takes},
                       {"help", key.help},
                       {"value", key.write(still).value_or("")}});
+      add_items(still, keys.back());
     }
   }
   Json parameters = Json::object();
@@ -109,10 +121,8 @@ void Requests::answer(const std::string& what, const Json& asked, std::string_vi
           {"share", static_cast<double>(steps) / static_cast<double>(limit)}},
          {});
   };
-  Viewer unshared;
-  (what == "draw" ? viewer_ : unshared).draw(still, what == "draw", context, [&](const Bytes& png) {
-    send(Json::object(), png);
-  });
+  const auto show = [&](const Bytes& png, bool is_whole) { send({{"whole", is_whole}}, png); };
+  what == "draw" ? viewer_.draw(still, context, show) : show(draw_once(still, context), true);
 }
 
 void Requests::render(const Job& still, const Json& asked, const Send& send) {
@@ -134,7 +144,7 @@ void Requests::answer_about_runs(const std::string& what, const Json& asked, con
     Json runs = Json::array();
     for (const Path& output : folder_.outputs()) {
       try {
-        runs.emplace_back(Json::parse(folder_.status(output)))["output"] = output.string();
+        runs.emplace_back(status_json(Status::find(output)));
       } catch (const InputError& error) {
         runs.push_back({{"output", output.string()},
                         {"state", "unknown"},

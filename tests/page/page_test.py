@@ -82,15 +82,41 @@ class Guards(Served):
         self.assertEqual((self.folder / "mine.toml").read_text(), "my work")
 
     def test_work_ends_with_its_page(self):
-        def threads():
-            return len(os.listdir(f"/proc/{self.server.pid}/task"))
+        def is_working():
+            def ticks():
+                return pathlib.Path(f"/proc/{self.server.pid}/stat").read_text().split()[13]
 
-        self.ask("runs")
-        with self.send("draw", {"job": SLOW_JOB}) as response:
-            while not response.readline().strip():
-                pass
-            busy = threads()
-        wait_until(lambda: threads() < busy)
+            before = ticks()
+            time.sleep(0.5)
+            return ticks() != before
+
+        with self.send("draw", {"job": SLOW_JOB}):
+            wait_until(is_working)
+        wait_until(lambda: not is_working())
+
+    def pictures(self, job, *steps):
+        """The new job, and each picture's pixels."""
+        pictures = []
+        with self.send("draw", {"job": job, "steps": steps}) as response:
+            while line := response.readline():
+                message = json.loads(line.strip() or "{}")
+                self.assertNotIn("error", message)
+                job = message.get("job", job)
+                if "png" in message:
+                    pictures.append(Image.open(io.BytesIO(response.read(message["png"]))))
+        return job, pictures
+
+    def test_the_last_picture_is_that_of_render_whatever_was_kept(self):
+        job = (pathlib.Path(__file__).parent.parent / "data/reference/deep-1e50.toml").read_text()
+        for step, previews in [({"set": ["image.width=160", "image.height=90"]}, 1), ({"x": 70, "y": 30, "zoom": 3}, 1),
+                               ({"set": ["color.palette=ember"]}, 0), ({"set": ["color.relief=1"]}, 0),
+                               ({"set": ["color.method=stripes"]}, 0), ({"set": ["color.stripes=3"]}, 0)]:
+            job, pictures = self.pictures(job, step)
+            self.assertGreaterEqual(len(pictures), previews + 1)
+            (self.folder / "a.toml").write_text(job)
+            subprocess.run([PROGRAM, "render", "a.toml", "--quiet", "--restart"], cwd=self.folder, check=True)
+            with Image.open(self.folder / "a.png") as rendered:
+                self.assertTrue(pictures[-1].tobytes() == rendered.tobytes(), step)
 
     def test_a_render_is_stopped_and_resumed(self):
         def has_state(state):
@@ -104,6 +130,11 @@ class Guards(Served):
             self.ask("stop", output="it's slow.png")
             wait_until(has_state("stopped"))
             self.ask("resume", output="it's slow.png")
+            wait_until(has_state("running"))
+            self.ask("stop", output="it's slow.png")
+            wait_until(has_state("stopped"))
+            (self.folder / "it's slow.toml").unlink()
+            self.assertIn("slow-resumed.toml", self.ask("resume", output="it's slow.png"))
             wait_until(has_state("running"))
         finally:
             self.ask("stop", output="it's slow.png")
@@ -153,6 +184,34 @@ class Page(Served):
         stage.send_keys("+" * 55 + "m")
         self.wait_for("whole")
         self.assertGreaterEqual(self.depth(), 30)
+
+    def job(self):
+        self.wait_for("whole")
+        return tomllib.loads(self.find("#text").get_property("value"))
+
+    def test_two_fingers_zoom_and_turn(self):
+        zoom = float(self.job()["view"]["zoom"])
+        for kind, places in [("touchStart", [(300, 200), (399, 200)]), ("touchMove", [(300, 200), (300, 399)]),
+                             ("touchEnd", [])]:
+            points = [{"x": x, "y": y, "id": k} for k, (x, y) in enumerate(places)]
+            self.browser.execute_cdp_cmd("Input.dispatchTouchEvent", {"type": kind, "touchPoints": points})
+        wait_until(lambda: self.job()["view"]["rotate"] != 0)
+        self.assertAlmostEqual(float(self.job()["view"]["zoom"]) / zoom, 2, places=3)
+        self.assertAlmostEqual(abs(self.job()["view"]["rotate"]), 90, places=3)
+
+    def test_layers_and_lights_have_controls(self):
+        self.find("[data-panel=colours]").click()
+        for name, typed in [("layers.add", ""), ("layers.0.method", "distance"), ("layers.0.opacity", "0.5"),
+                            ("layers.add", ""), ("layers.1.raise", ""), ("lights.add", ""), ("lights.0.gloss", "2")]:
+            if typed:
+                self.type_in(f"[name='color.{name}']", typed + Keys.ENTER)
+            else:
+                self.find(f"[name='color.{name}']").click()
+            self.wait_for("whole")
+        self.assertEqual(self.job()["color"]["layers"], [{}, {"method": "distance", "opacity": 0.5}])
+        self.assertEqual(self.job()["color"]["lights"], [{"gloss": 2}])
+        self.find("[name='color.layers.0.remove']").click()
+        self.assertEqual(len(self.job()["color"]["layers"]), 1)
 
     def test_from_the_whole_set_to_a_poster(self):
         self.dive()

@@ -15,6 +15,7 @@
 #include "cli/launch/mpirun.hpp"
 #include "core/error.hpp"
 #include "core/system/machine.hpp"
+#include "core/system/temporary_folder.hpp"
 #include "core/text/text.hpp"
 #include "dispatch/master.hpp"
 
@@ -29,21 +30,9 @@ constexpr double seconds_to_stop = 20;
 Path own_program() { return std::filesystem::read_symlink("/proc/self/exe"); }
 
 /// Holds the hostfiles and the pipe of one launch.
-class TemporaryFolder {
+class LaunchFiles {
  public:
-  TemporaryFolder() {
-    std::string name = std::filesystem::temp_directory_path() / "fractalfarm-XXXXXX";
-    if (mkdtemp(name.data()) == nullptr) fail("cannot make {}: {}", name, error_text(errno));
-    path_ = name;
-  }
-  TemporaryFolder(const TemporaryFolder&) = delete;
-  TemporaryFolder& operator=(const TemporaryFolder&) = delete;
-  ~TemporaryFolder() {
-    std::error_code ignored;
-    remove_all(path_, ignored);
-  }
-
-  Path new_name() { return path_ / std::to_string(++count_); }
+  Path new_name() { return folder_.path() / std::to_string(++count_); }
 
   std::string write(const std::string& text) {
     const Path path = new_name();
@@ -54,7 +43,7 @@ class TemporaryFolder {
   }
 
  private:
-  Path path_;
+  TemporaryFolder folder_{std::filesystem::temp_directory_path() / "fractalfarm-"};
   int count_ = 0;
 };
 
@@ -96,7 +85,7 @@ class ErrorRelay {
 /// An attempt to start the program on one host alone, which shows whether that host is at fault.
 class HostTrial {
  public:
-  HostTrial(const Path& mpirun, const Host& host, TemporaryFolder& folder)
+  HostTrial(const Path& mpirun, const Host& host, LaunchFiles& folder)
       : name_(host.name),
         log_(folder.new_name()),
         process_({mpirun, "-n", "1", "--hostfile", folder.write(write_hostfile({host})),
@@ -263,7 +252,7 @@ class Launcher {
   Path mpirun_;
   int ranks_;
   std::vector<Host> hosts_;  ///< with the ranks that each gets
-  TemporaryFolder folder_;
+  LaunchFiles folder_;
   NoiseFilter filter_;
   std::list<HostTrial> trials_;
 };

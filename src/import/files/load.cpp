@@ -151,10 +151,7 @@ bool is_flame_file(const Path& path) {
 }
 
 void refuse_unless_pack(const Path& path) {
-  if (is_flame_file(path) ||
-      std::ranges::count(split_words(".par .frm .ifs .l"), extension_of(path)) > 0) {
-    return;
-  }
+  if (is_pack(path)) return;
   refuse("{}: --entry is only for .par, .frm, .ifs, .l, .flam3 and .flame files", path.string());
 }
 
@@ -207,6 +204,11 @@ std::string name_of(const Path& path, const std::string& entry) {
 }
 
 }  // namespace
+
+bool is_pack(const Path& path) {
+  return is_flame_file(path) ||
+         std::ranges::count(split_words(".par .frm .ifs .l"), extension_of(path)) > 0;
+}
 
 std::vector<std::string> list_entries(const Path& path) {
   refuse_if_no_job(path);

@@ -20,6 +20,9 @@ struct LoadedJob {
 /// `entry` picks one from a file of several. Throws InputError.
 LoadedJob load_job(const Path& path, const std::string& entry, const Settings& overrides);
 
+/// Whether a file of this kind may have several entries.
+bool is_pack(const Path& path);
+
 /// What picks each entry of a pack, in their order. Throws InputError.
 std::vector<std::string> list_entries(const Path& path);
 

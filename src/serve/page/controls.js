@@ -6,13 +6,23 @@ import { change, shown, sized, withSteps } from "./view.js";
 
 let thumbnails = new AbortController();
 
-/** @param {{ name: string, takes: string, help: string, value: string }} key */
-function field({ name, takes, help, value }) {
+/** @typedef {{ name: string, takes: string, help: string, value?: string, usual?: string }} Key */
+
+/** The items that are folded open, as in "color.layers.0". @type {Set<string>} */
+const unfolded = new Set();
+
+/** @param {string} text of TOML */
+const unquoted = (text) => text.replace(/^"([^"\\]*)"$/, "$1");
+/** Bare words become a string. @param {string} typed */
+const quoted = (typed) => (/^(["'[{]|(true|false|[-+]?\d*\.?\d+(e[-+]?\d+)?)$)/.test(typed) ? typed : JSON.stringify(typed));
+
+/** @param {Key} key @param {(typed: string) => Promise<unknown>} set */
+function field({ name, takes, help, value = "", usual = "" }, set) {
   const error = make("pre", { className: "error" });
-  const isLong = /script|layers|lights|transforms|maps/.test(name) || value.includes("\n");
+  const isLong = /script|transforms|maps/.test(name) || value.includes("\n");
   const input = make(isLong ? "textarea" : "input", {
-    name, value: value.replace(/^"([^"\\]*)"$/, "$1"), placeholder: "auto", spellcheck: false, title: `${help}\nIt takes ${takes}.`,
-    onchange: () => change({ set: [`${name}=${input.value || "auto"}`] }).catch((refusal) => {
+    name, value: unquoted(value), placeholder: unquoted(usual) || "auto", spellcheck: false, title: `${help}\nIt takes ${takes}.`,
+    onchange: () => set(input.value).catch((refusal) => {
       error.textContent = refusal.message;
       say("");
     }),
@@ -20,8 +30,40 @@ function field({ name, takes, help, value }) {
   const choices = /^[\w-]+(, [\w-]+)* or [\w-]+$/.test(takes) ? takes.split(/, | or /) : [];
   if (choices.length > 0) input.setAttribute("list", `${name}-choices`);
   const list = make("datalist", { id: `${name}-choices` }, ...choices.map((choice) => make("option", { value: choice })));
-  return make("label", {}, name.split(".")[1].replaceAll("_", " "), input, list, error);
+  return make("label", {}, name.replace(/.*\./, "").replaceAll("_", " "), input, list, error);
 }
+
+/** A list of tables, such as the layers. @param {Key & { keys: Key[], items: Record<string, string>[] }} list */
+function itemList({ name, keys, items }) {
+  const noun = name.replace(/.*\.|s$/g, "");
+  /** @param {Record<string, string>[]} changed */
+  const set = (changed) => {
+    const tables = changed.map((item) => Object.entries(item).filter(([, text]) => text).map((entry) => entry.join(" = ")));
+    return change({ set: [`${name}=[${tables.map((entries) => `{ ${entries.join(", ")} }`)}]`] });
+  };
+  /** @param {number} k @param {number} count @param {...Record<string, string>} others */
+  const replaced = (k, count, ...others) => set([...items.slice(0, k), ...others, ...items.slice(k + count)]);
+  /** @param {string} id @param {string} text @param {() => Promise<unknown>} act */
+  const button = (id, text, act) => make("button", { name: `${name}.${id}`, onclick: () => act().catch(say) }, text);
+  const parts = items.map((item, k) => {
+    const id = `${name}.${k}`;
+    const about = Object.values(item).map(unquoted).filter((text) => text.length < 14).slice(0, 3).join(", ");
+    const fields = keys.map((key) => field({ ...key, name: `${id}.${key.name}`, value: item[key.name] },
+      (typed) => replaced(k, 1, { ...item, [key.name]: typed && quoted(typed) })));
+    const part = make("details", { open: unfolded.has(id), ontoggle: () => (part.open ? unfolded.add(id) : unfolded.delete(id)) },
+      make("summary", {}, `${noun} ${k + 1}`, make("small", {}, about)), make("div", { className: "pair" }, ...fields),
+      button(`${k}.remove`, "Remove", () => replaced(k, 1)));
+    if (k > 0) part.append(" ", button(`${k}.raise`, "Move up", () => replaced(k - 1, 2, item, items[k - 1])));
+    return part;
+  });
+  return make("div", { className: "items" }, ...parts, button("add", `Add a ${noun}`, () => {
+    unfolded.add(`${name}.${items.length}`);
+    return set([...items, {}]);
+  }));
+}
+
+/** @param {any} key */
+const control = (key) => (key.items ? itemList(key) : field(key, (typed) => change({ set: [`${key.name}=${typed || "auto"}`] })));
 
 /** @param {string} name @param {number[]} parts */
 function sliders(name, parts) {
@@ -40,7 +82,8 @@ export function showKeys() {
   const focused = document.activeElement?.getAttribute("name");
   for (const table of ["fractal", "view", "color"]) {
     const keys = shown.keys.filter((/** @type {any} */ key) => key.name.startsWith(`${table}.`) && key.name !== "color.look");
-    byId(`${table}-keys`).replaceChildren(...keys.map(field));
+    const lists = keys.filter((/** @type {any} */ key) => key.items);
+    byId(`${table}-keys`).replaceChildren(...[...new Set([...lists, ...keys])].map(control));
   }
   if (focused?.includes(".")) document.getElementsByName(focused)[0]?.focus();
   if (byId("sliders").contains(document.activeElement)) return;

@@ -47,13 +47,11 @@ function draw(request, isNew) {
       canvas.getContext("2d")?.drawImage(picture, 0, 0);
       picture.close();
       canvas.style.transform = String((moved = new DOMMatrix()));
+      if (!message.whole) return;
+      canvas.dataset.state = "whole";
+      if (byId("said").textContent.endsWith("%")) say("");
     };
     ask("draw", { ...request, steps: [...request.steps, sized(innerWidth, innerHeight)] }, { signal, hear })
-      .then(() => {
-        if (signal.aborted) return;
-        canvas.dataset.state = "whole";
-        if (byId("said").textContent.endsWith("%")) say("");
-      })
       .catch((error) => {
         if (signal.aborted) return accept(undefined);
         pending = [];
