@@ -8,7 +8,7 @@ export FRACTALFARM_CACHE_GB=0
 
 build_packages=(g++ cmake ninja-build pkg-config libopenmpi-dev openmpi-bin
   libboost-program-options-dev libopenexr-dev libhwy-dev libmpfr-dev libmpc-dev libgmp-dev
-  libtomlplusplus-dev zlib1g-dev libdeflate-dev libfmt-dev nlohmann-json3-dev libxxhash-dev libpugixml-dev
+  libtomlplusplus-dev zlib1g-dev libdeflate-dev libxbyak-dev libfmt-dev nlohmann-json3-dev libxxhash-dev libpugixml-dev
   libtiff-dev libjpeg-dev libcpp-httplib-dev ffmpeg)
 # shellcheck disable=SC2034
 lint_packages=("${build_packages[@]}" catch2 libpng-dev liblcms2-dev clang-format clang-tidy shellcheck flake8)

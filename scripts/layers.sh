@@ -72,4 +72,5 @@ Imf|openexr|half|zlib|libdeflate|tiff|jpeglib|jerror image/
 hwy simd/|interpreter/|raster/|color/|escape/|ifs/|flame/|image/
 mpfr core/
 mpc exact/
+xbyak interpreter/x86_kernels
 LIBRARIES

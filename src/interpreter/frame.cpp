@@ -119,23 +119,14 @@ HWY_NOINLINE void run_code(const script::Code& code, const script::Table* tables
 
 #undef FRACTALFARM_OPERATION
 
-Frame::Steps repeat_code(const script::Code* codes, const script::LoopTest* tests, int turn,
-                         const script::Table* tables, double* values, std::size_t count,
-                         std::int64_t most) {
-  const std::size_t padded = (count + Frame::lane_group - 1) & ~(Frame::lane_group - 1);
-  Frame::Steps steps;
-  for (; steps.failed == 0 && steps.count < most; ++steps.count, turn ^= 1) {
-    run_code(codes[turn], tables, values, padded);
-    const script::LoopTest test = tests[turn];
-    for (std::size_t at = 0; at < padded; at += lane_count) {
-      steps.failed |=
-          std::uint64_t{failing_lanes(test.kind, load(values + test.a * Frame::stride + at),
-                                      load(values + test.b * Frame::stride + at))}
-          << at;
-    }
-    steps.failed &= ~std::uint64_t{0} >> (Frame::lanes - count);
+std::uint64_t test_lanes(script::LoopTest test, const double* values, std::size_t count) {
+  std::uint64_t failed = 0;
+  for (std::size_t at = 0; at < count; at += lane_count) {
+    failed |= std::uint64_t{failing_lanes(test.kind, load(values + test.a * Frame::stride + at),
+                                          load(values + test.b * Frame::stride + at))}
+              << at;
   }
-  return steps;
+  return failed;
 }
 
 }  // namespace fractalfarm::HWY_NAMESPACE
@@ -151,16 +142,45 @@ Frame::Frame(const Routine& routine, Isa isa)
   }
 }
 
+std::uint64_t Frame::run(const MachineCode& code, std::size_t padded) {
+  std::uint64_t result = 0;
+  for (const auto& [interpreted, kernel] : code.parts) {
+    if (!interpreted.empty()) FRACTALFARM_FOR_ISA(isa_, run_code)
+    (interpreted, routine_->tables.data(), values_.data(), padded);
+    if (kernel != nullptr) result = kernel(values_.data(), padded);
+  }
+  return result;
+}
+
 void Frame::run(std::size_t count) {
+  if (count == 0) return;
+  const std::size_t padded = (count + lane_group - 1) & ~(lane_group - 1);
+  if (!machine_code_)
+    machine_code_ = MachineCode::of(*routine_, routine_->code, std::nullopt, isa_);
+  if (*machine_code_) return void(run(**machine_code_, padded));
   FRACTALFARM_FOR_ISA(isa_, run_code)
-  (routine_->code, routine_->tables.data(), values_.data(),
-   (count + lane_group - 1) & ~(lane_group - 1));
+  (routine_->code, routine_->tables.data(), values_.data(), padded);
 }
 
 Frame::Steps Frame::repeat(const std::array<Code, 2>& codes, const std::array<LoopTest, 2>& tests,
                            int first, std::size_t count, std::int64_t most) {
-  return FRACTALFARM_FOR_ISA(isa_, repeat_code)(
-      codes.data(), tests.data(), first, routine_->tables.data(), values_.data(), count, most);
+  if (!machine_turns_) {
+    machine_turns_ = {MachineCode::of(*routine_, codes[0], tests[0], isa_),
+                      MachineCode::of(*routine_, codes[1], tests[1], isa_)};
+  }
+  const std::size_t padded = (count + lane_group - 1) & ~(lane_group - 1);
+  Steps steps;
+  for (int turn = first; steps.failed == 0 && steps.count < most; ++steps.count, turn ^= 1) {
+    if (const MachineCode* code = (*machine_turns_)[turn].get()) {
+      steps.failed = ~run(*code, padded);
+    } else {
+      FRACTALFARM_FOR_ISA(isa_, run_code)
+      (codes[turn], routine_->tables.data(), values_.data(), padded);
+      steps.failed = FRACTALFARM_FOR_ISA(isa_, test_lanes)(tests[turn], values_.data(), padded);
+    }
+    steps.failed &= ~std::uint64_t{0} >> (lanes - count);
+  }
+  return steps;
 }
 
 }  // namespace fractalfarm::script

@@ -5,8 +5,7 @@
 #include <span>
 
 #include "core/buffer.hpp"
-#include "interpreter/routine.hpp"
-#include "simd/isa.hpp"
+#include "interpreter/machine_code.hpp"
 
 namespace fractalfarm::script {
 
@@ -48,14 +47,21 @@ class Frame {
   void run(std::size_t count);
 
   /// Runs the two codes by turns, from `first` on, until the test after one fails in some of the
-  /// first `count` lanes, or `most` have run.
+  /// first `count` lanes, or `most` have run. A frame repeats only one pair of codes.
   Steps repeat(const std::array<Code, 2>& codes, const std::array<LoopTest, 2>& tests, int first,
                std::size_t count, std::int64_t most);
 
  private:
+  /// Returns what the last kernel does.
+  std::uint64_t run(const MachineCode& code, std::size_t padded);
+
   const Routine* routine_;
   Isa isa_;
   Buffer<double> values_;
+
+  // They are looked up when they are first needed.
+  std::optional<std::shared_ptr<const MachineCode>> machine_code_;
+  std::optional<std::array<std::shared_ptr<const MachineCode>, 2>> machine_turns_;
 };
 
 }  // namespace fractalfarm::script
