@@ -54,11 +54,13 @@ void Sampler::iterate(const Offsets& offsets) {
   iterate_deep(run, offsets, escapes_);
 }
 
-/// Most deep orbits take all the steps that count in plain doubles. The others are followed again.
+/// The steps that count and were taken by perturbation are retraced, or else the orbit is followed
+/// again.
 void Sampler::measure_orbits(const Offsets& offsets, Samples& samples) {
   meter_->set_counts(samples.count);
   const Point center = reference_ ? reference_->center().to_point() : center_;
   const Point julia_c = formula_.c.to_point();
+  std::vector<std::size_t> retraced;
   std::vector<std::size_t> again;
   Offsets theirs;
   for (std::size_t i = 0; i < offsets.size(); ++i) {
@@ -66,6 +68,10 @@ void Sampler::measure_orbits(const Offsets& offsets, Samples& samples) {
     const Point pixel = center + spacing_.at_scale() * Point{offsets.x[i], offsets.y[i]};
     orbit.c = formula_.is_mandelbrot() ? pixel : julia_c;
     if (orbit.last == 0 || (orbit.steps > 0 && meter_->may_pass_over(orbit, orbit.steps))) continue;
+    if (meter_->can_retrace(i)) {
+      retraced.push_back(i);
+      continue;
+    }
     orbit.steps = 0;
     orbit.z = formula_.is_mandelbrot() ? Point() : pixel;
     if (!reference_) continue;
@@ -73,6 +79,7 @@ void Sampler::measure_orbits(const Offsets& offsets, Samples& samples) {
     theirs.x.push_back(offsets.x[i]);
     theirs.y.push_back(offsets.y[i]);
   }
+  meter_->retrace(retraced);
   if (!again.empty()) {
     CohortMeter cohorts(*meter_, formula_.measures, again,
                         formula_.is_mandelbrot() ? center : julia_c);

@@ -63,6 +63,15 @@ TEST_CASE("each measure of the orbit is that of plain iteration") {
   }
 }
 
+TEST_CASE("orbits that are retraced through their rebases have the measures of plain iteration") {
+  for (const char* name : {"deep-4e12", "deep-1e14", "deep-1e50", "deep-julia", "deep-mandelbar"}) {
+    CAPTURE(name);
+    const Job job = with_colors(read_bytes(known_view(name)),
+                                "script = 'stripes + triangle + curvature + trap'");
+    CHECK(compare_measures(job, repeats(40)) >= 12);
+  }
+}
+
 TEST_CASE("the stripe average is the fading mean that the contract gives") {
   const Job job = with_colors(
       "[fractal]\ntype = 'mandelbrot'\niterations = 99\n[view]\ncenter = '-0.8+0.3i'\nzoom = 1",

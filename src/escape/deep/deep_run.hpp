@@ -17,7 +17,7 @@ struct DeepRun {
   std::stop_token stop;
   Matrix orientation{};  ///< of the view that the points are pixels of
 
-  /// If given, it gets the point at which each orbit goes on in plain doubles.
+  /// If given, it gets the point at which each orbit escapes or goes on in plain doubles.
   OrbitMeter* hears_of_handovers = nullptr;
   /// If given, the orbits are followed only for this, and only up to that point.
   CohortMeter* meter = nullptr;

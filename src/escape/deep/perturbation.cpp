@@ -6,81 +6,22 @@
 
 #include "escape/deep/perturbation.hpp"
 
-#include <map>
-#include <tuple>
-
 #include "core/error.hpp"
 #include "escape/bla/deep_bounds.hpp"
 #include "escape/deep/cohort_drivers.hpp"
-#include "escape/deep/cohort_kernel.hpp"
+#include "escape/deep/cohorts.hpp"
+#include "escape/deep/lane_sorting.hpp"
 #include "escape/deep/minibrot.hpp"
 #include "escape/plain/plain.hpp"
 
 namespace fractalfarm {
 namespace {
 
-/// Most lanes that escape do so before they have rebased this often, and are spared the cycle test.
-constexpr int rebases_before_cycles = 24;
-
 /// A cohort that rebases keeps the lanes that are within so many bits of its largest. Moving lanes
 /// is the main cost of short orbits, but long ones gain more from the BLAs that a narrow cohort can
 /// use.
 constexpr int young_cohort_bits = 10;
 constexpr int old_cohort_bits = 5;
-
-/// Cohorts at the same place can run together.
-template <class Position>
-struct PlaceAt {
-  Position position;
-  std::int64_t size_class = 0;
-
-  [[nodiscard]] auto key() const {
-    return std::tuple(position.index, size_class, position.scale, position.path);
-  }
-  bool operator<(const PlaceAt& other) const { return key() < other.key(); }
-};
-
-/// The worst that any of a cohort's lanes has been through.
-struct History {
-  double bla_error = 0;  ///< what it has spent of the BLA budget since it rebased
-  int rebases = 0;       ///< up to rebases_before_cycles
-
-  [[nodiscard]] History after_rebase() const {
-    return {0, std::min(rebases + 1, rebases_before_cycles)};
-  }
-};
-
-/// Gives the lanes saved offsets, if they have none. No offset equals the first.
-void seek_cycles(Lanes& lanes) {
-  if (lanes.seeks_deep_cycles()) return;
-  lanes.use_columns_from(Lanes::next_save);
-  lanes.fill(Lanes::next_save, 0);
-  lanes.fill(Lanes::saved_x, HUGE_VAL);
-  lanes.fill(Lanes::saved_y, 0);
-}
-
-struct Cohort {
-  Lanes lanes;
-  std::int64_t taken = 0;  ///< steps that its lanes' counts leave out
-  double largest = 0;      ///< squared length of the largest offset
-  History history{};
-
-  /// Makes itself and `more` ready for those lanes to be moved here.
-  void welcome(Lanes& more, History more_history) {
-    history = {std::max(history.bla_error, more_history.bla_error),
-               std::max(history.rebases, more_history.rebases)};
-    if (history.rebases < rebases_before_cycles) return;
-    seek_cycles(lanes);
-    seek_cycles(more);
-  }
-
-  /// `more` has `more_taken` steps left out of its counts, and is left empty.
-  void take_from(Lanes& more, std::int64_t more_taken, double more_largest, History more_history) {
-    welcome(more, more_history);
-    largest = std::max(largest, more_largest);
-    lanes.take_from(more, more_taken - taken);
-  }
-};
 
 double squared(double x) { return x * x; }
 
@@ -150,7 +91,7 @@ class Perturbation {
       start();
     }
     while (!cohorts_.empty()) {
-      auto node = take_fullest();
+      auto node = cohorts_.take_fullest();
       advance(node.key(), node.mapped());
       sort(std::move(node));
     }
@@ -158,9 +99,6 @@ class Perturbation {
       if (run_.meter != nullptr) {
         run_.meter->hand_over(handed_over_[phase]);
         continue;
-      }
-      if (run_.hears_of_handovers != nullptr) {
-        run_.hears_of_handovers->hand_over(handed_over_[phase]);
       }
       iterate_lanes({&formula_, {}, run_.spacing.at_scale(), run_.isa, run_.stop, phase},
                     handed_over_[phase], escapes_);
@@ -170,7 +108,6 @@ class Perturbation {
  private:
   using Position = typename Driver::Position;
   using Place = PlaceAt<Position>;
-  using Cohorts = std::map<Place, Cohort>;
 
   /// The lanes from `first` on have just rebased into the cohort.
   struct Arrival {
@@ -197,45 +134,6 @@ class Perturbation {
     return {{&driver_.paths()[phase], 0, scale_of_class(size_class)}, size_class};
   }
 
-  Cohort& cohort_at(const Place& place) {
-    const auto next = cohorts_.lower_bound(place);
-    if (next != cohorts_.end() && !(place < next->first)) return next->second;
-    if (spares_.empty()) {
-      return waiting_.emplace_back(cohorts_.emplace_hint(next, place, Cohort{Lanes(derivatives_)}))
-          ->second;
-    }
-    spares_.back().key() = place;
-    waiting_.push_back(cohorts_.insert(next, std::move(spares_.back())));
-    spares_.pop_back();
-    return waiting_.back()->second;
-  }
-
-  /// Keeps the memory of a cohort that has no lanes left.
-  void retire(typename Cohorts::node_type node) {
-    Cohort& cohort = node.mapped();
-    cohort.lanes.use_columns_from(Lanes::zx);
-    cohort.taken = 0;
-    cohort.largest = 0;
-    cohort.history = {};
-    spares_.push_back(std::move(node));
-  }
-
-  /// Of equals, it takes the one at the first place.
-  typename Cohorts::node_type take_fullest() {
-    auto fullest = waiting_.begin();
-    std::size_t most = (*fullest)->second.lanes.size();
-    for (auto other = fullest + 1; other != waiting_.end(); ++other) {
-      const std::size_t size = (*other)->second.lanes.size();
-      if (size < most || (size == most && (*fullest)->first < (*other)->first)) continue;
-      fullest = other;
-      most = size;
-    }
-    std::swap(*fullest, waiting_.back());
-    auto node = cohorts_.extract(waiting_.back());
-    waiting_.pop_back();
-    return node;
-  }
-
   [[nodiscard]] double largest_in(Lanes& lanes, std::size_t first = 0) const {
     return largest_square(run_.isa, lanes.column(Lanes::zx) + first,
                           lanes.column(Lanes::zy) + first, lanes.size() - first);
@@ -244,7 +142,7 @@ class Perturbation {
   void start() {
     const std::int64_t scale = driver_.scale_for(run_.spacing * radius_);
     const double unit = run_.spacing.at_scale(scale);
-    Cohort& cohort = cohort_at({{first_path(), 0, scale}, least_class_});
+    Cohort& cohort = cohorts_.at({{first_path(), 0, scale}, least_class_});
     Lanes& lanes = cohort.lanes;
     lanes.start(offsets_);
     if (formula_.is_mandelbrot()) return;
@@ -254,7 +152,7 @@ class Perturbation {
     }
     lanes.transform(Lanes::zx, unit);
     cohort.largest = largest_in(lanes);
-    sort(take_fullest());
+    sort(cohorts_.take_fullest());
   }
 
   void start_after(const Minibrot& minibrot) {
@@ -266,34 +164,40 @@ class Perturbation {
   /// Runs the cohort to its next test.
   void advance(Place& place, Cohort& cohort) {
     Position& position = place.position;
+    CohortMeter* meter = run_.meter;
+    PlanLimits limits =
+        meter != nullptr ? meter->limits_for(cohort.lanes, cohort.taken) : PlanLimits();
     for (bool arrived = position.index == position.path->orbit().last(); !arrived;) {
       throw_if_stopped(run_.stop);
       const std::int64_t from = position.index;
-      CohortMeter* meter = run_.meter;
-      if (meter != nullptr) driver_.limit_plans(meter->limits_for(cohort.lanes, cohort.taken));
+      driver_.limit_plans(limits);
       arrived = driver_.advance(position, cohort.lanes, Wide(1, place.size_class * class_bits),
                                 cohort.largest, cohort.history.bla_error);
       cohort.taken += position.index - from;
       if (meter == nullptr) continue;
+      limits.steps = std::max<std::int64_t>(limits.steps - (position.index - from), 1);
       meter->follow(cohort.lanes, cohort.taken, position.path->orbit(), from, position.index,
                     position.path->point(position.index), position.scale);
     }
   }
 
   [[nodiscard]] LaneTests tests_at(const Position& position, const Cohort& cohort) const {
-    const auto& [path, index, scale] = position;
-    const WideComplex z = path->point(index);
-    const auto& orbit = path->orbit();
+    const std::int64_t index = position.index;
+    const std::int64_t scale = position.scale;
+    const WideComplex z = position.path->point(index);
+    const auto& orbit = position.path->orbit();
     const bool ends = index == orbit.last();
     const bool attracted = ends && orbit.ending == ReferenceOrbit::Ending::attracted;
     const Wide handover_offset = bounds_.handover_spread * bounds_.pixels;
     // Derivatives are by whole spacings, and a stretched view has finer pixels than that.
     const Wide handover_spread = bounds_.handover_spread * reference_.stretch();
     // The pixels of a Julia set share their c, so any offset will do.
-    const LaneTests::Disc disc{squared(orbit.inside_disc.radius.at_scale(scale)),
-                               formula_.is_mandelbrot()
-                                   ? squared((orbit.inside_disc.c_radius / run_.spacing).at_scale())
-                                   : HUGE_VAL};
+    const auto disc = [&] {
+      return LaneTests::Disc{squared(orbit.inside_disc.radius.at_scale(scale)),
+                             formula_.is_mandelbrot()
+                                 ? squared((orbit.inside_disc.c_radius / run_.spacing).at_scale())
+                                 : HUGE_VAL};
+    };
     const Wide twice_largest(2 * std::sqrt(cohort.largest), scale);
     return {
         .may_finish = ends || bounds_.tracks_spread || twice_largest >= 1.99 * handover_offset ||
@@ -307,7 +211,7 @@ class Perturbation {
         .handover_spread_square = bounds_.tracks_spread
                                       ? std::optional(squared(handover_spread.at_scale(scale)))
                                       : std::nullopt,
-        .inside_disc = attracted ? std::optional(disc) : std::nullopt,
+        .inside_disc = attracted ? std::optional(disc()) : std::nullopt,
         .reference = z.at_scale(scale),
         .rebase_ratio = squared(bounds_.rebase_ratio),
         .orbit_ends = ends,
@@ -334,7 +238,7 @@ class Perturbation {
     return rebased;
   }
 
-  void sort(typename Cohorts::node_type node) {
+  void sort(typename CohortQueue<Place>::Node node) {
     const Place place = node.key();
     Cohort& cohort = node.mapped();
     LaneTests tests = tests_at(place.position, cohort);
@@ -350,18 +254,13 @@ class Perturbation {
     const bool finishes = poll.usual == Fate::escaped || poll.usual == Fate::handed_over;
     if (finishes) sorting_[poll.usual].take_from(cohort.lanes, cohort.taken);
     if (finishes || !sorting_.places.empty()) send_off(place, cohort.history);
-    if (cohort.lanes.empty()) return retire(std::move(node));
+    if (cohort.lanes.empty()) return cohorts_.retire(std::move(node));
     cohort.largest = sorting_.largest;
-    if (poll.usual == Fate::rebased) cohort.history = cohort.history.after_rebase();
-    auto result = cohorts_.insert(std::move(node));
-    if (result.inserted) return waiting_.push_back(result.position);
-    merge(result.position->second, result.node.mapped());
-    retire(std::move(result.node));
-  }
-
-  static void merge(Cohort& kept, Cohort& other) {
-    if (kept.lanes.size() < other.lanes.size()) std::swap(kept, other);
-    kept.take_from(other.lanes, other.taken, other.largest, other.history);
+    if (poll.usual == Fate::rebased) {
+      cohort.history = cohort.history.after_rebase();
+      mark(cohort.lanes, node.key().position.scale, place);
+    }
+    cohorts_.put_back(std::move(node));
   }
 
   /// Deals with the lanes that have left the cohort at `place`.
@@ -369,7 +268,7 @@ class Perturbation {
     const auto& [path, index, scale] = place.position;
     const WideComplex reference = path->point(index);
     if (Lanes& lanes = sorting_[Fate::stayed]; !lanes.empty()) {
-      cohort_at(place).take_from(lanes, 0, largest_in(lanes), history);
+      cohorts_.at(place).take_from(lanes, 0, largest_in(lanes), history);
     }
     if (Lanes& lanes = sorting_[Fate::rebased]; !lanes.empty()) {
       rebase(lanes, reference, place, history);
@@ -377,6 +276,9 @@ class Perturbation {
     for (const Fate fate : {Fate::escaped, Fate::handed_over}) {
       sorting_[fate].transform(Lanes::zx, power_of_two(scale), reference.at_scale());
       scale_derivatives(sorting_[fate], power_of_two(scale));
+      if (run_.hears_of_handovers == nullptr) continue;
+      run_.hears_of_handovers->hand_over(sorting_[fate]);
+      mark(sorting_[fate], 0, place);
     }
     if (Lanes& lanes = sorting_[Fate::handed_over]; !lanes.empty()) {
       lanes.transform(Lanes::cx, formula_.is_mandelbrot() ? run_.spacing.at_scale() : 0, plain_c_);
@@ -385,6 +287,17 @@ class Perturbation {
     sorting_[Fate::escaped].record_escapes(formula_.limit, escapes_);
     give_count(sorting_[Fate::inside], proven_inside);
     give_count(sorting_[Fate::spent], reached_limit);
+  }
+
+  /// Tells a retracer of lanes that have left the reference at `place`. With a lower ratio, lanes
+  /// stray too far from the reference before they rebase.
+  void mark(const Lanes& lanes, std::int64_t scale, const Place& place) const {
+    Retracer* retracer =
+        run_.hears_of_handovers != nullptr ? run_.hears_of_handovers->retracer() : nullptr;
+    if (retracer == nullptr || bounds_.rebase_ratio < 3) return;
+    retracer->mark(
+        lanes, scale,
+        {&place.position.path->orbit(), place.position.index, (run_.spacing * radius_).at_scale()});
   }
 
   void give_count(Lanes& lanes, std::int64_t count) {
@@ -401,10 +314,11 @@ class Perturbation {
     const std::int64_t old_class = place.size_class;
     const std::int64_t common = std::max(scale, reference.exponent());
     lanes.transform(Lanes::zx, power_of_two(scale - common), reference.at_scale(common));
+    mark(lanes, common, place);
     arrivals_.clear();
     classify_lanes(
         run_.isa, {common, least_class_, &sorting_}, lanes, [&](std::int64_t size_class) {
-          Cohort& cohort = cohort_at(place_of_class(size_class, phase_at(place)));
+          Cohort& cohort = cohorts_.at(place_of_class(size_class, phase_at(place)));
           cohort.welcome(lanes, history.after_rebase());
 
           arrivals_.push_back({&cohort, cohort.lanes.size(), scale_of_class(size_class)});
@@ -433,9 +347,7 @@ class Perturbation {
   const Point plain_c_;
   std::int64_t least_class_ = 0;
   std::vector<Arrival> arrivals_;
-  Cohorts cohorts_;
-  std::vector<typename Cohorts::iterator> waiting_;  ///< all of them, which is quicker to search
-  std::vector<typename Cohorts::node_type> spares_;
+  CohortQueue<Place> cohorts_{derivatives_};
   Sorting sorting_;
   std::vector<Lanes> handed_over_;  ///< by phase
 };

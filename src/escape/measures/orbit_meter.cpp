@@ -2,133 +2,8 @@
 
 #include <numbers>
 
-#include "script/functions.hpp"
-
 namespace fractalfarm {
 namespace {
-
-/// The inputs of the meter's routines. The running values come after these.
-enum MeterInput {
-  meter_z,
-  meter_previous = 2,
-  meter_c = 4,
-  meter_number = 6,
-  meter_last,
-  meter_shift,
-  meter_point,
-  meter_inputs = 11
-};
-
-script::Complex line_on_graph(const Line& line, script::Complex z) {
-  using Kind = Line::Operation::Kind;
-  script::Complex stored = z;
-  for (const auto& [kind, turn] : line.operations) {
-    if (kind == Kind::absx) z.x = apply(script::Op::abs, z.x);
-    if (kind == Kind::absy) z.y = apply(script::Op::abs, z.y);
-    if (kind == Kind::negx) z.x = -z.x;
-    if (kind == Kind::negy) z.y = -z.y;
-    if (kind == Kind::sqr) z = z * z;
-    if (kind == Kind::mul) z = z * stored;
-    if (kind == Kind::rot) z = z * script::Complex{z.x.number(turn.x), z.x.number(turn.y)};
-    if (kind == Kind::store) stored = z;
-  }
-  return z;
-}
-
-/// One step of the formula and its measures, as a graph. The nodes are laid out as MeterInput says.
-class MeterGraph {
- public:
-  MeterGraph(const Formula& formula, std::span<const OrbitMeasure> measures)
-      : formula_(formula), measures_(measures) {
-    for (std::size_t k = 0; k < meter_inputs + 2 * measures.size(); ++k) {
-      inputs_.push_back(graph_.input());
-    }
-  }
-
-  /// From the inputs to the next running values, and then the terms.
-  script::Routine one_point() {
-    const script::Complex z{inputs_[meter_point], inputs_[meter_point + 1]};
-    return schedule(graph_, inputs_, measured(inputs_, z, inputs_[meter_shift]));
-  }
-
-  /// Its results are z, and then the running values.
-  script::Loop loop(bool measures) {
-    script::LoopGraph loop(graph_);
-    loop.inputs = inputs_;
-    std::vector<script::Real> now = inputs_;
-    std::vector<std::size_t> places{meter_z, meter_z + 1, meter_previous, meter_previous + 1,
-                                    meter_number};
-    for (std::size_t k = meter_inputs; k < inputs_.size() && measures; ++k) places.push_back(k);
-    for (const std::size_t place : places) {
-      now[place] = loop.states[loop.add_state(inputs_[place])].now;
-    }
-    const script::Complex z = raised(now) + script::Complex{now[meter_c], now[meter_c + 1]};
-    std::vector<script::Real> next{z.x, z.y, now[meter_z], now[meter_z + 1], now[meter_number] + 1};
-    if (measures) std::ranges::copy(measured(now, z, graph_.constant(0)), std::back_inserter(next));
-    for (std::size_t k = 0; k < places.size(); ++k) {
-      loop.states[k].next = next[k];
-      if (places[k] < meter_previous || places[k] >= meter_inputs) {
-        loop.results.push_back(now[places[k]]);
-      }
-    }
-    loop.goes_on = apply(script::Op::less_equal, norm(z),
-                         graph_.constant(formula_.escape_radius * formula_.escape_radius));
-    return schedule(loop);
-  }
-
- private:
-  /// The next point, less c.
-  script::Complex raised(const std::vector<script::Real>& now) {
-    const Hybrid hybrid = formula_.is_power() ? Hybrid::parse({"mandelbrot"}, formula_.degree(),
-                                                              formula_.power_map().conjugate)
-                                              : formula_.hybrid();
-    const script::Complex z{now[meter_z], now[meter_z + 1]};
-    const double phases = hybrid.phases();
-    const script::Real phase =
-        now[meter_number] -
-        phases * apply(script::Op::floor, (1 / phases) * (now[meter_number] + 0.5));
-    script::Complex image = line_on_graph(hybrid.lines[0], z);
-    for (int k = 1; k < hybrid.phases(); ++k) {
-      image = select(apply(script::Op::equal, phase, phase.number(k)),
-                     line_on_graph(hybrid.lines[k], z), image);
-    }
-    return image;
-  }
-
-  std::vector<script::Real> measured(const std::vector<script::Real>& now, script::Complex z,
-                                     script::Real shift) {
-    const script::Complex z1{now[meter_z], now[meter_z + 1]};
-    const script::Complex z2{now[meter_previous], now[meter_previous + 1]};
-    script::Complex bend = (z - z1) * script::Complex{z1.x - z2.x, z2.y - z1.y};
-    if (formula_.traits().is_holomorphic) {
-      // (z1^p - z2^p) / (z1 - z2) is a sum, which keeps its digits where an orbit creeps.
-      bend = z1 + z2;
-      script::Complex power = z2;
-      for (int k = 2; k < formula_.degree(); ++k) bend = bend * z1 + (power = power * z2);
-    }
-    const OrbitNodes point{z,
-                           {now[meter_c], now[meter_c + 1]},
-                           raised(now),
-                           bend,
-                           shift,
-                           now[meter_number] + 1,
-                           now[meter_last]};
-    std::vector<script::Real> outputs(3 * measures_.size());
-    for (std::size_t k = 0; k < measures_.size(); ++k) {
-      const script::Real term = outputs[2 * measures_.size() + k] =
-          term_of(measures_[k], formula_.measures, point);
-      const Running<script::Real> values{now[meter_inputs + 2 * k], now[meter_inputs + 2 * k + 1]};
-      std::ranges::copy(with_term(measures_[k], formula_.measures, values, term, point),
-                        &outputs[2 * k]);
-    }
-    return outputs;
-  }
-
-  const Formula& formula_;
-  std::span<const OrbitMeasure> measures_;
-  script::Graph graph_{64, true};
-  std::vector<script::Real> inputs_;
-};
 
 /// Some orbits as the columns that a loop reads and writes.
 struct MeterColumns {
@@ -180,11 +55,14 @@ OrbitMeter::OrbitMeter(const Formula& formula, Channels channels, Isa isa, std::
     needs_whole_orbit_ = needs_whole_orbit_ || memory == whole_orbit;
     if (memory != whole_orbit) tail_ = std::max(tail_, memory);
   }
-  MeterGraph graph(formula_, measures_);
-  skipping_loop_ = graph.loop(false);
-  measuring_loop_ = graph.loop(true);
-  one_point_ = graph.one_point();
-  frame_.emplace(one_point_, isa);
+  routines_.emplace(formula_, measures_, needs_whole_orbit_ ? std::nullopt : std::optional(tail_));
+  frame_.emplace(routines_->one_point, isa);
+  if (!needs_whole_orbit_ && Retracer::can_serve(formula)) retracer_.emplace(formula, tail_, isa);
+}
+
+void OrbitMeter::begin(std::size_t size) {
+  orbits_.assign(size, {});
+  if (retracer_) retracer_->begin(size);
 }
 
 void OrbitMeter::hand_over(const Lanes& lanes) {
@@ -232,7 +110,7 @@ void OrbitMeter::load(std::size_t lane, const Orbit& orbit, std::pair<Point, dou
                                                 point.x,
                                                 point.y};
   for (std::size_t k = 0; k < values.size(); ++k) {
-    frame_->set(one_point_.inputs[k], lane, values[k]);
+    frame_->set(routines_->one_point.inputs[k], lane, values[k]);
   }
 }
 
@@ -243,7 +121,7 @@ void OrbitMeter::measure(std::span<const Visit> visits) {
       const auto& [index, number, z] = visits[lane];
       load(lane, orbits_[index], z, number);
       for (std::size_t k = 0; k < values_.size(); ++k) {
-        frame_->set(one_point_.inputs[meter_inputs + k], lane, values_[k][index]);
+        frame_->set(routines_->one_point.inputs[meter_inputs + k], lane, values_[k][index]);
       }
     }
     frame_->run(count);
@@ -251,12 +129,65 @@ void OrbitMeter::measure(std::span<const Visit> visits) {
       Orbit& orbit = orbits_[visits[lane].orbit];
       orbit.steps = visits[lane].number;
       orbit.previous =
-          std::exchange(orbit.z, {frame_->get(one_point_.inputs[meter_point], lane),
-                                  frame_->get(one_point_.inputs[meter_point + 1], lane)});
+          std::exchange(orbit.z, {frame_->get(routines_->one_point.inputs[meter_point], lane),
+                                  frame_->get(routines_->one_point.inputs[meter_point + 1], lane)});
       for (std::size_t k = 0; k < values_.size(); ++k) {
-        values_[k][visits[lane].orbit] = frame_->get(one_point_.outputs[k], lane);
+        values_[k][visits[lane].orbit] = frame_->get(routines_->one_point.outputs[k], lane);
       }
     }
+  }
+}
+
+void OrbitMeter::retrace(std::span<const std::size_t> indices) {
+  const script::Routine& routine = routines_->one_point;
+  for (; !indices.empty();
+       indices = indices.subspan(std::min(indices.size(), script::Frame::lanes))) {
+    const std::size_t count = std::min(indices.size(), script::Frame::lanes);
+    std::int64_t steps = 0;
+    Retracer::Row c{};
+    for (std::size_t lane = 0; lane < count; ++lane) {
+      const Orbit& orbit = orbits_[indices[lane]];
+      c[0][lane] = orbit.c.x;
+      c[1][lane] = orbit.c.y;
+      steps = std::max(steps, steps_to_retrace(orbit));
+    }
+    const std::span<const Retracer::Row> rows =
+        retracer_.value().retrace(indices.first(count), c, steps);
+    for (std::size_t lane = 0; lane < count; ++lane) {
+      Orbit& orbit = orbits_[indices[lane]];
+      load(lane, orbit, {}, orbit.steps - steps + 1);
+      for (std::size_t k = 0; k < values_.size(); ++k) {
+        frame_->set(routine.inputs[meter_inputs + k], lane, values_[k][indices[lane]]);
+      }
+      if (steps > 1) orbit.previous = {rows[1][0][lane], rows[1][1][lane]};
+    }
+    measure_rows(rows, count);
+    for (std::size_t k = 0; k < values_.size(); ++k) {
+      for (std::size_t lane = 0; lane < count; ++lane) {
+        values_[k][indices[lane]] = frame_->get(routine.inputs[meter_inputs + k], lane);
+      }
+    }
+  }
+}
+
+void OrbitMeter::measure_rows(std::span<const Retracer::Row> rows, std::size_t count) {
+  const script::Routine& routine = routines_->one_point;
+  const auto input = [&](std::size_t k) { return frame_->row(routine.inputs[k]); };
+  const bool reads_earlier = std::ranges::any_of(measures_, [](OrbitMeasure measure) {
+    return measure == OrbitMeasure::triangle || measure == OrbitMeasure::curvature;
+  });
+  for (std::size_t back = rows.size(); back-- > 0;) {
+    for (const auto& [to, further] :
+         {std::pair{meter_point, 0}, {meter_z, 1}, {meter_previous, 2}}) {
+      for (int axis = 0; axis < 2 && (further == 0 || reads_earlier); ++axis) {
+        std::ranges::copy(rows[std::min(back + further, rows.size() - 1)][axis], input(to + axis));
+      }
+    }
+    frame_->run(count);
+    for (std::size_t k = 0; k < values_.size(); ++k) {
+      std::copy_n(frame_->row(routine.outputs[k]), count, input(meter_inputs + k));
+    }
+    for (double& number : std::span(input(meter_number), script::Frame::lanes)) ++number;
   }
 }
 
@@ -276,7 +207,7 @@ OrbitMeter::Stretch OrbitMeter::stretch_of(std::span<const WideComplex> points, 
     for (std::size_t lane = 0; lane < count; ++lane) {
       Stretch one{1};
       for (std::size_t k = 0; k < measures_.size(); ++k) {
-        one.values[k] = {frame_->get(one_point_.outputs[values_.size() + k], lane), 1};
+        one.values[k] = {frame_->get(routines_->one_point.outputs[values_.size() + k], lane), 1};
       }
       all = all.length == 0 ? one : joined(all, one);
     }
@@ -324,7 +255,7 @@ void OrbitMeter::skip_to_tails() {
       }
     }
     if (chosen.empty()) return;
-    const std::vector<std::int64_t> counts = columns.run(skipping_loop_, {}, isa_, stop_);
+    const std::vector<std::int64_t> counts = columns.run(routines_->skipping_loop, {}, isa_, stop_);
     for (std::size_t k = 0; k < chosen.size(); ++k) {
       Orbit& orbit = *chosen[k];
       if (counts[k] >= 0) {
@@ -342,7 +273,7 @@ void OrbitMeter::finish(Samples& samples) {
   if (!needs_whole_orbit_) skip_to_tails();
   MeterColumns columns;
   for (const Orbit& orbit : orbits_) columns.add(orbit, orbit.last - orbit.steps);
-  columns.run(measuring_loop_, values_, isa_, stop_);
+  columns.run(routines_->measuring_loop, values_, isa_, stop_);
   for (std::size_t k = 0; k < measures_.size(); ++k) {
     float* channel = (samples.*channel_of(measures_[k]).values).data();
     for (std::size_t i = 0; i < orbits_.size(); ++i) {

@@ -2,9 +2,9 @@
 
 #include <stop_token>
 
-#include "escape/formula/formula.hpp"
+#include "escape/measures/meter_routines.hpp"
+#include "escape/measures/retracer.hpp"
 #include "escape/plain/lanes.hpp"
-#include "escape/scripted/measure_terms.hpp"
 
 namespace fractalfarm {
 
@@ -49,13 +49,21 @@ class OrbitMeter {
   }
 
   /// Begins anew, with so many orbits at their step 0.
-  void begin(std::size_t size) { orbits_.assign(size, {}); }
+  void begin(std::size_t size);
   /// Those that do not escape count as finished.
   void set_counts(std::span<const std::int64_t> counts);
   [[nodiscard]] Orbit& orbit(std::size_t index) { return orbits_[index]; }
 
-  /// Notes where these lanes go on in plain doubles.
+  /// Notes where these lanes have escaped, or go on in plain doubles.
   void hand_over(const Lanes& lanes);
+
+  /// Null unless the orbits can be retraced.
+  [[nodiscard]] Retracer* retracer() { return retracer_ ? &*retracer_ : nullptr; }
+  /// Whether retrace() can measure what an orbit's tail has before its hand-over.
+  [[nodiscard]] bool can_retrace(std::size_t index) {
+    return retracer_ && retracer_->can_retrace(index, steps_to_retrace(orbits_[index]));
+  }
+  void retrace(std::span<const std::size_t> indices);
 
   /// Brings a point into the range in which doubles can hold its power, and keeps its direction.
   [[nodiscard]] std::pair<Point, double> within_doubles(const WideComplex& z) const;
@@ -77,6 +85,11 @@ class OrbitMeter {
  private:
   void load(std::size_t lane, const Orbit& orbit, std::pair<Point, double> z, std::int64_t number);
   void skip_to_tails();
+  [[nodiscard]] std::int64_t steps_to_retrace(const Orbit& orbit) const {
+    return orbit.steps + tail_ - orbit.last;
+  }
+  /// Takes the rows from the last to the first. The frame's inputs hold the running values.
+  void measure_rows(std::span<const Retracer::Row> rows, std::size_t count);
 
   Formula formula_;
   std::vector<OrbitMeasure> measures_;
@@ -84,8 +97,8 @@ class OrbitMeter {
   std::stop_token stop_;
   std::int64_t tail_ = 0;
   bool needs_whole_orbit_ = false;
-  script::Loop skipping_loop_, measuring_loop_;
-  script::Routine one_point_;
+  std::optional<MeterRoutines> routines_;
+  std::optional<Retracer> retracer_;
   std::optional<script::Frame> frame_;
   std::vector<Orbit> orbits_;
   std::vector<std::vector<double>> values_;  ///< two for each measure, by orbit

@@ -25,10 +25,10 @@ constexpr std::array<std::string_view, 5> term_texts{
 std::int64_t memory_of(OrbitMeasure measure, const MeasureSettings& settings) {
   if (measure == OrbitMeasure::trap && settings.trap_steps > 0) return settings.trap_steps + 1;
   if (!is_mean(measure) || settings.fade(measure) > 1 - 1e-9) return whole_orbit;
-  // Earlier terms weigh 2^-9 together, and are taken for a half each. One more step is for the
+  // Earlier terms weigh 2^-8 together, and are taken for a half each. One more step is for the
   // blend, and two give a curvature its earlier points.
-  const double fade = std::max(settings.fade(measure), 0x1p-9);
-  return static_cast<std::int64_t>(std::ceil(-9 / stable::log2(fade))) + 3;
+  const double fade = std::max(settings.fade(measure), 0x1p-8);
+  return static_cast<std::int64_t>(std::ceil(-8 / stable::log2(fade))) + 3;
 }
 
 Running<double> first_values(OrbitMeasure measure, const MeasureSettings& settings,
