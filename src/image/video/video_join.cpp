@@ -203,8 +203,10 @@ void join_pieces(const Joining& joining, const Path& video, const Watch& watch,
     fail("cannot write {}: ffmpeg joined {} frames, not {}", video.string(), frames,
          frames_in(joining));
   }
-  if (!has_last_frame(PendingFile::temporary_name(video), joining, watch)) {
-    fail("cannot write {}: the file that ffmpeg joined lacks its last frame", video.string());
+  const Path written = PendingFile::temporary_name(video);
+  if (!has_last_frame(written, joining, watch)) {
+    fail("cannot write {}: the file that ffmpeg joined has {} frames, not {}", video.string(),
+         frames_listed(list_frames(written, 0, false, watch).value_or("")), frames);
   }
   add_seal(whole.file(), wrapping_of(video), watch);
   whole.commit();
