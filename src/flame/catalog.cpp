@@ -23,7 +23,7 @@ constexpr std::string_view passing_z =
     "loonie polar2 "
     "separation splits wedge log auger bipolar waves2 flux mobius based_log fan2_apo blur_circle "
     "blur_zoom blur_pixelize "
-    "bwraps shredlin crop dc_linear";
+    "bwraps shredlin crop dc_linear barycentroid";
 
 Variation variation_of(const DeclaredVariation& declared, Stage stage, const std::string& prefix) {
   Variation variation{prefix + std::string(declared.name), {}, {}, declared};

@@ -5,6 +5,7 @@
 #include "flame/plugins/families.hpp"
 #include "job/text/reader.hpp"
 #include "support/catch.hpp"
+#include "support/scratch.hpp"
 
 namespace fractalfarm::test {
 namespace {
@@ -40,6 +41,21 @@ TEST_CASE("pre and post variations act in their written order, and heights reach
     CHECK(length(points_after(keys, more).back() - expected) < 1e-5);
   }
   CHECK_THROWS_WITH(points_after("custom_script = 'w * tehta'"), says("'theta'"));
+}
+
+TEST_CASE("variations without chance put a point where Fractorium does") {
+  const std::string table = read_bytes(source_folder() / "tests/data/variations.tsv");
+  for (const std::string_view line : split_words(table, "\n")) {
+    if (line.starts_with('#')) continue;
+    CAPTURE(line);
+    const std::vector<std::string_view> cells = split(line, '\t');
+    const std::string keys =
+        fmt::format("pre_custom_script = 'height = {}, ({}, {})', {} = 0.7{}{}", cells[4], cells[2],
+                    cells[3], cells[0], cells[1].empty() ? "" : ", ", cells[1]);
+    const auto cell = [&](std::size_t k) { return std::stod(std::string(cells[k])); };
+    CHECK(length(points_after(keys).back() - Point{cell(5), cell(6)}) < 1e-3);
+    CHECK(std::abs(points_after(keys, "camera = { pitch = 90 }").back().y + cell(7)) < 1e-3);
+  }
 }
 
 TEST_CASE("every variation runs in each of its forms, and reads no name that nothing sets") {

@@ -108,6 +108,31 @@ w * ((sin(a * t + d), sin(b * t)) + (c * t + e_ * (u2 - 0.5)) * (1, 1))
 t = mix(tmin, tmax, u1), wheel = turn((a + b) / b * t)
 w * ((a + b + d) * turn(t) - (c1 * real(wheel), c2 * imag(wheel)) + mix(ymin, ymax, u2) * (1, 1))
 )"},
+    {"falloff",
+     "scatter = 1, mindist = 0.5, mul_x = 1, mul_y = 1, mul_z = 0, x0 = 0, y0 = 0, z0 = 0, invert "
+     "= 0, type = 0, boxpow = 2",
+     R"(
+away = root(|p - (x0, y0)| + (z - z0)^2), box = 0.1
+reach = max((if(invert, max(1 - away, 0), away) - mindist) * 0.04 * scatter, 0), box = box + min(reach, 0.9)
+boxed(t, share, u) = w * mix(t, floor(t / box) + box * (u - 0.5), share) + share * (u - 0.5)^trunc(boxpow) / box
+if (type < 1)
+  jitter(reach, 0, mul_x, mul_y, mul_z, 0)
+elseif (type < 2)
+  lifted = w * (away + mul_x * (u1 - 0.5) * reach) * turn(real(asin(clamp(z / away, -1, 1))) + mul_z * (u3 - 0.5) * reach)
+  height = imag(lifted), real(lifted) * turn(phi + mul_y * (u2 - 0.5) * reach)
+else
+  height = boxed(z, mul_z * reach, u3), (boxed(x, mul_x * reach, u1), boxed(y, mul_y * reach, u2))
+endif
+)"},
+    {"depth_blur2",
+     "power = 5, range = 0.401623, blur = 1, radius = 1, x0 = 0, y0 = 0, mulx = 1, muly = 1, exp_ "
+     "= 1",
+     R"(
+away = cabs(((x - x0) / mulx, (y - y0) / muly)) - radius, half = floor(2 * power * u1)
+edge = mix(1, range * turn(if(mod(half, 2), pi, -pi) / power), 2 * power * u1 - half)
+star = edge * root(u2) * turn(2 * pi * floor(half / 2) / power - pi / 2)
+w * (p + if(away > 0, star * blur / 10 * rpow(away, exp_), 0))
+)"},
 });
 
 std::span<const DeclaredVariation> blur_variations() { return blur_family; }

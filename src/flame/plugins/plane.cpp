@@ -176,6 +176,40 @@ else, q = size * (real(pair(x)), y)
 endif
 w * q
 )"},
+    {"deltaA", "", "w * cabs(p + 1) / cabs(p - 1) * turn((arg(p - 1) - arg(p + 1)) / 2)"},
+    {"funnel", "effect = 8", "w * (tanh(x), tanh(y)) * (1 / cos(y) + trunc(effect) * pi)"},
+    {"roundspher", "", "w^2 * p / (1 + r2 * 4 / pi^2)"},
+    {"block", "", R"(
+across(t) = real(asin(clamp(2 * t / (root(r2 + 1 + 2 * t) + root(r2 + 1 - 2 * t)), -1, 1)))
+w * 2 / pi * (across(x), across(y))
+)"},
+    {"bSwirl", "in = 0, out = 0", R"(
+tau = rlog(|p + 1| / |p - 1|) / 2, sigma = pi - arg(p + 1) - arg((1 - x, y)) + tau * out + in / tau
+w * (sinh(tau), sin(sigma)) / (cosh(tau) - cos(sigma))
+)"},
+    {"barycentroid", "a = 1, b = 0, c = 0, d = 1", R"(
+s = (d * x - c * y) / (a * d - b * c), t = (a * y - b * x) / (a * d - b * c)
+w * (sign(s) * cabs((s, x)), sign(t) * cabs((t, y)))
+)"},
+    {"y",
+     "hypergon = 0, hypergon_n = 4, hypergon_r = 1, star = 0, star_n = 5, star_slope = 2, lituus = "
+     "0, "
+     "lituus_a = 1, super = 0, super_m = 1, super_n1 = 1, super_n2 = 1, super_n3 = 1",
+     R"(
+off_middle(n) = abs(rest(abs(phi), 2 * pi / max(trunc(n), 3)) - pi / max(trunc(n), 3))
+secant = 1 / cos(off_middle(hypergon_n)), far = root(1 + hypergon_r^2)
+rim = hypergon * if(secant >= far, 1, (far - root(far^2 - secant^2)) / secant)
+slope = min(star_slope, pi / 2), slope = if(slope > pi / 2 - 1e-6, slope - 0.05, slope)
+rim = rim + star * abs(sin(slope) / sin(slope + off_middle(star_n))) + lituus * rpow(phi / pi + 1, -lituus_a)
+rim = rim + super * rpow(rpow(abs(cos(phi * super_m / 4)), super_n2) + rpow(abs(sin(phi * super_m / 4)), super_n3), -1 / super_n1)
+w * rim^2 * p / r2
+)"},
+    {"smartshape", "power = 4, roundstr = 0, roundwidth = 1, distortion = 1, compensation = 0", R"(
+wedge = 2 * pi / max(power, 2), side = round((phi + pi) / wedge), t = (phi + pi) / wedge - side
+if (compensation > 0 && distortion >= 1), t = atan(2 * t * tan(wedge / 2)) / wedge, endif
+blunt = rpow(2 * abs(t), roundwidth) * roundstr * wedge / (pi * sin(wedge / 2))
+-w * r * rpow(abs(mix(1 / cos(t * wedge), 1, blunt)), distortion) * turn((side + t) * wedge)
+)"},
 });
 
 std::span<const DeclaredVariation> plane_variations() { return plane_family; }

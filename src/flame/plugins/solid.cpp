@@ -100,6 +100,40 @@ growth = if(focus_x && focus_y, (real(q) / focus_x)^2 + (imag(q) / focus_y)^2, 1
 if (blur), q = q + 0.1 * blur * growth * near * u1 * turn(2 * pi * u2), endif
 q / (1 - perspective * near)
 )"},
+    {"estiq", "",
+     "t = cabs((y, z)), size = w * exp(x) * if(t, sin(t) / t, 0), height = size * z, (w * exp(x) * "
+     "cos(t), size * y)"},
+    {"dc_bubble", "centerx = 0, centery = 0, scale = 1", R"(
+size = w / (r2 / 4 + 1), height = w * (2 / size - 1)
+color = frac(|size * p + if(is_plain, sum, p) + (centerx, centery)| / if(scale, abs(scale), 1e-5))
+size * p
+)"},
+    {"bubbleT3D",
+     "number_of_stripes = 0, ratio_of_stripes = 1, angle_of_hole = 0, exponentZ = 1, symmetryZ = "
+     "0, modusBlur = 0",
+     R"(
+n = trunc(number_of_stripes), q = p, bulge = r2 / 4 + 1
+if (n)
+  ratio = clamp(ratio_of_stripes, 0.01, 1.99), pair = 2 * pi / abs(n), stripe = ratio * pair / 2
+  t = mod(mod(theta, 2 * pi), pair), slid = t - (t - stripe) * if(n > 0, stripe / (pair - stripe), pair / stripe - 1)
+  moved = if(modusBlur, p * turn(if(n == -1 || (n > 0 && ratio == 1), pair / 2, slid)), 0)
+  q = if(if(n > 0, t > stripe, t < stripe), moved, p)
+endif
+q = q / bulge, up = if(q != 0, 2 * rpow(bulge, -exponentZ) - 1, 0)
+tilt = if(q == 0, 0, pi - if(exponentZ <= 2, real(acos(clamp(up / (|q| + up^2), -1, 1))), arg((up, |q|^2))))
+hole = if(symmetryZ && angle_of_hole > 179.9, 179.9, abs(angle_of_hole)) * pi / 360
+is_inverse = angle_of_hole < 0 && !symmetryZ, rim = if(is_inverse, hole, pi - hole), gap = pi - rim
+if (symmetryZ)
+  is_cut = tilt > rim || tilt < gap
+  lean = (min(tilt, pi - tilt) / gap * (pi - 2 * gap) + gap - pi / 2) * if(tilt > rim, 1, -1)
+else
+  is_cut = if(is_inverse, tilt < rim, tilt > rim)
+  lean = if(is_inverse, pi - tilt / (gap * rim - pi / 2), (pi - tilt) / (gap * rim - pi / 2))
+endif
+slides = modusBlur && exponentZ == 1
+height = w * up * if(is_cut, if(slides, -sin(lean) / cos(tilt), 0), 1)
+w * q * if(is_cut, if(slides, cos(lean) / sin(tilt), 0), 1)
+)"},
 });
 
 std::span<const DeclaredVariation> solid_variations() { return solid_family; }

@@ -85,9 +85,27 @@ else
   t = (real(d), side * (z - centre_z + w / 2)) * spin, height = centre_z + imag(t), (centre_x + real(t), y)
 endif
 )"},
-    {"kaleidoscope", "pull = 0, rotate = 1, line_up = 1, x_ = 0, y_ = 0", R"(
-(rotate * x * cos(45) - y * sin(45) + line_up + x_,
-  rotate * y * cos(45) + x * sin(45) + if(y > 0, pull + line_up + y_, -pull - line_up))
+    {"kaleidoscope", "pull = 0, rotate = 1, line_up = 1, x_ = 0, y_ = 0, angle = 45", R"(
+(rotate * x * cos(angle) - y * sin(angle) + line_up + x_,
+  rotate * y * cos(angle) + x * sin(angle) + if(y > 0, pull + line_up + y_, -pull - line_up))
+)"},
+    // The hash is the usual one for whole numbers, modulo 2^31. Its first step, k xor 2^13 k, is
+    // right for the cells within 30 of the origin; further out the sites are other random ones.
+    {"Voron", "K = 0.99, Step = 0.25, Num = 1, XSeed = 3, YSeed = 7", R"(
+times(a, b) = mod(mod(floor(a / 2^16) * b, 2^15) * 2^16 + mod(a, 2^16) * b, 2^31)
+hash(k_) = {
+  h = mod(if(k_ < 0, -8191 * k_, 8193 * k_), 2^31)
+  mod(times(h, mod(times(h, h) * 15731 + 789221, 2^31)) + 1376312589, 2^31) / (2^31 - 1)
+}
+site(best, n, l) = {
+  q = Step * (n + (hash(l + real(n * (64, -15)) + trunc(XSeed)), hash(l + real(n * (21, -33)) + trunc(YSeed))))
+  if(l < Num && (l == 0 || l <= trunc(Num) * hash(real(n * (19, -257)) + trunc(XSeed))) && |p - q| < |p - best|, q, best)
+}
+five(best, n, l) = if(l < Num, site(site(site(site(site(best, n, l), n, l + 1), n, l + 2), n, l + 3), n, l + 4), best)
+cell(best, n) = five(five(five(five(five(best, n, 0), n, 5), n, 10), n, 15), n, 20)
+column(best, n) = cell(cell(cell(best, n - (0, 1)), n), n + (0, 1))
+own = floor(p / Step)
+w * mix(column(column(column(1e30, own - 1), own), own + 1), p, K)
 )"},
 });
 

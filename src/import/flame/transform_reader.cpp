@@ -253,6 +253,10 @@ class TransformReader {
       if (name == "waves2b" && std::min(std::abs(given[2]), std::abs(given[3])) < 1e-4) {
         lost_.shapes.insert("'waves2b' with a power of 0");
       }
+      // The others take its 45 for radians.
+      if (name == "kaleidoscope" && program_ == FlameProgram::fractorium) {
+        given[5] = std::numbers::pi / 4;
+      }
       // Fractorium numbers these modes in another order.
       if (name == "synth" && program_ == FlameProgram::fractorium && given[1] >= 12) {
         given[1] += given[1] <= 18 ? 989 : -7;
