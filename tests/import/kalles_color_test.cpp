@@ -1,7 +1,9 @@
+#include <complex>
 #include <numbers>
 
 #include "core/text/text_encoding.hpp"
 #include "import/loading.hpp"
+#include "support/command.hpp"
 #include "support/pictures.hpp"
 
 namespace fractalfarm::test {
@@ -193,6 +195,21 @@ TEST_CASE("real .kfp palettes match the model", "[.samples]") {
     ++count;
   }
   CHECK(count >= 6);
+}
+
+TEST_CASE("linear smoothing puts the radius between the last two lengths of z") {
+  const Scratch scratch;
+  // One cycle of the palette is one count, and its first half rises from black to white.
+  scratch.write("a.kfr",
+                "Re: -0.8\nIm: 0.3\nZoom: 1e6\nIterations: 99\nSmoothMethod: 1\n"
+                "IterDiv: 0.0009765625\nColors: 0,0,0,255,255,255,\n");
+  CHECK_THAT(must_run(scratch, "fractalfarm render a.kfr --size 9x9 -o a.png"), !says("warning"));
+  std::complex<double> z;
+  double before = 0;
+  for (; std::abs(z) <= 2; z = z * z + std::complex(-0.8, 0.3)) before = std::abs(z);
+  const double fraction = (2 - before) / (std::abs(z) - before);
+  CHECK_THAT(read_png(scratch / "a.png").values[0],
+             near(255 * (1 - std::cos(2 * std::numbers::pi * fraction)) / 2, 2));
 }
 
 }  // namespace fractalfarm::test

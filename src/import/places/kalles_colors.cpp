@@ -76,6 +76,26 @@ class KallesColors {
            "abs(imag(slope)))) / (|slope| * log(power))";
   }
 
+  /// Only a place can be smoothed linearly, since that needs its c.
+  bool is_linear() {
+    const double method =
+        fields_.number(fields_.has("SmoothingMethod") ? "SmoothingMethod" : "SmoothMethod", 0);
+    return method != 0 && is_smooth() && !is_on("Flat") && fields_.has("Re") && fields_.has("Im");
+  }
+
+  /// The fraction is where the radius lies between the last two lengths of z. The one before the
+  /// last follows from z - c, and the view's centre stands for c.
+  std::string linear_count() {
+    if (fields_.has("Zoom") && out_.decimal("Zoom", fields_.text("Zoom")).to_double() < 100) {
+      out_.warn("linear smoothing is exact only near the centre of so wide a view");
+    }
+    return fmt::format(
+        "before = cabs(z - ({}, {}))^(1 / power)\n"
+        "count = steps + clamp((radius - before) / (cabs(z) - before), 0, 1)\n",
+        out_.decimal("Re", fields_.text("Re")).to_double(),
+        out_.decimal("Im", fields_.text("Im")).to_double());
+  }
+
   /// They set x to the place among the palette's entries. Its counts are one less than ours.
   std::string entry_statements() {
     const std::array<std::string_view, 12> forms{
@@ -95,8 +115,9 @@ class KallesColors {
     if (!(method >= 0 && method < forms.size()) || method != std::floor(method)) {
       out_.stop(fmt::format("ColorMethod must be from 0 to 11, not {}", method));
     }
-    std::string text = fmt::format("v = {}, d = {}\n",
-                                   is_on("Flat") ? "floor(count - 1)" : "count - 1", divisor());
+    std::string text = is_linear() ? linear_count() : "";
+    text += fmt::format("v = {}, d = {}\n", is_on("Flat") ? "floor(count - 1)" : "count - 1",
+                        divisor());
     if (method >= 5 && method <= 8) {
       text += fmt::format("g = if(distance > 0, {} * width / 640, 1e30)\n", steepness());
     }
@@ -121,7 +142,8 @@ class KallesColors {
     const double method = fields_.number("ColorMethod", 0);
     const std::string text = position();
     if (text.find("triangle") != std::string::npos) out_.set("color.fade", 1);
-    if (text != "x / 1024" || is_on("Flat") || (method != 0 && method != 1 && method != 3)) {
+    if (text != "x / 1024" || is_on("Flat") || is_linear() ||
+        (method != 0 && method != 1 && method != 3)) {
       return out_.set("color.script", entry + text);
     }
     // The smooth method has these three curves. Its logarithm is log2(1 + 2t).
@@ -137,6 +159,7 @@ class KallesColors {
   void note_without_colors() {
     if (is_on("MultiColor")) return;
     if (!is_smooth() || is_on("Flat")) out_.set("color.method", "bands");
+    if (is_linear()) out_.ignored.emplace_back("SmoothingMethod");
     for (const auto& [name, usual] : {std::pair{"IterDiv", 1},
                                       {"ColorOffset", 0},
                                       {"ColorMethod", 0},

@@ -35,10 +35,6 @@ class KallesFile {
     read_view();
     read_size();
     read_kalles_colors(fields_, out_);
-    const char* smoothing = has("SmoothingMethod") ? "SmoothingMethod" : "SmoothMethod";
-    if (number(smoothing, 0) != 0 && number("Smooth", 1) != 0 && number("Flat", 0) == 0) {
-      out_.ignored.push_back(fmt::format("the linear smoothing of {}", smoothing));
-    }
     if (number("JitterSeed", 0) != 0) out_.ignored.emplace_back("JitterSeed");
     out_.warn_of_unknown(fields_.unread(idle_kalles_keys));
     return out_;
