@@ -44,6 +44,12 @@ std::vector<Decimal> ParameterFields::take_numbers(const std::string& key,
                                                    std::vector<Decimal> defaults) {
   const std::optional<std::string> text = take(key);
   if (!text) return defaults;
+  if (text->find(".#IN") != std::string::npos) {
+    out_.stop(
+        fmt::format("{} has a number that was lost before the file was written, as in -1.#IND; put "
+                    "a number in its place",
+                    key));
+  }
   const std::vector<std::string_view> parts = split(*text, '/');
   defaults.resize(std::max(defaults.size(), parts.size()));
   for (std::size_t k = 0; k < parts.size(); ++k) {
