@@ -4,6 +4,7 @@
 
 #include "core/error.hpp"
 #include "core/text/text.hpp"
+#include "import/fractint/escape/formula_functions.hpp"
 
 namespace fractalfarm {
 namespace {

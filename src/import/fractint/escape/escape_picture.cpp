@@ -8,6 +8,7 @@
 #include "escape/scripted/script_loop.hpp"
 #include "import/fractint/escape/color_numbers.hpp"
 #include "import/fractint/escape/escape_script.hpp"
+#include "import/fractint/escape/formula_functions.hpp"
 #include "import/fractint/escape/pixel_moves.hpp"
 
 namespace fractalfarm {

@@ -11,6 +11,7 @@
 #include "escape/sampler.hpp"
 #include "import/fractint/escape/carried_values.hpp"
 #include "import/fractint/escape/color_numbers.hpp"
+#include "import/fractint/escape/formula_functions.hpp"
 #include "import/fractint/escape/pixel_moves.hpp"
 
 namespace fractalfarm {

@@ -7,6 +7,7 @@
 #include <map>
 
 #include "core/text/text.hpp"
+#include "import/fractint/escape/formula_functions.hpp"
 
 namespace fractalfarm {
 namespace {
