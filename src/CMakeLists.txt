@@ -61,8 +61,9 @@ set_source_files_properties(escape/long/fourier.cpp PROPERTIES
 set_source_files_properties(escape/deep/minibrot.cpp PROPERTIES
   COMPILE_OPTIONS -fno-tree-slp-vectorize SKIP_PRECOMPILE_HEADERS ON)
 if(FRACTALFARM_SANITIZE MATCHES undefined)
-  # With these checks in every inlined variation, Clang needs over ten minutes for this file.
-  set_property(SOURCE flame/kernels/variations.cpp APPEND PROPERTY COMPILE_OPTIONS -fno-sanitize=undefined)
+  # With these checks in all that is inlined, Clang needs over ten minutes for each of these files.
+  set_property(SOURCE flame/kernels/variations.cpp escape/deep/cohort_kernel.cpp escape/deep/hybrid_kernel.cpp
+    APPEND PROPERTY COMPILE_OPTIONS -fno-sanitize=undefined)
 endif()
 if(FRACTALFARM_FUZZ)
   # Kernels parse nothing, and tracing their every branch would make the tests crawl.
