@@ -38,6 +38,7 @@ void recolor_file(const Path& input, const std::string& output,
   }
   Observer observer;
   WorkerPool pool(nullptr, {.threads = 2}, observer);
+  pool.assemble();
   JobFigures figures;
   render_job(recoloring_jobs(task, observer).at(0), FileTime::min(), pool, observer, figures);
 }
