@@ -40,7 +40,7 @@ class Driver {
       std::uint64_t cycling = 0;
       if (now_ % cycle_test_interval == 0) {
         throw_if_stopped(run_.stop);
-        if (run_.seeks_cycles) cycling = find_cycles();
+        if (run_.cycles != Cycles::iterate) cycling = find_cycles(steps.failed);
       }
       const std::uint64_t spent = now_ == next_deadline_ ? find_spent() : 0;
       // From the last lane down, so that one which fills a gap has been dealt with.
@@ -65,6 +65,7 @@ class Driver {
     std::int64_t began = 0;
     std::int64_t deadline = 0;
     std::int64_t next_save = 0;  ///< 0 before its first
+    std::int64_t saved_at = 0;
   };
 
   [[nodiscard]] int turn() const { return static_cast<int>(now_ & 1); }
@@ -152,18 +153,28 @@ class Driver {
     return spent;
   }
 
+  void skip_turns(Running& point) {
+    const std::int64_t period = now_ - point.saved_at;
+    const std::int64_t skipped = (point.deadline - now_) / period * period;
+    point.began -= skipped;
+    point.deadline -= skipped;
+    next_deadline_ = std::min(next_deadline_, point.deadline);
+  }
+
   /// Brent's method: each state is compared with one that is saved ever more seldom.
-  std::uint64_t find_cycles() {
+  std::uint64_t find_cycles(std::uint64_t failed) {
     std::uint64_t cycling = 0;
     const Slot* slots = slots_[turn()].data();
     for (std::size_t lane = 0; lane < active_; ++lane) {
       Running& point = points_[lane];
-      bool is_same = point.next_save > 0;
+      bool is_same = point.next_save > 0 && (failed >> lane & 1) == 0;
       for (std::size_t k = 0; k < loop_.state_size && is_same; ++k) {
         is_same = step_.is_same(slots[k], lane, saved_, slots_[0][k]);
       }
-      if (is_same) cycling |= std::uint64_t{1} << lane;
+      if (is_same && run_.cycles == Cycles::skip) skip_turns(point);
+      if (is_same && run_.cycles == Cycles::end) cycling |= std::uint64_t{1} << lane;
       if (now_ < point.next_save) continue;
+      point.saved_at = now_;
       point.next_save = now_ + (now_ - point.began) / 2 + 1;
       for (std::size_t k = 0; k < loop_.state_size; ++k) {
         saved_.copy(slots_[0][k], lane, step_, slots[k], lane);

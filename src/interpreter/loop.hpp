@@ -33,6 +33,13 @@ struct Loop {
   std::int64_t long_bits = 0;  ///< if not 0, it runs in long numbers of this precision
 };
 
+/// What happens to a point whose whole state repeats in every bit.
+enum class Cycles : std::uint8_t {
+  end,      ///< It ends there, as inside.
+  skip,     ///< Whole turns are left out, so it reaches the limit as it would have done.
+  iterate,  ///< Nothing looks for it.
+};
+
 struct LoopRun {
   std::size_t size = 0;               ///< how many points there are
   std::vector<const double*> inputs;  ///< an array for each input of the start
@@ -43,8 +50,7 @@ struct LoopRun {
   std::int64_t limit = 0;
   const std::int64_t* limits = nullptr;  ///< if given, each point has its own
 
-  /// Whether a point whose whole state repeats in every bit ends there, as inside.
-  bool seeks_cycles = true;
+  Cycles cycles = Cycles::end;
   Isa isa = Isa::portable;
   std::stop_token stop{};
 };

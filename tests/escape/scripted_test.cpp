@@ -32,6 +32,18 @@ TEST_CASE("the three forms of a formula have the counts of exact iteration") {
   }
 }
 
+TEST_CASE("an orbit that repeats has its value at the limit, without taking every step") {
+  // In column x the counter runs from -100 to 0, and then round and round below x + 1.
+  const Job job = job_with(
+      "type = 'formula'\niterations = 1000000000000123\nscript = 'k = -100, top = real(screen) : "
+      "k = if(k == top, 0, k + 1), k < 999 : value = k'",
+      "", "width = 90\nheight = 1");
+  const Samples samples = sample_positions(job, all_pixels(job), Channels{.value = true});
+  for (int x = 0; x < 90; ++x) {
+    CHECK(samples.value[x] == static_cast<float>(1'000'000'000'000'023 % (x + 1)));
+  }
+}
+
 TEST_CASE("a formula goes on past doubles, and past double-doubles") {
   // With z = -i w, this is the Mandelbrot set of w^2 + ic. Its point c = 1 has detail at every
   // depth.

@@ -111,7 +111,7 @@ void race_scalar_formula(const Job& job, Isa isa) {
                             counts.data(),
                             formula.limit,
                             nullptr,
-                            false,
+                            script::Cycles::iterate,
                             isa};
   Point rates;  // ours, and that of C
   for (int round = 0; round < 3; ++round) {

@@ -27,9 +27,10 @@ struct MeterColumns {
   std::vector<std::int64_t> run(const script::Loop& loop, std::span<std::vector<double>> values,
                                 Isa isa, const std::stop_token& stop) {
     std::vector<std::int64_t> counts(limits.size());
-    script::LoopRun all{limits.size(), {},  {inputs[meter_z].data(), inputs[meter_z + 1].data()},
-                        counts.data(), 0,   limits.data(),
-                        false,         isa, stop};
+    script::LoopRun all{
+        limits.size(),           {},  {inputs[meter_z].data(), inputs[meter_z + 1].data()},
+        counts.data(),           0,   limits.data(),
+        script::Cycles::iterate, isa, stop};
     for (std::size_t k = 0; k < meter_inputs; ++k) {
       all.inputs.push_back(inputs[std::min<std::size_t>(k, meter_last)].data());
     }

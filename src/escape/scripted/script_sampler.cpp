@@ -19,7 +19,7 @@ void ScriptSampler::sample(const Offsets& offsets, Isa isa, const std::stop_toke
   script::LoopRun run{size, {offsets.x.data(), offsets.y.data()}, {}, samples.count.data(), limit_};
   for (std::size_t at = 0; at < results.size(); at += size) run.results.push_back(&results[at]);
   // A value may follow from where in its cycle a point is at the limit.
-  run.seeks_cycles = samples.value.empty();
+  run.cycles = samples.value.empty() ? script::Cycles::end : script::Cycles::skip;
   run.isa = isa;
   run.stop = stop;
   iterate(loop_, run);
@@ -43,10 +43,14 @@ void ScriptSampler::measure_orbits(const Offsets& offsets, Isa isa, const std::s
   const std::vector<double> lasts(samples.count.begin(), samples.count.end());
   std::vector<std::int64_t> counts(size);
   std::vector results(2 * measures_.size(), std::vector<double>(size));
-  script::LoopRun run{size,  {offsets.x.data(), offsets.y.data(), lasts.data()},
-                      {},    counts.data(),
-                      0,     samples.count.data(),
-                      false, isa,
+  script::LoopRun run{size,
+                      {offsets.x.data(), offsets.y.data(), lasts.data()},
+                      {},
+                      counts.data(),
+                      0,
+                      samples.count.data(),
+                      script::Cycles::iterate,
+                      isa,
                       stop};
   for (std::vector<double>& result : results) run.results.push_back(result.data());
   iterate(measuring_loop_, run);
