@@ -168,6 +168,30 @@ TEST_CASE("distest draws the edge, and colours by the distance") {
             2) > 0.95);
 }
 
+TEST_CASE(
+    "lambdafn and quatjul test their points before a step, lambdafn by its release's bailout") {
+  for (const auto& [keys, bound] :
+       {std::pair{"reset float=y", 50}, {"reset", 8}, {"reset=1800 float=y", 8}}) {
+    CAPTURE(keys);
+    CHECK(NumberedPicture(std::string(keys) +
+                          " type=lambdafn function=sin params=1/0.4 maxiter=9  symmetry=none")
+              .agreement([most = bound](Plane z) {
+                for (int step = 1; step < 9; ++step) {
+                  if (std::abs(z.imag()) >= most) return step;
+                  z = Plane(1, 0.4) * std::sin(z);
+                }
+                return 0;
+              }) > 0.999);
+  }
+  CHECK(NumberedPicture("type=quatjul params=0.3/0.2/0/0 maxiter=9").agreement([](Plane z) {
+    for (int step = 1; step < 9; ++step) {
+      if (std::norm(z) > 64) return step;
+      z = z * z + Plane(0.3, 0.2);
+    }
+    return 0;
+  }) > 0.999);
+}
+
 TEST_CASE("a whole power goes to the plain kernels, and any other to a script") {
   CHECK(load("a.par", "a { type=manzpower }").job.get<PowerKeys>().power == 2);
   CHECK(NumberedPicture("type=julzpower params=0.3/0.2/2.5/0.1 maxiter=9").agreement([](Plane z) {

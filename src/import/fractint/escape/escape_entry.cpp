@@ -61,6 +61,7 @@ EscapeEntry::EscapeEntry(ParameterFields& fields, Imported& out, std::string_vie
   if (std::ranges::any_of(params, [](const Decimal& x) { return !std::isfinite(x.to_double()); })) {
     out.stop("params is out of range");
   }
+  asks_for_floats = lower_value(fields, "float", "n").starts_with('y');
   has_functions = fields.has("function");
   const std::string chosen = lower_value(fields, "function", "");
   const std::vector<std::string_view> names = split(chosen, '/');

@@ -23,6 +23,7 @@ struct EscapeEntry {
   bool starts_at_pixel = false;
   double bailout = 0;  ///< on the squared length; 0 for the type's own
   std::string bailout_test = "mod";
+  bool asks_for_floats = false;
   std::vector<Decimal> invert;  ///< empty, or the radius and perhaps the centre
   std::string symmetry;         ///< if it is forced
   std::int64_t periodicity = 1;

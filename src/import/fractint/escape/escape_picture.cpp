@@ -126,6 +126,10 @@ void set_escape_type(const EscapeType& type, EscapeEntry entry, const ScreenView
   if (type.name == "marksjulia" && entry.release < 1825) {
     entry.params[2] = Decimal(entry.param(2) == 0 ? 2 : entry.param(2) + 1);
   }
+  if ((type.name == "mandelfn" || type.name == "lambdafn") && entry.release < 1800 &&
+      entry.asks_for_floats && entry.bailout == 0) {
+    entry.bailout = 2500;
+  }
   const int power = plain_power(type, entry);
   // With long orbits, the plain kernels' speed is worth more than a mirror's half a pixel.
   const bool needs_mirror = entry.maxiter <= 5000 && view.height > 1e-6 &&

@@ -38,7 +38,9 @@ constexpr std::string_view phoenix_step =
     "= z, z = t";
 constexpr std::string_view phoenix_start = "w = 0, d = trunc(real(p2)), k = real(c), m = imag(c)";
 constexpr std::string_view complex_phoenix_start = "w = 0, d = trunc(real(p3)), k = c, m = p2";
-constexpr std::string_view quaternion_step = "t = z^2 - |w| + c, w = 2 * real(z) * w + k, z = t";
+// It tests its point before the step.
+constexpr std::string_view quaternion_step =
+    "a = |z| + |w|, t = z^2 - |w| + c, w = 2 * real(z) * w + k, z = if(a > rq, z, t)";
 constexpr std::string_view hypercomplex_step =
     "a = fn1(z + i * w), b = fn1(z - i * w), z = (a + b) / 2 + c, w = (a - b) / 2i + k";
 constexpr std::string_view four_parts_within = "|z| + |w| <= rq";
@@ -150,7 +152,7 @@ constexpr std::array escape_type_list{
                "z = z + real(p1) / 2 * (a + (real(b) - k, k - imag(b)))",
                "", "0 6 0 4.5", "0.739 0.739", 256},
     EscapeType{"quatjul", j_form, quaternion_step, "", box_4, "-0.745 0 0.113 0.05", 64,
-               "w = p3, k = p2", four_parts_within},
+               "w = p3, k = p2", "a <= rq"},
     EscapeType{"hypercomplex", m_form, hypercomplex_step, "", box_4, "", 64, "z = w = 0, k = p2",
                four_parts_within},
     EscapeType{"hypercomplexj", j_form, hypercomplex_step, "", box_4, "-0.745 0 0.113 0.05", 64,
