@@ -1,6 +1,6 @@
 #include "image/formats/deflate.hpp"
 
-#include <zlib.h>
+#include <libdeflate.h>
 
 #include <algorithm>
 #include <array>
@@ -259,9 +259,7 @@ bool is_own_zlib_stream(ByteView stream) {
          std::ranges::equal(stream.last(trailer.size()).first(2), ByteView(trailer).first(2));
 }
 
-std::uint32_t adler_sum(ByteView data) {
-  return static_cast<std::uint32_t>(adler32_z(1, data.data(), data.size()));
-}
+std::uint32_t adler_sum(ByteView data) { return libdeflate_adler32(1, data.data(), data.size()); }
 
 void append_big_endian(Bytes& out, std::uint32_t value) {
   for (const int shift : {24, 16, 8, 0}) out.push_back(static_cast<std::uint8_t>(value >> shift));

@@ -1,5 +1,6 @@
 #include "image/formats/png.hpp"
 
+#include <libdeflate.h>
 #include <zlib.h>
 
 #include <algorithm>
@@ -19,9 +20,7 @@ constexpr std::string_view signature = "\x89PNG\r\n\x1a\n";
 /// An iTXt chunk's keyword, then: not compressed, no language, no translated keyword.
 constexpr std::string_view job_label = "fractalfarm\0\0\0\0\0"sv;
 
-std::uint32_t crc_of(ByteView bytes) {
-  return static_cast<std::uint32_t>(crc32_z(0, bytes.data(), bytes.size()));
-}
+std::uint32_t crc_of(ByteView bytes) { return libdeflate_crc32(0, bytes.data(), bytes.size()); }
 
 void append_chunk(Bytes& out, std::string_view type, ByteView data) {
   append_big_endian(out, data.size());
@@ -172,11 +171,11 @@ bool has_sound_chunks(const Path& path, const Watch& watch) {
     const Bytes head = file.read_at(at, 8);
     const std::uint64_t end = at + 8 + read_big_endian(head);
     if (end + 4 > file.size()) return false;
-    uLong crc = 0;
+    std::uint32_t crc = 0;
     for (at += 4; at < end; at += block) {
       watch();
       const Bytes part = file.read_at(at, std::min(block, end - at));
-      crc = crc32_z(crc, part.data(), part.size());
+      crc = libdeflate_crc32(crc, part.data(), part.size());
     }
     if (crc != read_big_endian(file.read_at(end, 4))) return false;
     at = end + 4;

@@ -41,7 +41,10 @@ struct Footprints {
 class Resampler {
  public:
   explicit Resampler(const Resampling& job)
-      : job_(job), map_(*job.map), to_offset_(job.view.screen_to_offset()) {
+      : job_(job),
+        map_(*job.map),
+        to_offset_(job.view.screen_to_offset()),
+        log_radius_(stable::log2(map_.radius)) {
     const double top = job.depth * map_.rows_per_doubling;
     // Floats count rows from the start of the frame's first strip, so that they stay exact.
     const std::int64_t base = static_cast<std::int64_t>(top) >> map_.strip_shift
@@ -93,7 +96,7 @@ class Resampler {
     const Floats d;
     const Integers whole;
     const Point first = to_offset_ * (Point{left + 0.5, row + 0.5} - job_.view.middle());
-    const double log_radius = stable::log2(map_.radius);
+
     for (std::size_t k = 0; k < tile_side; k += hn::Lanes(d)) {
       const FloatVector step = hn::Iota(d, static_cast<float>(k));
       const FloatVector x = fused(step, each(to_offset_.xx), each(first.x));
@@ -102,7 +105,7 @@ class Resampler {
           limited(fused(x, x, y * y), each(ZoomMap::least_radius * ZoomMap::least_radius),
                   each(map_.radius * map_.radius));
       const FloatVector doublings =
-          hn::Max(fused(vector_log2(square), each(-0.5), each(log_radius)), each(0));
+          hn::Max(fused(vector_log2(square), each(-0.5), each(log_radius_)), each(0));
       const auto level = hn::Min(hn::ConvertTo(whole, doublings), hn::Set(whole, map_.top_level));
       const FloatVector narrowing = halved(level);
       const FloatVector flattening = halved(hn::Min(level, hn::Set(whole, map_.strip_shift)));
@@ -230,6 +233,7 @@ class Resampler {
   const Resampling& job_;
   const ZoomMap& map_;
   Matrix to_offset_;
+  double log_radius_;
   float top_;
   std::vector<std::int64_t> first_rows_;
   std::vector<const std::uint8_t* const*> lists_;
