@@ -19,7 +19,7 @@ layers=(
   "plans:.,escape,figures,all"
   "output:.,files prepare"
   "study dispatch:journal,."
-  "farm"
+  "farm:.,reports"
   "explore"
   "serve api cli:.,launch,commands"
 )
@@ -64,7 +64,7 @@ while read -r header home; do
 done <<'LIBRARIES'
 mpi.h dispatch/mpi_transport
 boost cli/
-nlohmann cli/|serve/|farm/status_json
+nlohmann cli/|serve/|farm/reports/status_json
 httplib serve/server
 toml job/
 pugixml import/

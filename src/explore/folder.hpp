@@ -3,7 +3,7 @@
 #include <mutex>
 #include <set>
 
-#include "farm/status.hpp"
+#include "farm/reports/status.hpp"
 
 namespace fractalfarm {
 

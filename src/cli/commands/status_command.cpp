@@ -2,8 +2,8 @@
 #include "cli/commands/commands.hpp"
 #include "core/error.hpp"
 #include "core/text/quantity.hpp"
-#include "farm/preview.hpp"
-#include "farm/status_json.hpp"
+#include "farm/reports/preview.hpp"
+#include "farm/reports/status_json.hpp"
 #include "image/files/thumbnail_files.hpp"
 
 namespace fractalfarm {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "farm/status.hpp"
+#include "farm/reports/status.hpp"
 #include "image/thumbnail.hpp"
 
 namespace fractalfarm {

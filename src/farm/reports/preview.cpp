@@ -1,4 +1,4 @@
-#include "farm/preview.hpp"
+#include "farm/reports/preview.hpp"
 
 #include <future>
 

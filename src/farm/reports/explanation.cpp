@@ -1,4 +1,4 @@
-#include "farm/explanation.hpp"
+#include "farm/reports/explanation.hpp"
 
 #include <fmt/format.h>
 

@@ -2,7 +2,7 @@
 
 #include <nlohmann/json.hpp>
 
-#include "farm/status.hpp"
+#include "farm/reports/status.hpp"
 
 namespace fractalfarm {
 

@@ -1,4 +1,4 @@
-#include "farm/estimate.hpp"
+#include "farm/reports/estimate.hpp"
 
 #include <numbers>
 #include <numeric>

@@ -1,4 +1,4 @@
-#include "farm/status.hpp"
+#include "farm/reports/status.hpp"
 
 #include <charconv>
 
