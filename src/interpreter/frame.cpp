@@ -83,8 +83,9 @@ HWY_INLINE unsigned failing_lanes(script::LoopTest::Kind kind, Vector a, Vector 
 HWY_NOINLINE void run_code(const script::Code& code, const script::Table* tables, double* values,
                            std::size_t count) {
   for (const script::Instruction& next : code) {
-    const OperandRows rows{values + next.out * Frame::stride, values + next.a * Frame::stride,
-                           values + next.b * Frame::stride, values + next.c * Frame::stride, count};
+    const OperandRows rows{
+        values + next.out * script::row_stride, values + next.a * script::row_stride,
+        values + next.b * script::row_stride, values + next.c * script::row_stride, count};
     switch (next.op) {
       FRACTALFARM_OPERATION(copy, a);
       FRACTALFARM_OPERATION(negate, hn::Neg(a));
@@ -122,9 +123,10 @@ HWY_NOINLINE void run_code(const script::Code& code, const script::Table* tables
 std::uint64_t test_lanes(script::LoopTest test, const double* values, std::size_t count) {
   std::uint64_t failed = 0;
   for (std::size_t at = 0; at < count; at += lane_count) {
-    failed |= std::uint64_t{failing_lanes(test.kind, load(values + test.a * Frame::stride + at),
-                                          load(values + test.b * Frame::stride + at))}
-              << at;
+    failed |=
+        std::uint64_t{failing_lanes(test.kind, load(values + test.a * script::row_stride + at),
+                                    load(values + test.b * script::row_stride + at))}
+        << at;
   }
   return failed;
 }
@@ -136,7 +138,7 @@ HWY_AFTER_NAMESPACE();
 namespace fractalfarm::script {
 
 Frame::Frame(const Routine& routine, Isa isa)
-    : routine_(&routine), isa_(isa), values_(routine.slot_count * stride, 0) {
+    : routine_(&routine), isa_(isa), values_(routine.slot_count * row_stride, 0) {
   for (const auto& [slot, value] : routine.constants) {
     std::fill_n(row(slot), lanes, mpfr_get_d(value.get(), MPFR_RNDN));
   }

@@ -13,12 +13,9 @@ namespace fractalfarm::script {
 /// block on vectors, so decoding it costs little. One thread uses a frame at a time.
 class Frame {
  public:
-  /// The same on every target, so that nothing can depend on the width of a vector.
-  static constexpr std::size_t lanes = 64;
+  static constexpr std::size_t lanes = row_lanes;
   /// Code runs on a multiple of this many lanes.
   static constexpr std::size_t lane_group = 16;
-  /// The gap keeps rows from sharing their sets in the cache.
-  static constexpr std::size_t stride = lanes + 8;
 
   /// How far repeat() went.
   struct Steps {
@@ -29,9 +26,9 @@ class Frame {
   /// The routine must outlive it.
   Frame(const Routine& routine, Isa isa);
 
-  [[nodiscard]] double* row(Slot slot) { return &values_[slot * stride]; }
+  [[nodiscard]] double* row(Slot slot) { return &values_[slot * row_stride]; }
   [[nodiscard]] double get(Slot slot, std::size_t lane) const {
-    return values_[slot * stride + lane];
+    return values_[slot * row_stride + lane];
   }
   void set(Slot slot, std::size_t lane, double value) { row(slot)[lane] = value; }
   void copy(Slot slot, std::size_t lane, const Frame& source, Slot from, std::size_t from_lane) {

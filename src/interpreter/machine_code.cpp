@@ -4,8 +4,6 @@
 #include <map>
 #include <mutex>
 
-#include "interpreter/x86_kernels.hpp"
-
 namespace fractalfarm::script {
 namespace {
 
@@ -40,7 +38,13 @@ std::shared_ptr<const MachineCode> translate(const Code& code, const std::vector
   }
   std::ranges::reverse(stretches);
   std::ranges::reverse(translated->parts);
-  return add_x86_kernels(stretches, isa, *translated) ? translated : nullptr;
+  const std::optional<X86Kernels> written = write_x86_kernels(stretches, isa);
+  if (!written) return nullptr;
+  for (std::size_t k = 0; k < stretches.size(); ++k) {
+    translated->parts[k].kernel = written->kernels[k];
+  }
+  translated->memory = written->memory;
+  return translated;
 }
 
 }  // namespace

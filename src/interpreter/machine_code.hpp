@@ -3,8 +3,7 @@
 #include <memory>
 #include <optional>
 
-#include "interpreter/routine.hpp"
-#include "simd/isa.hpp"
+#include "interpreter/x86_kernels.hpp"
 
 namespace fractalfarm::script {
 
@@ -12,13 +11,9 @@ namespace fractalfarm::script {
 /// these keep most in registers. They are the same operations in the same order, and so give the
 /// same bits.
 struct MachineCode {
-  /// Runs on the first `count` lanes of a frame's rows. If it ends in the loop's test, it returns a
-  /// bit for each lane that passes.
-  using Kernel = std::uint64_t (*)(double* values, std::size_t count);
-
   struct Part {
     Code interpreted;  ///< calls of functions, which come first
-    Kernel kernel = nullptr;
+    X86Kernels::Kernel kernel = nullptr;
   };
 
   /// `code` is the routine's own, or that of its other turn. Gives null where there can be no

@@ -48,6 +48,12 @@ constexpr int operand_count(Op op) {
 /// A place for one value of each point.
 using Slot = std::uint32_t;
 
+/// In doubles, a slot is a row of so many values. That is the same on every target, so that nothing
+/// can depend on the width of a vector.
+inline constexpr std::size_t row_lanes = 64;
+/// The gap keeps rows from sharing their sets in the cache.
+inline constexpr std::size_t row_stride = row_lanes + 8;
+
 /// An instruction for sin also writes the cosine to b, and one for sinh writes cosh there. There
 /// are none for cos and cosh. A lookup has its table's number in `table`.
 struct Instruction {

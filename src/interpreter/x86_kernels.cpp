@@ -7,8 +7,6 @@
 
 #include <algorithm>
 
-#include "interpreter/frame.hpp"
-
 namespace fractalfarm::script {
 namespace {
 
@@ -21,12 +19,12 @@ class KernelWriter : public Xbyak::CodeGenerator {
         is_wide_(is_wide),
         held_(is_wide ? 32 : 16) {}
 
-  MachineCode::Kernel write(const Stretch& stretch) {
+  X86Kernels::Kernel write(const Stretch& stretch) {
     stretch_ = &stretch;
     places_.assign(stretch.values.size(), {});
     std::ranges::fill(held_, std::nullopt);
     align(32);
-    const auto kernel = getCurr<MachineCode::Kernel>();
+    const auto kernel = getCurr<X86Kernels::Kernel>();
     const std::uint32_t stack = vector_size() * stretch.values.size();
     Xbyak::Label again;
     sub(rsp, stack);
@@ -62,7 +60,7 @@ class KernelWriter : public Xbyak::CodeGenerator {
 
   [[nodiscard]] Xbyak::Address home_of(Id id) const {
     const Stretch::Value& value = stretch_->values[id];
-    const std::size_t row = value.slot * Frame::stride * sizeof(double);
+    const std::size_t row = value.slot * row_stride * sizeof(double);
     if (value.slot == Stretch::no_slot) return ptr[rsp + std::size_t{id} * vector_size()];
     if (value.kind == Kind::pattern) return ptr[rdx + value.slot * sizeof(double)];
     return value.kind == Kind::constant ? ptr[rdi + row] : ptr[rdi + rcx * 8 + row];
@@ -206,25 +204,29 @@ class KernelWriter : public Xbyak::CodeGenerator {
 
 }  // namespace
 
-bool add_x86_kernels(std::span<const Stretch> stretches, Isa isa, MachineCode& code) {
+std::optional<X86Kernels> write_x86_kernels(std::span<const Stretch> stretches, Isa isa) {
   // A value takes three loads, four stores and two more instructions at most.
   std::size_t room = 1;
   for (const Stretch& stretch : stretches) room += 128 + 11 * 10 * stretch.values.size();
   const auto writer = std::make_shared<KernelWriter>(room, isa == Isa::avx512);
-  for (std::size_t k = 0; k < stretches.size(); ++k) {
-    if (!stretches[k].values.empty()) code.parts[k].kernel = writer->write(stretches[k]);
+  X86Kernels written{{}, writer};
+  for (const Stretch& stretch : stretches) {
+    written.kernels.push_back(stretch.values.empty() ? nullptr : writer->write(stretch));
   }
-  code.memory = writer;
-  return writer->setProtectModeRE(false);
+  if (!writer->setProtectModeRE(false)) return std::nullopt;
+  return written;
 }
 
 }  // namespace fractalfarm::script
 
 #else
 
-bool fractalfarm::script::add_x86_kernels(std::span<const Stretch> /*stretches*/, Isa /*isa*/,
-                                          MachineCode& /*code*/) {
-  return false;
+namespace fractalfarm::script {
+
+std::optional<X86Kernels> write_x86_kernels(std::span<const Stretch> /*stretches*/, Isa /*isa*/) {
+  return std::nullopt;
 }
+
+}  // namespace fractalfarm::script
 
 #endif

@@ -1,11 +1,22 @@
 #pragma once
 
-#include "interpreter/machine_code.hpp"
+#include <memory>
+
 #include "interpreter/stretch.hpp"
+#include "simd/isa.hpp"
 
 namespace fractalfarm::script {
 
-/// Gives each part of `code` the kernel of its stretch. Returns false if that cannot be done.
-bool add_x86_kernels(std::span<const Stretch> stretches, Isa isa, MachineCode& code);
+struct X86Kernels {
+  /// Runs on the first `count` lanes of a frame's rows. If it ends in the loop's test, it returns a
+  /// bit for each lane that passes.
+  using Kernel = std::uint64_t (*)(double* values, std::size_t count);
+
+  std::vector<Kernel> kernels;  ///< of each stretch; null for an empty one
+  std::shared_ptr<const void> memory;
+};
+
+/// Gives nothing if new code cannot be run.
+std::optional<X86Kernels> write_x86_kernels(std::span<const Stretch> stretches, Isa isa);
 
 }  // namespace fractalfarm::script

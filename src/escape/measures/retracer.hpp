@@ -15,7 +15,7 @@ namespace fractalfarm {
 class Retracer {
  public:
   /// The x and the y of one point of each orbit.
-  using Row = std::array<std::array<double, script::Frame::stride>, 2>;
+  using Row = std::array<std::array<double, script::row_stride>, 2>;
 
   static bool can_serve(const Formula& formula) {
     return formula.is_power() && formula.degree() == 2;
