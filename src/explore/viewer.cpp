@@ -101,8 +101,9 @@ std::optional<PreparedJob> borrowing_from(const PreparedJob& earlier, const Job&
   lent.job.image = still.image;
   lent.job.view = still.view;
   Job limited = still;
-  if (!still.iteration_limit())
+  if (!still.iteration_limit()) {
     limited.get<EscapeKeys>().iterations = earlier.job.iteration_limit();
+  }
   // An orbit has the precision for an image a thousand times as high as a window.
   const View view = view_of(still);
   const bool serves = view.spacing * 1000 > view_of(earlier.job).spacing &&
@@ -134,8 +135,9 @@ Viewer::Kept Viewer::prepare_after(const Kept* last, const Job& still,
   if (lent) {
     show(draw_coarsely(*lent, context), false);
     // A sharp preview has 25 times the pixels, and is worth them only before a far longer wait.
-    if (last->preparing_seconds > 60 * (now_seconds() - start))
+    if (last->preparing_seconds > 60 * (now_seconds() - start)) {
       show(draw_prepared(*lent, context), false);
+    }
   }
   start = now_seconds();
   Kept now{prepare(still, context, true), now_seconds() - start, shape_of(still)};

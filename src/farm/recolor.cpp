@@ -198,8 +198,9 @@ class RecoloringJobs {
 
   void add_pictures(const RawInput& input) {
     std::vector<std::string> outputs;
-    for (const std::string& pattern : pictures_)
+    for (const std::string& pattern : pictures_) {
       outputs.push_back(numbered_path(pattern, input.number));
+    }
     add(input.job, {&input, 1},
         {input.is_foreign ? Content::foreign_frames : Content::frames,
          {absolute(input.path)},
@@ -218,8 +219,9 @@ class RecoloringJobs {
       frames.insert(Range::single(frame));
     }
     std::vector<std::string> list;
-    for (const Range range : frames.ranges())
+    for (const Range range : frames.ranges()) {
       list.push_back(fmt::format("{}-{}", range.begin, range.end - 1));
+    }
     add(job, inputs_, files, outputs,
         std::ssize(inputs_) < job.frame_count() ? join(list, ",") : "");
   }
@@ -239,8 +241,9 @@ class RecoloringJobs {
             input.path.string());
       }
     }
-    if (is_sequence)
+    if (is_sequence) {
       return add(zoom_through(inputs_, zoom_shape_), inputs_, files, videos_, task_.frame_list);
+    }
     job.sequence.frames = std::ssize(inputs_);
     job.sequence.reuse = false;
     add(job, inputs_, files, videos_, "");

@@ -147,8 +147,10 @@ Frame::Frame(const Routine& routine, Isa isa)
 std::uint64_t Frame::run(const MachineCode& code, std::size_t padded) {
   std::uint64_t result = 0;
   for (const auto& [interpreted, kernel] : code.parts) {
-    if (!interpreted.empty()) FRACTALFARM_FOR_ISA(isa_, run_code)
-    (interpreted, routine_->tables.data(), values_.data(), padded);
+    if (!interpreted.empty()) {
+      FRACTALFARM_FOR_ISA(isa_, run_code)
+      (interpreted, routine_->tables.data(), values_.data(), padded);
+    }
     if (kernel != nullptr) result = kernel(values_.data(), padded);
   }
   return result;
@@ -157,8 +159,9 @@ std::uint64_t Frame::run(const MachineCode& code, std::size_t padded) {
 void Frame::run(std::size_t count) {
   if (count == 0) return;
   const std::size_t padded = (count + lane_group - 1) & ~(lane_group - 1);
-  if (!machine_code_)
+  if (!machine_code_) {
     machine_code_ = MachineCode::of(*routine_, routine_->code, std::nullopt, isa_);
+  }
   if (*machine_code_) return void(run(**machine_code_, padded));
   FRACTALFARM_FOR_ISA(isa_, run_code)
   (routine_->code, routine_->tables.data(), values_.data(), padded);

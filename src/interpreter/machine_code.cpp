@@ -55,15 +55,17 @@ std::shared_ptr<const MachineCode> MachineCode::of(const Routine& routine, const
   std::vector<bool> is_constant(routine.slot_count);
   std::vector<bool> is_kept(routine.slot_count);
   std::vector<Slot> key{static_cast<Slot>(isa), routine.slot_count, static_cast<Slot>(code.size())};
-  for (const auto& [op, out, a, b, c, table] : code)
+  for (const auto& [op, out, a, b, c, table] : code) {
     key.insert(key.end(), {static_cast<Slot>(op), out, a, b, c, table});
+  }
   for (const auto& [slot, value] : routine.constants) is_constant[slot] = true;
   // In a loop's other turn, the results go to the slots of the inputs.
   for (const auto* slots : {&routine.inputs, &routine.outputs}) {
     for (const Slot slot : *slots) is_kept[slot] = true;
   }
-  for (Slot slot = 0; slot < routine.slot_count; ++slot)
+  for (Slot slot = 0; slot < routine.slot_count; ++slot) {
     key.push_back((is_constant[slot] ? 1 : 0) + (is_kept[slot] ? 2 : 0));
+  }
   if (test) key.insert(key.end(), {static_cast<Slot>(test->kind), test->a, test->b});
 
   static std::mutex mutex;

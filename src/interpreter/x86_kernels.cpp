@@ -74,8 +74,9 @@ class KernelWriter : public Xbyak::CodeGenerator {
   }
 
   void store(Id id) {
-    if (stretch_->values[id].kind <= Kind::pattern || std::exchange(places_[id].is_stored, true))
+    if (stretch_->values[id].kind <= Kind::pattern || std::exchange(places_[id].is_stored, true)) {
       return;
+    }
     vmovupd(home_of(id), vector(places_[id].holder.value()));
   }
 
@@ -90,8 +91,9 @@ class KernelWriter : public Xbyak::CodeGenerator {
   }
 
   int give(int number, Id id) {
-    if (const std::optional<Id> old = std::exchange(held_[number], id))
+    if (const std::optional<Id> old = std::exchange(held_[number], id)) {
       places_[*old].holder.reset();
+    }
     places_[id].holder = number;
     return number;
   }

@@ -273,8 +273,9 @@ class EscapeTrial {
 }  // namespace
 
 PreparedJob prepare(const Job& job, const PrepareContext& context, bool caches) {
-  if (job.is_recolored())
+  if (job.is_recolored()) {
     return {job, job.lineage.raw->anchors, nullptr, job.lineage.raw->quantiles};
+  }
   if (!job.is_escape_time()) return {job, {}, nullptr};
   if (!job.lineage.model) return EscapeTrial(job, context, caches).run();
 

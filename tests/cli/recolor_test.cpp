@@ -110,8 +110,9 @@ TEST_CASE("recolor keeps only the pictures that are newer than their raw files")
 TEST_CASE("the frames of a long animation are recoloured with the keys of them all") {
   const Scratch scratch;
   std::string keys;
-  for (int frame = 1; frame <= 130; ++frame)
+  for (int frame = 1; frame <= 130; ++frame) {
     keys += fmt::format("{{ frame = {}, offset = 0.{} }},", frame, frame % 7);
+  }
   scratch.write("a.toml", fmt::format("{}sequence = {{ frames = 130, reuse = false, keys = [{}] }}",
                                       small_view, keys));
   const std::string some = " --frames 60-63 -s image.samples=1";

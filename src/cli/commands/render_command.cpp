@@ -195,8 +195,9 @@ std::vector<CheckedJob> check_jobs(const Options& options, Observer& observer,
     jobs = recoloring_jobs(
         {options.inputs[0], options.outputs, options.settings, options.frames, !options.no_cache},
         observer);
-    for (const CheckedJob& checked : jobs)
+    for (const CheckedJob& checked : jobs) {
       endings.push_back({checked.inputs[0], checked.job.output.files});
+    }
   } else if (options.entry == "each") {
     jobs = check_each_entry(options, observer, endings);
   } else {

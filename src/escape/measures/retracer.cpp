@@ -113,13 +113,15 @@ std::span<const Retracer::Row> Retracer::retrace(std::span<const std::size_t> or
       Row* to = &rows_[row];
       put(*to, mark.z);
       const std::span<const Point> guides = mark.trail->points;
-      for (const Point guide : guides.first(std::min(guides.size(), steps - row - 1)))
+      for (const Point guide : guides.first(std::min(guides.size(), steps - row - 1))) {
         put(*++to, guide);
+      }
     });
   }
   const auto give = [this](const Row& row, std::size_t first) {
-    for (const int axis : {0, 1})
+    for (const int axis : {0, 1}) {
       std::ranges::copy(row[axis], frame_.row(step_back_.inputs[first + axis]));
+    }
   };
   give(c, 2);
   for (std::size_t row = 1; row < steps; ++row) {

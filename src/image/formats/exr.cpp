@@ -282,8 +282,9 @@ void read_exr_bands(const Path& path, const PictureFormat& /*format*/, const Tak
     take(to_bytes(Bytes(packed.begin(), packed.end())));
   }
   const StoredPoints points(path);
-  for (std::size_t row = 0; row < points.rows(); ++row)
+  for (std::size_t row = 0; row < points.rows(); ++row) {
     take(to_bytes(points_follow, points.row(row)));
+  }
 }
 
 }  // namespace fractalfarm

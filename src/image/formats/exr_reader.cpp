@@ -58,8 +58,9 @@ struct ExrReader::Source {
       const Imf::Channel& channel = entry.channel();
       const Imf::Slice* slice = buffer.findSlice(entry.name());
       if (channel.xSampling * channel.ySampling != 1 ||
-          (slice != nullptr && slice->type != channel.type))
+          (slice != nullptr && slice->type != channel.type)) {
         return false;
+      }
       if (slice != nullptr) wanted.emplace_back(offset, slice);
       offset += width * (channel.type == Imf::HALF ? 2 : 4);
     }

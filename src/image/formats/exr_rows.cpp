@@ -33,8 +33,9 @@ RowUnpacker::RowUnpacker()
 
 void RowUnpacker::unpack(ByteView packed, std::size_t size, std::span<const Part> parts) {
   if (packed.size() == size) {
-    for (const auto& [offset, bytes] : parts)
+    for (const auto& [offset, bytes] : parts) {
       std::copy_n(&packed[offset], bytes.size(), bytes.data());
+    }
     return;
   }
   differences_.resize(size);

@@ -117,8 +117,9 @@ bool has_last_frame(const Path& video, const Joining& joining, const Watch& watc
       return std::strtod(std::string(words.at(k)).c_str(), nullptr);
     };
     if (line.starts_with("#tb 0:")) tick = number(2) / number(3);
-    if (line.starts_with("0,") && (number(2) + 1) * tick > last - 0.5 / joining.format.fps)
+    if (line.starts_with("0,") && (number(2) + 1) * tick > last - 0.5 / joining.format.fps) {
       return true;
+    }
   }
   return false;
 }

@@ -75,8 +75,9 @@ void paint(ImageSampler& sampler, const Painting& painting, Rgba* colors, Sample
 
 std::vector<Samples> sample_each_place(ImageSampler& sampler, const Painting& painting) {
   std::vector<Samples> places;
-  for (const Point within : places_within_pixel(painting.samples))
+  for (const Point within : places_within_pixel(painting.samples)) {
     places.push_back(sampler.sample_all(painting.rows, within));
+  }
   return places;
 }
 

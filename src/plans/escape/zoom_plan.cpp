@@ -230,8 +230,9 @@ class ZoomPlan : public PicturePlan {
     const Painting painting{
         {ring.geometry.width, 0, ring.rows}, job().image.samples, &shader_, &job().color, isa, {}};
     std::vector<Samples> places;
-    for (const Point within : places_within_pixel(painting.samples))
+    for (const Point within : places_within_pixel(painting.samples)) {
       places.push_back(sample(within));
+    }
     Buffer<Rgba> colors(painting.rows.pixels());
     paint_samples(places, painting, colors.data());
     return map_.make_strip(level, std::move(colors));
