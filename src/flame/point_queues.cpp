@@ -1,6 +1,7 @@
 #include "flame/point_queues.hpp"
 
 #include <algorithm>
+#include <utility>
 
 namespace fractalfarm::flame {
 namespace {

@@ -5,6 +5,7 @@
 #include "core/error.hpp"
 #include "core/numbers/random.hpp"
 #include "image/formats/exr_reader.hpp"
+#include "job/timeline.hpp"
 #include "plans/all/make_plan.hpp"
 #include "plans/picture_plan.hpp"
 

@@ -35,20 +35,21 @@ PictureOutput::PictureOutput(const OutputSpec& spec, Path pattern, const Origina
 }
 
 void PictureOutput::look_at(std::int64_t frame, Replacements& replacements) {
-  using Match = FrameLabels::Match;
   throw_if_stopped(spec_.stop);
   const Path path = frame_path(spec_.job, pattern_, frame);
   const auto [origin, notes] = identify_picture(kind_, path);
-  const Match match =
-      origin == Origin::own ? spec_.labels.match(notes.job, kind_, frame) : Match::none;
-  if (match == Match::whole && spec_.may_keep_picture(kind_, path)) {
+  const FrameLabels::Match match = origin == Origin::own
+                                       ? spec_.labels.match(notes.job, kind_, frame)
+                                       : FrameLabels::Match::none;
+  if (match == FrameLabels::Match::whole && spec_.may_keep_picture(kind_, path)) {
     return missing_.erase(Range::single(frame));
   }
-  const bool is_damaged = match == Match::whole ? spec_.may_keep(path) : notes.job.empty();
+  const bool is_damaged =
+      match == FrameLabels::Match::whole ? spec_.may_keep(path) : notes.job.empty();
   replacements.add(path, origin,
-                   is_damaged              ? "is damaged"
-                   : match == Match::whole ? ""
-                                           : "held the picture of another job");
+                   is_damaged                           ? "is damaged"
+                   : match == FrameLabels::Match::whole ? ""
+                                                        : "held the picture of another job");
 }
 
 /// A program that makes a video of the pattern would take these for this job's.
