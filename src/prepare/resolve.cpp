@@ -30,6 +30,8 @@ Box frame_of(const Job& job) {
 }
 
 void frame_view(Job& job) {
+  const bool needs_start = job.zooms_steadily() && !job.sequence.start_zoom;
+  if (job.view.center && job.view.zoom && !needs_start) return;
   const Box frame = frame_of(job);
   const Point center = orientation_of(job.view) * frame.center();
   const double aspect = 1.0 * job.image.width / job.image.height;
@@ -42,7 +44,7 @@ void frame_view(Job& job) {
   const auto rounded = [grain](double x) { return Decimal(std::round(x / grain) * grain); };
   if (!job.view.center) job.view.center = {rounded(center.x), rounded(center.y)};
   if (!job.view.zoom) job.view.zoom = zoom;
-  if (job.zooms_steadily() && !job.sequence.start_zoom) job.sequence.start_zoom = zoom;
+  if (needs_start) job.sequence.start_zoom = zoom;
 }
 
 // Each group of kinds makes its own choices.

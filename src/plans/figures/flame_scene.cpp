@@ -224,10 +224,14 @@ Box frame_of_flame(const flame::Genome& genome, const Matrix& map) {
     ys.push_back((map * point).y);
   }
   if (xs.empty()) return {{-1, -1}, {1, 1}};
-  std::ranges::sort(xs);
-  std::ranges::sort(ys);
+
   const std::size_t low = xs.size() / 100;
   const std::size_t high = xs.size() - 1 - low;
+  for (std::vector<double>* values : {&xs, &ys}) {
+    const auto at = [&](std::size_t k) { return values->begin() + static_cast<std::ptrdiff_t>(k); };
+    std::nth_element(at(0), at(high), values->end());
+    std::nth_element(at(0), at(low), at(high));
+  }
   const Point border = 0.04 * Point{xs[high] - xs[low], ys[high] - ys[low]};
   return {Point{xs[low], ys[low]} - border, Point{xs[high], ys[high]} + border};
 }
