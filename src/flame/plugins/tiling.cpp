@@ -59,7 +59,8 @@ w * (middle + d * scale * rpow(first, power) * mix(1 / first, 1 / second, share)
 )"},
     {"crackle", "cellsize = 1, power = 0.2, distort = 0, scale = 1, z_ = 0", R"(
 q = ((u1 + u2) / 2 + (u3 - 0.5) / 4) * turn(2 * pi * u4) * 2 / abs(cellsize)
-seed(k) = if(distort, k + 0.6 * distort * (noise(k + z_) - noise(k - 31i), noise(k + 57) - noise(k + z_ + 19i)), k)
+scatter(t) = frac(43758.5453 * t) - frac(22578.1459 * t)
+seed(k) = if(distort, k + 0.6 * distort * scatter(turn(real((k + z_) * (12.9898, 78.233)) + 1)), k)
 home = floor(q), least = 1e9, far = -1e9
 try(k) = { s = seed(home + k), if (|q - s| < least), least = |q - s|, best = home + k, middle = s, endif }
 try(0), try(1), try(-1), try(i), try(-i), try(1 + i), try(1 - i), try(i - 1), try(-1 - i)
