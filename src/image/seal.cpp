@@ -39,14 +39,40 @@ struct SealPlace {
 
 }  // namespace
 
-void add_seal(const File& file, SealWrapping wrapping, const Watch& watch) {
-  file.write_at(file.size(), before_seal(wrapping));
-  const std::uint64_t at = file.size();
+void Sealer::add_up(std::uint64_t end, const Watch& watch) {
+  constexpr std::uint64_t block = 1 << 18;
+  while (at_ < end) {
+    watch();
+    const std::uint64_t size = std::min(block, end - at_);
+    sum_.add(file_.read_at(at_, size));
+    at_ += size;
+  }
+}
+
+void Sealer::follow() {
+  const std::uint64_t settled = std::max(file_.size(), head_size) - head_size;
+  add_up(std::min(settled, at_ + head_size / 2), [] {});
+}
+
+std::uint64_t Sealer::finish_sum(std::uint64_t size, const Watch& watch) {
+  add_up(size, watch);
+  at_ = 0;
+  add_up(std::min(size, head_size), watch);
+  return sum_.value();
+}
+
+void Sealer::finish(SealWrapping wrapping, const Watch& watch) {
+  file_.write_at(file_.size(), before_seal(wrapping));
+  const std::uint64_t at = file_.size();
   Bytes seal = to_bytes(at);
   append(seal, view_bytes(seal_label));
-  append(seal, to_bytes(file.checksum(at, watch)));
+  append(seal, to_bytes(finish_sum(at, watch)));
   append(seal, after_seal(wrapping));
-  file.write_at(at, seal);
+  file_.write_at(at, seal);
+}
+
+void add_seal(const File& file, SealWrapping wrapping, const Watch& watch) {
+  Sealer(file).finish(wrapping, watch);
 }
 
 std::optional<Origin> origin_by_seal(const File& file, SealWrapping wrapping) {
@@ -54,7 +80,9 @@ std::optional<Origin> origin_by_seal(const File& file, SealWrapping wrapping) {
   if (seal.offset == seal.at) return Origin::own;
   // A program that changes the file's tags moves the seal. Damage to the offset alone leaves the
   // sum.
-  if (seal.has_label) return seal.sum == file.checksum(seal.at) ? Origin::own : Origin::edited;
+  if (seal.has_label) {
+    return seal.sum == Sealer(file).finish_sum(seal.at, [] {}) ? Origin::own : Origin::edited;
+  }
   return state_of_seal(file, wrapping) == SealState::cut ? std::optional(Origin::own)
                                                          : std::nullopt;
 }
@@ -70,7 +98,7 @@ SealState state_of_seal(const File& file, SealWrapping wrapping) {
 bool matches_seal(const File& file, SealWrapping wrapping, const Watch& watch) {
   const SealPlace seal(file, wrapping);
   return seal.offset == seal.at && seal.has_label && seal.has_ending &&
-         seal.sum == file.checksum(seal.at, watch);
+         seal.sum == Sealer(file).finish_sum(seal.at, watch);
 }
 
 }  // namespace fractalfarm

@@ -3,6 +3,7 @@
 // A *seal* ends a file whose format has no checksum over all its bytes. It is its own offset, a
 // label, and the sum of all that stands before it. docs/files.md has the layout.
 
+#include "core/bytes.hpp"
 #include "core/system/file.hpp"
 
 namespace fractalfarm {
@@ -23,6 +24,31 @@ enum class SealWrapping { bare, jpeg, mp4, matroska };
 /// Ends a file with its seal, and a JPEG also with its last marker.
 void add_seal(
     const File& file, SealWrapping wrapping, const Watch& watch = [] {});
+
+/// Sums a file while another program still writes it, so that sealing it takes no time in the end.
+/// That program may go back only into the file's *head*, or by less than the size of that.
+class Sealer {
+ public:
+  static constexpr std::uint64_t head_size = 64 << 20;
+
+  explicit Sealer(const File& file) : file_(file) {}
+
+  /// Sums some more of what has been written.
+  void follow();
+
+  /// The sum of the first `size` bytes, with the head taken last. Call it once.
+  std::uint64_t finish_sum(std::uint64_t size, const Watch& watch);
+
+  /// Does what add_seal() does.
+  void finish(SealWrapping wrapping, const Watch& watch);
+
+ private:
+  void add_up(std::uint64_t end, const Watch& watch);
+
+  const File& file_;
+  RunningChecksum sum_;
+  std::uint64_t at_ = head_size;
+};
 
 /// What a file's seal says of it, or nothing if it has none. It reads only the file's end, unless
 /// the seal has moved.

@@ -6,6 +6,7 @@
 #include "core/error.hpp"
 #include "core/numbers/random.hpp"
 #include "image/files/picture_files.hpp"
+#include "image/seal.hpp"
 #include "support/catch.hpp"
 #include "support/pictures.hpp"
 
@@ -189,6 +190,26 @@ TEST_CASE("a TIFF or JPEG that is cut short anywhere, or is none, is refused by 
   std::string bytes = read_bytes(write_motley(scratch / "a.jpg", {}));
   bytes.at(bytes.find("the job")) = 'T';
   CHECK_THAT(refusal_of(scratch.write("a.jpg", bytes)), says("its text is damaged"));
+}
+
+TEST_CASE("a file that is summed while it grows is sealed with the changes to its head") {
+  const Scratch scratch;
+  PendingFile pending(scratch / "a");
+  const File& file = pending.file();
+  Sealer sealer(file);
+  const std::vector<std::uint64_t> places{5, 60 << 20, 70 << 20, 150 << 20, 220 << 20};
+  for (const std::uint64_t at : places) {
+    file.write_at(at, view_bytes("one"));
+    sealer.follow();
+  }
+  file.write_at(places[1], view_bytes("one more"));
+  sealer.finish(SealWrapping::bare, [] {});
+  CHECK(matches_seal(file, SealWrapping::bare, [] {}));
+  for (const std::uint64_t at : places) {
+    file.write_at(at, view_bytes("two"));
+    CHECK_FALSE(matches_seal(file, SealWrapping::bare, [] {}));
+    file.write_at(at, view_bytes("one"));
+  }
 }
 
 }  // namespace fractalfarm::test

@@ -99,15 +99,7 @@ class TaskRunner {
   std::vector<std::vector<SharedBytes>> inputs_;
 };
 
-double time_sealing(const Bytes& piece) {
-  const Scratch scratch;
-  const File file = File::open_to_read(scratch.write("piece", view_text(piece)));
-  const double start = now_seconds();
-  std::ignore = file.checksum(file.size());
-  return now_seconds() - start;
-}
-
-/// The time that each further piece takes to be joined, to be sealed and to reach the disk.
+/// The time that each further piece takes to be joined, to be summed and to reach the disk.
 double time_joining(const Job& job, const Bytes& piece, std::uint64_t pieces) {
   const Scratch scratch;
   const VideoFormat format = video_format_of(job, job.output.files[0]);
@@ -164,9 +156,7 @@ MeasuredJob::MeasuredJob(const std::string& job, const std::vector<std::string>&
     }
   }
   if (is_video_name(output)) {
-    sealing_seconds = time_sealing(runner.last_result());
-    joining_seconds =
-        time_joining(checked.job, runner.last_result(), stages.back().size()) - sealing_seconds;
+    joining_seconds = time_joining(checked.job, runner.last_result(), stages.back().size());
   }
   constexpr std::size_t large = 200'000;
   // The better of some rounds, since the disk may still be busy with something else.

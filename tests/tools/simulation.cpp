@@ -130,8 +130,7 @@ class Cluster {
     // The pieces of a video are joined in order, each as soon as it is there.
     Resource joiner;
     for (const auto& [task, time] : piece_times_) joiner.use(time, job_.joining_seconds);
-    const double seconds = std::max(events_.now(), joiner.free_at) +
-                           static_cast<double>(piece_times_.size()) * job_.sealing_seconds;
+    const double seconds = std::max(events_.now(), joiner.free_at);
     return {seconds, (job_.preparing_seconds + work_) / seconds / hosts_.count / hosts_.cores};
   }
 

@@ -30,7 +30,6 @@ struct MeasuredJob {
   double master_seconds_per_task = 0;
   double master_seconds_per_byte = 0;
   double joining_seconds = 0;  ///< for each piece of a video
-  double sealing_seconds = 0;  ///< the same, but only after the last is joined
 };
 
 struct Hosts {

@@ -124,10 +124,15 @@ bool has_last_frame(const Path& video, const Joining& joining, const Watch& watc
   return false;
 }
 
+/// An MP4 has room at its start for the index, so that it can play while it is downloaded. A packet
+/// takes 48 bytes of it at most, and sound has under 100 packets a second.
+double index_room(const Joining& joining) {
+  const auto frames = static_cast<double>(frames_in(joining));
+  return 8192 + 48 * (frames + (joining.sound ? 100 * (frames / joining.format.fps) : 0));
+}
+
 /// ffmpeg runs in the pieces' folder, since it finds them by URL rules, which a # would upset.
 Arguments joining_arguments(const Joining& joining, const Path& video, const Watch& watch) {
-  const std::uint64_t frames = frames_in(joining);
-  const double seconds = static_cast<double>(frames) / joining.format.fps;
   Arguments arguments;
   // ffmpeg would decode the first frames of every piece, which takes ten times as long as copying
   // it. These codecs state all that the container needs in their headers, so it gets no decoder.
@@ -161,10 +166,7 @@ Arguments joining_arguments(const Joining& joining, const Path& video, const Wat
   add_words(arguments, "-c:v copy -fflags +bitexact -f " +
                            (extension == ".mkv" ? "matroska" : extension.substr(1)));
   if (extension == ".mp4") {
-    // Room at the start for the index, so that the video can play while it is downloaded. A packet
-    // takes 48 bytes of it at most, and sound has under 100 packets a second.
-    const double packets = static_cast<double>(frames) + (joining.sound ? 100 * seconds : 0);
-    add_words(arguments, fmt::format("-moov_size {:.0f}", 8192 + 48 * packets));
+    add_words(arguments, fmt::format("-moov_size {:.0f}", index_room(joining)));
     // ffmpeg would state the first piece's bit rate as the highest.
     add_words(arguments, "-write_btrt 0");
   }
@@ -188,7 +190,14 @@ void join_pieces(const Joining& joining, const Path& video, const Watch& watch,
     for (; !has_piece(k); std::this_thread::sleep_for(std::chrono::milliseconds(50))) watch();
   }
   PendingFile whole(video);
-  Ffmpeg ffmpeg(video, arguments, watch, joining.folder);
+  Sealer sealer(whole.file());
+  // In the end ffmpeg goes back to write the index and some sizes.
+  const bool can_follow = 2 * index_room(joining) < Sealer::head_size;
+  const Watch follow = [&] {
+    watch();
+    if (can_follow) sealer.follow();
+  };
+  Ffmpeg ffmpeg(video, arguments, follow, joining.folder);
   for (std::size_t k = 0; k < joining.pieces.size() && has_gates; ++k) {
     if (k + 1 < joining.pieces.size() && !make_gate(joining.pieces[k + 1])) {
       fail("cannot write {}: {}", video.string(), error_text(errno));
@@ -209,7 +218,7 @@ void join_pieces(const Joining& joining, const Path& video, const Watch& watch,
     fail("cannot write {}: the file that ffmpeg joined has {} frames, not {}", video.string(),
          frames_listed(list_frames(written, 0, false, watch).value_or("")), frames);
   }
-  add_seal(whole.file(), wrapping_of(video), watch);
+  sealer.finish(wrapping_of(video), watch);
   whole.commit();
 }
 
