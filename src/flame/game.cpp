@@ -125,7 +125,7 @@ void play_flame(Isa isa, const flame::Game& game, flame::Cells& cells) {
       std::max<std::uint64_t>(game.points / flame::orbit_length / reals::group, 8) * reals::group;
   reals::Orbits orbits(program, count, game.random);
   std::optional<flame::PointQueues> queues;
-  if (count <= flame::PointQueues::most_points &&
+  if (game.may_queue && count <= flame::PointQueues::most_points &&
       flame::PointQueues::pay_for(cells, program.colors.size(), game.points)) {
     queues.emplace(cells, program.colors);
   }

@@ -33,6 +33,7 @@ struct Game {
   std::uint64_t points;  ///< counting those that are hidden or miss the cells
   Random random;
   std::stop_token stop;
+  bool may_queue = true;  ///< see PointQueues; it changes only the time
 };
 
 /// Plays the chaos game, and adds its points to `cells`.

@@ -8,6 +8,7 @@
 #include "flame/catalog.hpp"
 #include "flame/cells.hpp"
 #include "flame/point_queues.hpp"
+#include "flame/queue_choice.hpp"
 #include "support/catch.hpp"
 
 namespace fractalfarm::test {
@@ -130,6 +131,19 @@ TEST_CASE("points that are queued by region add up as if they came one by one") 
   cells.read_row(0, sums.data());
   for (std::size_t x = 0; x < width; ++x) {
     REQUIRE_THAT(sums[x][3], near(weights[x], 1e-6 * weights[x]));
+  }
+}
+
+TEST_CASE("games mostly go the faster way, also after that has changed") {
+  flame::QueueChoice choice;
+  for (const bool are_queues_faster : {true, false, true}) {
+    int faster = 0;
+    for (int game = 0; game < 200; ++game) {
+      const bool is_faster = choice.next_may_queue() == are_queues_faster;
+      choice.record(is_faster == are_queues_faster, is_faster ? 1.0 : 1.3);
+      faster += is_faster ? 1 : 0;
+    }
+    CHECK(faster > 170);
   }
 }
 

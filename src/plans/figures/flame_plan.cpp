@@ -6,6 +6,8 @@
 
 #include <bit>
 
+#include "core/system/machine.hpp"
+#include "flame/queue_choice.hpp"
 #include "image/formats/exr_points.hpp"
 #include "plans/figures/flame_cut.hpp"
 #include "plans/figures/flame_scene.hpp"
@@ -184,10 +186,18 @@ class FlamePlan : public PicturePlan {
       const FlameState state = scene_.at(moment);
       flame::Camera camera = scene_.camera_at(moment, cut_.filters.margin());
       camera.first_row = place.first_row * cut_.filters.samples;
-      flame::play(context.isa,
-                  {&state.genome, &state.gradient, lookup_of(job().color), camera,
-                   (pass.points + number) / count, Random(keys.seed, batch), context.stop},
-                  cells);
+      const flame::Game game{&state.genome,
+                             &state.gradient,
+                             lookup_of(job().color),
+                             camera,
+                             (pass.points + number) / count,
+                             Random(keys.seed, batch),
+                             context.stop,
+                             queue_choice_.next_may_queue()};
+      const double start = now_seconds();
+      flame::play(context.isa, game, cells);
+      queue_choice_.record(game.may_queue,
+                           (now_seconds() - start) / static_cast<double>(game.points + 1));
     }
   }
 
@@ -217,6 +227,7 @@ class FlamePlan : public PicturePlan {
 
   FlameCut cut_;
   FlameScene scene_;
+  mutable flame::QueueChoice queue_choice_;
   std::optional<StoredPoints> stored_;  ///< of the earlier passes
   std::uint64_t fan_in_;  ///< how many parts a task adds; together about the size of a histogram
   std::vector<std::uint64_t> widths_;  ///< tasks for each slab or band, stage by stage
