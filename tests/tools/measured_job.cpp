@@ -115,7 +115,7 @@ double time_joining(const Job& job, const Bytes& piece, std::uint64_t pieces) {
         joining, scratch / "whole.mp4", [] {}, [](auto) { return true; });
     return now_seconds() - start;
   };
-  const double one = time(1);
+  const double one = std::min(time(1), time(1));
   return (std::min(time(11), time(11)) - one) / 10;
 }
 
