@@ -197,9 +197,9 @@ part_poster() {
   # Only the rows near the real axis, at the top, have pixels that take long.
   render "$whole" --size 32768x32768 -s view.center=-0.75-1.24i -s fractal.iterations=1e7 -s render.band_rows=4 -o a.png -o a.exr
   row "A gigapixel whose first bands are far slower, to PNG and EXR" "$(megabytes) MB"
-  render "$whole" --size 32768x32768 -s output.raw=true -o raw.exr
-  large=$(best_of 1 /usr/bin/time -o memory -f %M "$program" recolor raw.exr -s color.palette=ember -o a.png)
-  row "Recolouring a gigapixel EXR" "$(seconds "$large"), $(megabytes) MB"
+  render "$whole" --size 10362x10362 -s output.raw=true -o raw.exr
+  large=$(best_of 2 "$program" recolor raw.exr -s color.palette=ember --restart -o a.png)
+  row "Recolouring the raw EXR of that tenth" "$(times "$large / $small") the time of rendering it"
   rm a.png a.tif a.jpg a.exr raw.exr
 }
 
