@@ -64,7 +64,8 @@ TEST_CASE("each measure of the orbit is that of plain iteration") {
 }
 
 TEST_CASE("orbits that are retraced through their rebases have the measures of plain iteration") {
-  for (const char* name : {"deep-4e12", "deep-1e14", "deep-1e50", "deep-julia", "deep-mandelbar"}) {
+  for (const char* name :
+       {"deep-4e12", "deep-1e14", "deep-5e113", "deep-julia", "deep-mandelbar"}) {
     CAPTURE(name);
     const Job job = with_colors(read_bytes(known_view(name)),
                                 "script = 'stripes + triangle + curvature + trap'");
