@@ -6,6 +6,7 @@
 #include <xbyak/xbyak.h>
 
 #include <algorithm>
+#include <utility>
 
 namespace fractalfarm::script {
 namespace {
