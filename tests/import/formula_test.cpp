@@ -73,6 +73,12 @@ TEST_CASE("a formula is found in its file, or the refusal says where it was soug
   CHECK_THROWS_WITH(job_of("formulafile=mine.frm formulaname=bad"), says("MINE.FRM:"));
 }
 
+TEST_CASE("an error in a formula quotes whole characters") {
+  CHECK_THROWS_WITH(
+      warnings_of("a.frm", "f { z = 1 + \u00e9a\u00e9\u00e9\u00e9\u00e9\u00e9\u00e9 }"),
+      says("\u00e9' where"));
+}
+
 TEST_CASE("real entries have Xfractint's colours", "[.samples]") {
   // These hang on the sign of a zero or on overflow, in which Fractint's own versions differ.
   const std::set<std::string> left_out{"f30", "f32", "f44", "f46", "x23"};

@@ -90,16 +90,13 @@ class Translator {
   }
 
   [[noreturn]] void unexpected(std::string_view wanted) const {
-    stop(fmt::format(
-        "has {} where {} should be",
-        at_ < text_.size()
-            ? "'" +
-                  excerpt(text_.substr(
-                      at_, std::max<std::size_t>(
-                               std::min<std::size_t>(text_.find(',', at_) - at_, 12), 1))) +
-                  "'"
-            : "its end",
-        wanted));
+    std::size_t end = at_;
+    while (end < text_.size() && end < at_ + 12 && (end == at_ || text_[end] != ',')) {
+      end += first_character(std::string_view(text_).substr(end)).size();
+    }
+    stop(fmt::format("has {} where {} should be",
+                     end > at_ ? "'" + excerpt(text_.substr(at_, end - at_)) + "'" : "its end",
+                     wanted));
   }
 
   bool take(std::string_view sign) {
