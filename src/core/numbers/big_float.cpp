@@ -20,6 +20,11 @@ std::string print(mpfr_srcptr value, int base, std::size_t digits, char exponent
   return fmt::format("{}{}{}", all, exponent_mark, exponent - count);
 }
 
+/// MPFR keeps constants such as pi for each thread, and does not free them when that ends.
+struct ThreadCaches {
+  ~ThreadCaches() { mpfr_free_cache2(MPFR_FREE_LOCAL_CACHE); }
+};
+
 template <class Operation>
 BigFloat combine(const BigFloat& a, const BigFloat& b, Operation operation) {
   BigFloat result(std::max(a.bits(), b.bits()));
@@ -35,6 +40,7 @@ void BigFloat::widen_exponents() {
 }
 
 BigFloat::BigFloat(std::int64_t bits) {
+  thread_local const ThreadCaches caches;
   widen_exponents();
   mpfr_init2(get(), bits);
   mpfr_set_zero(get(), 1);
