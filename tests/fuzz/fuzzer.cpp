@@ -21,6 +21,7 @@
 #include "image/formats/png.hpp"
 #include "import/files/load.hpp"
 #include "import/imported.hpp"
+#include "job/codecs/codecs.hpp"
 #include "job/text/reader.hpp"
 #include "job/text/writer.hpp"
 #include "output/names.hpp"
@@ -92,7 +93,7 @@ void read_words(std::string_view bytes) {
 
 /// A script is compiled, and run for a few steps.
 void run_fuzzed_script(std::string_view text) {
-  Formula formula(ScriptMap{script::parse(decode_text(text), 3), {}});
+  Formula formula(ScriptMap{codec::ScriptText{3}.read(Value::scalar(decode_text(text))), {}});
   formula.limit = 3;
   Samples samples;
   Sampler(formula, {}, nullptr, Channels::usual(), Isa::portable).sample({{0.5}, {0.25}}, samples);
