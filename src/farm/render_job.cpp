@@ -102,6 +102,9 @@ void render_outputs(const CheckedJob& checked, FileTime valid_from, WorkerPool& 
   };
   try {
     run_job(&lock.journal(), prepare, pool, recorder, figures);
+  } catch (const EndlessOrbit&) {
+    for (Journal& journal : lock.journals()) journal.clear();
+    throw;
   } catch (const Stopped&) {
     recorder.break_off("", lock.journals());
     throw;

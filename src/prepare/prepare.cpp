@@ -171,10 +171,10 @@ class EscapeTrial {
       if (unresolved <= 1 || idle_rounds >= (may_escape_later ? 5 : 2)) break;
     }
     if (counts.empty() && neutral_period_) {
-      refuse(
+      throw EndlessOrbit(fmt::format(
           "{}, and no point of the view escapes within {} steps; move view.center, lower "
           "view.zoom, or set fractal.iterations",
-          why_the_orbit_is_endless(), format_count(static_cast<double>(formula_.limit)));
+          why_the_orbit_is_endless(), format_count(static_cast<double>(formula_.limit))));
     }
     if (counts.empty()) {
       return round_number_above(formula_.script_map() != nullptr ? 1000 : formula_.limit);
