@@ -20,7 +20,8 @@ constexpr std::string_view grey_ramp = R"(palette = [[0, "black"], [1, "white"]]
 
 class KallesColors {
  public:
-  KallesColors(KallesFields& fields, Imported& out) : fields_(fields), out_(out) {}
+  KallesColors(KallesFields& fields, bool is_place, Imported& out)
+      : fields_(fields), is_place_(is_place), out_(out) {}
 
   void read() {
     if (const std::vector<Color> inside = colors("InteriorColor"); !inside.empty()) {
@@ -80,7 +81,8 @@ class KallesColors {
   bool is_linear() {
     const double method =
         fields_.number(fields_.has("SmoothingMethod") ? "SmoothingMethod" : "SmoothMethod", 0);
-    return method != 0 && is_smooth() && !is_on("Flat") && fields_.has("Re") && fields_.has("Im");
+    return is_place_ && method != 0 && is_smooth() && !is_on("Flat") && fields_.has("Re") &&
+           fields_.has("Im");
   }
 
   /// The fraction is where the radius lies between the last two lengths of z. The one before the
@@ -224,19 +226,22 @@ class KallesColors {
   }
 
   KallesFields& fields_;
+  bool is_place_;
   Imported& out_;
   std::vector<std::string> layers_;
 };
 
 }  // namespace
 
-void read_kalles_colors(KallesFields& fields, Imported& out) { KallesColors(fields, out).read(); }
+void read_kalles_colors(KallesFields& fields, bool is_place, Imported& out) {
+  KallesColors(fields, is_place, out).read();
+}
 
 Imported import_kalles_palette(std::string_view text, const std::string& source) {
   Imported out(source);
   const std::string plain = plain_punctuation(text);
   KallesFields fields(plain, out);
-  read_kalles_colors(fields, out);
+  read_kalles_colors(fields, false, out);
   return out;
 }
 

@@ -32,7 +32,7 @@ class KallesFields {
   std::map<std::string, Field> fields_;
 };
 
-/// Sets the [color] table.
-void read_kalles_colors(KallesFields& fields, Imported& out);
+/// Sets the [color] table. A palette's file has a view too, but it is not the job's.
+void read_kalles_colors(KallesFields& fields, bool is_place, Imported& out);
 
 }  // namespace fractalfarm

@@ -34,7 +34,7 @@ class KallesFile {
     read_bailout();
     read_view();
     read_size();
-    read_kalles_colors(fields_, out_);
+    read_kalles_colors(fields_, true, out_);
     if (number("JitterSeed", 0) != 0) out_.ignored.emplace_back("JitterSeed");
     out_.warn_of_unknown(fields_.unread(idle_kalles_keys));
     return out_;
